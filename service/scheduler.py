@@ -83,6 +83,8 @@ class Scheduler:
         self._wait(lambda: bool(self._busy), deadline)
         with self._looking:
             if self.jobs.running:
+                # APScheduler's thread fails if it is shut down while it hands out a job. This waits for it.
+                self.jobs.remove_all_jobs()
                 self.jobs.shutdown(wait=False)
         return not self._busy
 
