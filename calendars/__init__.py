@@ -7,19 +7,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from calendars.conflicts import Conflict, Report, Undecided, find_conflicts
     from calendars.errors import CoincideError, InvalidValueError, LimitError, UnreadableCalendarError
-    from calendars.ics.reader import read_calendar
+    from calendars.formats import read_calendar
     from calendars.model import Calendar, Notice, Series
-    from calendars.rules.check import check_rule
-    from calendars.rules.gates import GateState, check_gate
-    from calendars.rules.kinds import AtMost, Covered, Gate, Inside, Never, Selector, Together
-    from calendars.rules.result import RuleResult
-    from calendars.sequences import EventualitySequence, Solution, solve
-    from calendars.solver.compare import find_conflicts
-    from calendars.solver.conflict import Conflict, Report, Undecided
-    from calendars.solver.occurrences import Occurrence, expand
-    from calendars.solver.suggest import Suggestion, suggest
-    from calendars.spans import Span
+    from calendars.repair import Suggestion, suggest
+    from calendars.rules import (
+        AtMost,
+        Covered,
+        Gate,
+        GateState,
+        Inside,
+        Never,
+        RuleResult,
+        Selector,
+        Together,
+        check_gate,
+        check_rule,
+    )
+    from calendars.sequences import EventualitySequence, Occurrence, Solution, expand, solve
+    from calendars.time import Span
 
 __all__ = [
     "AtMost", "Calendar", "CoincideError", "Conflict", "Covered", "EventualitySequence", "Gate", "GateState",
@@ -29,16 +36,14 @@ __all__ = [
 ]  # fmt: skip
 
 # Searched in this order on first use, so that a program loads numpy only if it checks rules.
-_MODULES = (
-    "errors", "sequences", "model", "spans", "rules.kinds", "ics.reader", "solver.conflict", "solver.compare",
-    "solver.occurrences", "solver.suggest", "rules.result", "rules.check", "rules.gates",
-)  # fmt: skip
+_MODULES = ("errors", "time", "model", "sequences", "formats", "conflicts", "repair", "rules")
 
 
 def __getattr__(name: str) -> object:
-    for module in _MODULES if name in __all__ else ():
-        if hasattr(loaded := import_module(f"{__name__}.{module}"), name):
-            return globals().setdefault(name, getattr(loaded, name))
+    if name in __all__:
+        for module in _MODULES:
+            if hasattr(loaded := import_module(f"{__name__}.{module}"), name):
+                return globals().setdefault(name, getattr(loaded, name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -19,7 +19,7 @@ MAX_SHIFTS = 20_000
 MAX_PROJECTION_STEPS = 20_000_000
 
 # Past one of these, the answer is "unknown".
-MAX_BEATS = 4_000
+MAX_PROGRESSIONS = 4_000
 MAX_PAIR_STEPS = 300_000
 MAX_SET_STEPS = 20_000_000
 
@@ -29,12 +29,22 @@ class WorkLimitError(LimitError):
 
 
 class Budget:
+    """The steps that some work may still take."""
+
     __slots__ = ("left",)
 
     def __init__(self, steps: int) -> None:
         self.left = steps
 
     def spend(self, steps: int = 1) -> None:
+        """Raises `WorkLimitError` once there are none left."""
         self.left -= steps
         if self.left < 0:
             raise WorkLimitError("the work limit was reached")
+
+
+def too_many_conflicts(limit: int) -> LimitError:
+    return LimitError(
+        f"there are more than {limit:,} conflicts, the limit for one check: "
+        "compare per location, attendee or resource, or select fewer events"
+    )

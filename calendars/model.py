@@ -1,26 +1,11 @@
-"""Calendars as the solver sees them, with no trace of the file format or of any vendor's habits."""
+"""Calendars as the solver sees them, with no trace of the file format or of any vendor's offsets_and_change_times."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from calendars.clock import Instant, Wall
-from calendars.recurrence.rule import Rule
-from calendars.zones.zone import Zone
-
-
-class Length(NamedTuple):
-    """Seconds on the wall clock, then exact seconds: P1D is (86400, 0) and PT24H is (0, 86400)."""
-
-    wall: int = 0
-    exact: int = 0
-
-    @property
-    def nominal(self) -> int:
-        """In seconds, when no clock changes."""
-        return self.wall + self.exact
-
-    def end(self, start: Wall, zone: Zone) -> Instant:
-        return zone.instant(start + self.wall) + self.exact
+from calendars.recurrence import ExRule, RecurrenceSet, RRule, recurrence_set_of
+from calendars.time import Instant, Length, Wall, Zone
 
 
 class Details(NamedTuple):
@@ -48,22 +33,15 @@ class Single(NamedTuple):
     edited: bool = False
 
 
-class Exclusion(NamedTuple):
-    """An EXRULE, with its UNTIL as the last wall time that it may strike."""
-
-    rule: Rule
-    last: Wall | None = None
-
-
-class Run(NamedTuple):
+class Recurrence(NamedTuple):
     """The occurrences that one rule gives, on one wall clock.
 
-    `start` is DTSTART: it anchors the rule and is the first of COUNT, but belongs to the run only if it
-    is on the rule. `first` and `last` (both included), `skipped` (half-open ranges) and `exclusions` all
+    `start` is DTSTART: it anchors the rule and is the first of COUNT, but belongs to the recurrence only if it
+    is on the rule. `first` and `last` (both included), `skipped` (half-open ranges) and `exrules` all
     speak of starts before `shift` moves them along the wall clock.
     """
 
-    rule: Rule
+    rule: RRule
     start: Wall
     zone: Zone
     length: Length
@@ -71,9 +49,16 @@ class Run(NamedTuple):
     first: Wall | None = None
     last: Wall | None = None
     skipped: tuple[tuple[Wall, Wall], ...] = ()
-    exclusions: tuple[Exclusion, ...] = ()
+    exrules: tuple[ExRule, ...] = ()
     shift: int = 0
     edited: bool = False  # by RANGE=THISANDFUTURE
+
+    def starts(self) -> RecurrenceSet:
+        """Its starts on the wall clock, before `shift`."""
+        return recurrence_set_of(self.rule, self.start, self.first, self.last, self.skipped, self.exrules)
+
+
+Part: TypeAlias = Single | Recurrence
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -83,7 +68,11 @@ class Series:
     calendar: str
     uid: str
     summary: str
-    parts: tuple[Single | Run, ...]
+    parts: tuple[Part, ...]
+
+
+# A part with the series that it belongs to.
+SeriesPart: TypeAlias = tuple[Series, Part]
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,3 +96,28 @@ class Calendar:
     warnings: tuple[Notice, ...] = ()
     cancelled: int = 0  # events left out because they are cancelled
     used_default_zone: bool = False  # some time had no zone of its own, and the file named none
+
+    def parts(self, *, include_free: bool = True) -> list[SeriesPart]:
+        return [(each, part) for each in self.series for part in each.parts if include_free or not part.details.free]
+
+
+def title_of(series: Series) -> str:
+    return series.summary or series.uid
+
+
+def quoted(series: Series) -> str:
+    """Its title, as a sentence names it."""
+    return f"“{title_of(series)}”"
+
+
+def doubt_words(warnings: Iterable[Notice]) -> str | None:
+    """A sentence on the warnings that block the all-clear, if any does."""
+    doubts = [warning for warning in warnings if warning.blocks_all_clear]
+    if not doubts:
+        return None
+    more = f" ({len(doubts) - 1:,} more like it)" if len(doubts) > 1 else ""
+    return f"Not all of {doubts[0].calendar} could be read for sure: {doubts[0].message.rstrip('.')}{more}."
+
+
+def parts_of(series: Series) -> list[SeriesPart]:
+    return [(series, part) for part in series.parts]

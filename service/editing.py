@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from sqlalchemy import Select, select
 
 from calendars.errors import CoincideError
-from calendars.solver.lookup import nearest_words
+from calendars.words import nearest_words
 from service.alerts import by_apprise
 from service.alerts.delivery import send
 from service.alerts.messages import trial_payload

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import select
 
 from calendars import GateState
-from calendars.rules.gates import Timetable
+from calendars.rules import Timetable
 from service.config.rule import GateDefinition
 from service.context import Context
 from service.store.definitions import named

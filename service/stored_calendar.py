@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calendars import Calendar, read_calendar
-from calendars.model import Run
+from calendars.model import Recurrence
 from service.config.calendar import CalendarDefinition
 from service.wire import warnings_json
 
@@ -28,7 +28,7 @@ class StoredCalendar:
         gravest_first = sorted(calendar.warnings, key=lambda warning: not warning.blocks_all_clear)
         return {
             "series": len(calendar.series),
-            "recurring": sum(any(isinstance(part, Run) for part in each.parts) for each in calendar.series),
+            "recurring": sum(any(isinstance(part, Recurrence) for part in each.parts) for each in calendar.series),
             "free": sum(all(part.details.free for part in each.parts) for each in calendar.series),
             "cancelled": calendar.cancelled,
             "timezone": calendar.zone.name,

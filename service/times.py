@@ -3,10 +3,8 @@
 import time
 from datetime import UTC, datetime, timedelta
 
-from calendars.clock import instant_of, wall_of
-from calendars.durations import parse_length
 from calendars.errors import InvalidValueError
-from calendars.zones.iana import find_zone, zone_named
+from calendars.time import find_zone, instant_of, parse_length, wall_of, zone_named
 
 
 def parse_datetime(text: str) -> datetime:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from typing_extensions import TypedDict
 
-from calendars.solver.conflict import first_as_iso
+from calendars.conflicts import first_as_iso
 
 if TYPE_CHECKING:
     from calendars import Conflict, GateState, Notice, Report, RuleResult, Series, Span, Suggestion, Undecided

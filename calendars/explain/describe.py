@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable
 
-from calendars.clock import DAY
-from calendars.model import Run, Series, Single
-from calendars.recurrence.rule import Freq, Rule
-from calendars.recurrence.rule_beats import beats_of
-from calendars.recurrence.rule_days import with_days_from
+from calendars.model import Recurrence, Series, Single
+from calendars.recurrence import Freq, RRule, progressions_of, with_days_from
+from calendars.time import DAY
 from calendars.words import (
     MONTH_NAMES,
     WEEKDAY_NAMES,
@@ -25,32 +23,34 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 
 def describe(series: Series) -> str:
     """Such as "every 2 weeks on Tuesday, 09:00 to 10:00 (Europe/Berlin)"."""
-    runs = [describe_run(part) for part in series.parts if isinstance(part, Run)]
+    recurrences = [describe_recurrence(part) for part in series.parts if isinstance(part, Recurrence)]
     singles = sorted((part for part in series.parts if isinstance(part, Single)), key=lambda part: part.start)
-    if runs:
-        return "; and ".join(runs) + (f"; plus {plural(len(singles), 'moved or added date')}" if singles else "")
+    if recurrences:
+        return "; and ".join(recurrences) + (f"; plus {plural(len(singles), 'moved or added date')}" if singles else "")
     if not singles:
         return "never"
     first = span_words(singles[0].start, singles[0].end, singles[0].zone)
     return f"once, {first}" if len(singles) == 1 else f"on {len(singles):,} dates, the first {first}"
 
 
-def describe_run(run: Run) -> str:
-    rule = with_days_from(run.rule, run.start // DAY)
-    words = [_rule_words(rule), _time_words(run, rule)]
-    if run.first is not None and run.first > run.start:
-        words.append(f"from {day_words(run.first // DAY)}")
-    if run.last is not None:
-        words.append(f"until {day_words(run.last // DAY)}")
+def describe_recurrence(recurrence: Recurrence) -> str:
+    rule = with_days_from(recurrence.rule, recurrence.start // DAY)
+    words = [_rule_words(rule), _time_words(recurrence, rule)]
+    if recurrence.first is not None and recurrence.first > recurrence.start:
+        words.append(f"from {day_words(recurrence.first // DAY)}")
+    if recurrence.last is not None:
+        words.append(f"until {day_words(recurrence.last // DAY)}")
     if rule.occurrences:
         words.append(times_words(rule.occurrences))
-    if run.skipped:
-        words.append(f"with {plural(len(run.skipped), 'exception')}")
-    words += [f"except {_rule_words(with_days_from(each.rule, run.start // DAY))}" for each in run.exclusions]
+    if recurrence.skipped:
+        words.append(f"with {plural(len(recurrence.skipped), 'exception')}")
+    words += [
+        f"except {_rule_words(with_days_from(each.rule, recurrence.start // DAY))}" for each in recurrence.exrules
+    ]
     return ", ".join(words)
 
 
-def _rule_words(rule: Rule) -> str:
+def _rule_words(rule: RRule) -> str:
     unit = _UNITS[rule.freq]
     days = _day_words(rule)
     if _is_list_of_weekdays(rule):
@@ -67,7 +67,7 @@ def _rule_words(rule: Rule) -> str:
     return " ".join(filter(None, words))
 
 
-def _day_words(rule: Rule) -> str:
+def _day_words(rule: RRule) -> str:
     conditions = []
     if rule.by_day == tuple((0, weekday) for weekday in range(5)):
         conditions.append("weekday" if _is_list_of_weekdays(rule) else "weekdays")
@@ -82,17 +82,20 @@ def _day_words(rule: Rule) -> str:
     return " if it is ".join(conditions)
 
 
-def _time_words(run: Run, rule: Rule) -> str:
-    length, zone = run.length.nominal, run.zone.name
+def _time_words(recurrence: Recurrence, rule: RRule) -> str:
+    length, zone = recurrence.length.nominal, recurrence.zone.name
     if rule.freq < Freq.DAILY:
         parts = ("hour", rule.by_hour), ("minute", rule.by_minute), ("second", rule.by_second)
         limits = "".join(f"at {name} {list_words([str(n) for n in values])}, " for name, values in parts if values)
-        return f"{limits}for {duration_words(length)}, counted from {time_words(run.start + run.shift)} ({zone})"
-    beats = beats_of(Rule(Freq.DAILY, 1, None, rule.by_second, rule.by_minute, rule.by_hour), run.start)
-    times = sorted(time + run.shift for beat in beats for time in beat.starts_on(0))
+        origin = time_words(recurrence.start + recurrence.shift)
+        return f"{limits}for {duration_words(length)}, counted from {origin} ({zone})"
+    progressions = progressions_of(
+        RRule(Freq.DAILY, 1, None, rule.by_second, rule.by_minute, rule.by_hour), recurrence.start
+    )
+    times = sorted(time + recurrence.shift for progression in progressions for time in progression.starts_on(0))
     days = times[0] // DAY if times else 0
     moved = f"moved {plural(abs(days), 'day')} {'later' if days > 0 else 'earlier'}, " if days else ""
-    if run.details.all_day and not run.shift % DAY:
+    if recurrence.details.all_day and not recurrence.shift % DAY:
         return moved + ("all day" if length == DAY else f"for {duration_words(length)}") + f" ({zone})"
     if len(times) == 1 and length < DAY:
         return f"{moved}{time_words(times[0])} to {time_words(times[0] + length)} ({zone})"
@@ -112,6 +115,6 @@ def _ordinal(number: int, *, spelt: bool = False) -> str:
     return f"{number}{suffix}"
 
 
-def _is_list_of_weekdays(rule: Rule) -> bool:
+def _is_list_of_weekdays(rule: RRule) -> bool:
     weekly = rule.freq in (Freq.DAILY, Freq.WEEKLY) and rule.interval == 1
     return weekly and bool(rule.by_day) and not rule.by_month_day

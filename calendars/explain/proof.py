@@ -3,41 +3,38 @@
 from itertools import islice, product
 from math import lcm
 
-from calendars.clock import DAY
-from calendars.explain.partition import Partition
+from calendars.explain.cells import Partition
 from calendars.limits import MAX_PAIR_STEPS, Budget
-from calendars.model import Run, Series, Single
-from calendars.solver.compare import compare
-from calendars.solver.entrants import Entrant
-from calendars.solver.occurrences import starts_of
-from calendars.solver.pair import Apart, first_start_inside
-from calendars.solver.tracks import Track, tracks_of
-from calendars.spans import Scope
-from calendars.words import cycle_words, duration_words, quoted
+from calendars.model import Recurrence, Series, Single, quoted
+from calendars.sequences import OccurrenceSequence, occurrence_starts, sequences_of
+from calendars.solver import Apart, Groups, compare_groups, first_overlap_start
+from calendars.time import DAY, Scope
+from calendars.words import cycle_words, duration_words
 
 _MOST_PAIRS = 2_000
 
 
 def why_apart(a: Series, b: Series, scope: Scope, pictures: list[Partition]) -> str:
-    # For each series, the tracks of each part that has any left.
+    """A clause for two series that are known never to overlap in `scope`. It quotes `pictures` where one shows it."""
+    # For each series, the sequences of each part that has any left.
     parts = {
-        series: [tracks for part in series.parts if (tracks := tracks_of(part, scope.since, scope.gap))]
+        series: [sequences for part in series.parts if (sequences := sequences_of(part, scope.since, scope.gap))]
         for series in (a, b)
     }
     for series in a, b:
-        if next(starts_of(series, scope.since, scope.until), None) is None:
+        if next(occurrence_starts(series, scope.since, scope.until), None) is None:
             return f"{quoted(series)} has no occurrence still to come"
         if not parts[series]:
             return f"{quoted(series)} takes no time"
-    a_tracks, b_tracks = _rule_tracks(parts[a]), _rule_tracks(parts[b])
-    if not a_tracks or not b_tracks:
-        single, other = (b, a) if a_tracks else (a, b)
+    a_sequences, b_sequences = _rule_sequences(parts[a]), _rule_sequences(parts[b])
+    if not a_sequences or not b_sequences:
+        single, other = (b, a) if a_sequences else (a, b)
         return f"{quoted(single)} has only single dates left, and {quoted(other)} is not in progress on any of them"
     if _meet_without_exceptions(a, b, scope):
         return "their rules do meet, but only on dates that are moved, cancelled or excluded"
-    pairs = list(islice(product(a_tracks, b_tracks), _MOST_PAIRS))
+    pairs = list(islice(product(a_sequences, b_sequences), _MOST_PAIRS))
     proofs = {
-        first_start_inside(starter, holder, scope.since, scope.until, Budget(MAX_PAIR_STEPS))
+        first_overlap_start(starter, holder, scope.since, scope.until, Budget(MAX_PAIR_STEPS))
         for x, y in pairs
         for starter, holder in ((x, y), (y, x))
     }
@@ -57,12 +54,16 @@ def why_apart(a: Series, b: Series, scope: Scope, pictures: list[Partition]) -> 
 
 
 def _proof_words(
-    proof: Apart, a: Series, b: Series, pairs: list[tuple[Track, Track]], pictures: list[Partition]
+    proof: Apart,
+    a: Series,
+    b: Series,
+    pairs: list[tuple[OccurrenceSequence, OccurrenceSequence]],
+    pictures: list[Partition],
 ) -> str:
     if proof == Apart.DATES:
         return "one of them is over before the other begins"
     if proof == Apart.CYCLE and all(x.endless and y.endless for x, y in pairs):
-        cycle = lcm(*(track.period for pair in pairs for track in pair))
+        cycle = lcm(*(sequence.period for pair in pairs for sequence in pair))
         return f"together they repeat every {cycle_words(cycle * DAY)}, and no day of that cycle has both at once"
     if proof == Apart.CYCLE:
         return "one of them ends before their rules first bring them together"
@@ -78,16 +79,14 @@ def _proof_words(
     return "their times of day can overlap, but never on days that both have"
 
 
-def _rule_tracks(parts: list[list[Track]]) -> list[Track]:
-    tracks = [track for part in parts for track in part if isinstance(track.part, Run)]
-    return [track for track in tracks if track.first < track.last] or tracks
+def _rule_sequences(parts: list[list[OccurrenceSequence]]) -> list[OccurrenceSequence]:
+    sequences = [sequence for part in parts for sequence in part if isinstance(sequence.part, Recurrence)]
+    return [sequence for sequence in sequences if sequence.first < sequence.last] or sequences
 
 
 def _meet_without_exceptions(a: Series, b: Series, scope: Scope) -> bool:
-    entrants = [
-        Entrant(series, part._replace(skipped=(), exclusions=()), side)
-        for side, series in enumerate((a, b))
-        for part in series.parts
-        if isinstance(part, Run)
+    sides = [
+        [(series, part._replace(skipped=(), exrules=())) for part in series.parts if isinstance(part, Recurrence)]
+        for series in (a, b)
     ]
-    return bool(compare(entrants, scope, None, []).conflicts)
+    return bool(compare_groups(Groups(sides, scope, None, between=True)).overlaps)

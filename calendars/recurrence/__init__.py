@@ -1,1 +1,25 @@
-"""Recurrence rules, and the periodic patterns of days and times that they stand for."""
+"""Recurrence rules, as periodic sets of days and progressions of starts."""
+
+from calendars.recurrence.days import (
+    LAST_DAY,
+    Cycle,
+    Days,
+    ShiftedDays,
+    between,
+    lowest,
+    ones,
+    residues,
+    smear,
+    weekdays_of,
+)
+from calendars.recurrence.progression import Progression
+from calendars.recurrence.recurrence_set import RecurrenceSet, exrule_set, is_on_rule, recurrence_set_of
+from calendars.recurrence.rrule import WEEKDAYS, ExRule, Freq, RRule
+from calendars.recurrence.rrule_days import with_days_from
+from calendars.recurrence.rrule_times import SUB_DAILY_UNITS, progressions_of
+
+__all__ = [
+    "LAST_DAY", "SUB_DAILY_UNITS", "WEEKDAYS", "Cycle", "Days", "ExRule", "Freq", "Progression", "RRule",
+    "RecurrenceSet", "ShiftedDays", "between", "exrule_set", "is_on_rule", "lowest", "ones", "progressions_of",
+    "recurrence_set_of", "residues", "smear", "weekdays_of", "with_days_from",
+]  # fmt: skip

@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import lru_cache
-from math import gcd, lcm
+from math import lcm
 from typing import TypeAlias
 
-from calendars.clock import CYCLE_DAYS, DAY, END_OF_TIME, Day
+from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, Day
 
 # A little past the end of 9999, since zones east of UTC get there first.
 LAST_DAY: Day = END_OF_TIME // DAY + 2
@@ -19,11 +19,12 @@ class Days(ABC):
     settled: Day = 0
 
     @abstractmethod
-    def bits(self, first: Day, count: int) -> int: ...
+    def mask(self, first: Day, count: int) -> int:
+        """Its days among the `count` from `first`."""
 
 
-# The days d with d + lead in the set. An intersection of such factors is how a schedule names its days.
-Factor: TypeAlias = tuple[Days, int]
+# The days d with d + lead in the set. An intersection of these is how a schedule names its days.
+ShiftedDays: TypeAlias = tuple[Days, int]
 
 
 class Cycle(Days):
@@ -32,7 +33,7 @@ class Cycle(Days):
     def __init__(self, pattern: int, period: int, origin: Day = 0) -> None:
         self.pattern, self.period, self.origin = pattern, period, origin
 
-    def bits(self, first: Day, count: int) -> int:
+    def mask(self, first: Day, count: int) -> int:
         skipped = (first - self.origin) % self.period
         bits, reach = self.pattern >> skipped, self.period - skipped
         if reach < count:
@@ -45,17 +46,17 @@ class Cycle(Days):
 
 
 class Except(Days):
-    """Every day but those from `first` to `last` that are in all of `factors`."""
+    """Every day but those from `first` to `last` that are in all of `day_sets`."""
 
-    def __init__(self, factors: tuple[Factor, ...], first: Day, last: Day) -> None:
-        self.factors, self.first, self.last = factors, first, last
+    def __init__(self, day_sets: tuple[ShiftedDays, ...], first: Day, last: Day) -> None:
+        self.day_sets, self.first, self.last = day_sets, first, last
         endless = last >= LAST_DAY
-        self.period = lcm(*(days.period for days, _ in factors)) if endless else 1
+        self.period = lcm(*(days.period for days, _ in day_sets)) if endless else 1
         self.settled = first if endless else last + 1
 
-    def bits(self, first: Day, count: int) -> int:
+    def mask(self, first: Day, count: int) -> int:
         struck = between(self.first - first, self.last + 1 - first, count)
-        return ones(count) ^ common(self.factors, first, count, struck)
+        return ones(count) ^ common(self.day_sets, first, count, struck)
 
 
 @lru_cache(maxsize=4096)
@@ -64,25 +65,16 @@ def cycle(pattern: int, period: int, origin: Day = 0) -> Cycle:
     return Cycle(pattern, period, origin)
 
 
-def common(factors: tuple[Factor, ...], first: Day, count: int, bits: int) -> int:
-    """Those of `bits` that are in all of `factors`."""
-    for days, lead in factors:
+def common(day_sets: tuple[ShiftedDays, ...], first: Day, count: int, bits: int) -> int:
+    """Those of `bits` that are in all of `day_sets`."""
+    for days, lead in day_sets:
         bits &= _window(days, first + lead, count)
     return bits
 
 
 @lru_cache(maxsize=2048)
 def _window(days: Days, first: Day, count: int) -> int:
-    return days.bits(first, count)
-
-
-@lru_cache(maxsize=1 << 15)
-def never_together(a: Days, b: Days, lead: int) -> bool:
-    """Whether no settled day d has d in `a` and d + lead in `b`: the gcd partition, on days."""
-    if max(a.period, b.period) > LAST_DAY:
-        return False
-    cell = gcd(a.period, b.period)
-    return not _residues(a, cell, 0) & _residues(b, cell, lead % cell)
+    return days.mask(first, count)
 
 
 @lru_cache(maxsize=4096)
@@ -90,17 +82,18 @@ def weekdays_of(days: Days, lead: int) -> int:
     """The residues modulo 7 that can come up, as a mask."""
     if not isinstance(days, Cycle) or days.period % 7 or days.period > CYCLE_DAYS:
         return ones(7)
-    return _residues(days, 7, lead % 7)
+    return residues(days, 7, lead % 7)
 
 
 @lru_cache(maxsize=2048)
-def _residues(days: Days, cell: int, lead: int) -> int:
+def residues(days: Days, cell: int, lead: int) -> int:
+    """A mask of `cell` bits: the places in a cell of the days d for which d + lead is a settled day of the set."""
     if lead:
-        return Cycle(_residues(days, cell, 0), cell).bits(lead, cell)
-    return fold(days.bits(-(-days.settled // cell) * cell, days.period), days.period, cell)
+        return Cycle(residues(days, cell, 0), cell).mask(lead, cell)
+    return _fold(days.mask(-(-days.settled // cell) * cell, days.period), days.period, cell)
 
 
-def fold(bits: int, count: int, cell: int) -> int:
+def _fold(bits: int, count: int, cell: int) -> int:
     """Cut a window into cells and lay them on top of each other."""
     while count > cell:
         count = -(-count // (2 * cell)) * cell
@@ -120,6 +113,7 @@ def smear(bits: int, reach: int) -> int:
 
 @lru_cache(maxsize=64)
 def ones(count: int) -> int:
+    """A mask of `count` days, all set."""
     return (1 << count) - 1
 
 
@@ -132,10 +126,12 @@ def between(low: int, high: int, count: int) -> int:
 
 
 def lowest(bits: int) -> int:
+    """The position of the first day in a mask that is not empty."""
     return (bits ^ (bits - 1)).bit_length() - 1
 
 
 def positions(bits: int) -> Iterator[int]:
+    """The positions of the days in a mask, in order."""
     digits = bin(bits)[:1:-1]
     position = digits.find("1")
     while position >= 0:

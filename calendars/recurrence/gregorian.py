@@ -6,8 +6,8 @@ from itertools import accumulate, pairwise
 from math import gcd
 from typing import NamedTuple
 
-from calendars.clock import CYCLE_DAYS, CYCLE_YEARS, Day, date_of, first_day_of
 from calendars.recurrence.days import Cycle, Days, between, positions
+from calendars.time import CYCLE_DAYS, CYCLE_YEARS, Day, date_of, first_day_of
 
 
 class _Year(NamedTuple):
@@ -47,21 +47,26 @@ def pick(items: "list[int] | range", ordinals: Iterable[int]) -> list[int]:
 
 @lru_cache(maxsize=256)
 def in_months(months: tuple[int, ...]) -> int:
+    """BYMONTH, as a mask of the 400 years from day 0. So are the functions below."""
     return _each_year(lambda year: (day for month in months for day in year.months[month - 1]))
 
 
 @lru_cache(maxsize=256)
 def on_month_days(ordinals: tuple[int, ...]) -> int:
+    """BYMONTHDAY."""
     return _each_year(lambda year: (day for month in year.months for day in pick(month, ordinals)))
 
 
 @lru_cache(maxsize=256)
 def on_year_days(ordinals: tuple[int, ...]) -> int:
+    """BYYEARDAY."""
     return _each_year(lambda year: pick(range(year.length), ordinals))
 
 
 @lru_cache(maxsize=256)
 def on_weekdays(weekdays: tuple[tuple[int, int], ...], *, per_month: bool) -> int:
+    """BYDAY, with ordinals that count within each month, or else each year."""
+
     def select(year: _Year) -> Iterator[int]:
         for span in year.months if per_month else [range(year.length)]:
             for ordinal, weekday in weekdays:
@@ -73,6 +78,7 @@ def on_weekdays(weekdays: tuple[tuple[int, int], ...], *, per_month: bool) -> in
 
 @lru_cache(maxsize=256)
 def in_weeks(ordinals: tuple[int, ...], week_start: int) -> int:
+    """BYWEEKNO."""
     starts = [_period_start(year, 12, week_start) for year in range(CYCLE_YEARS + 1)]
     weeks = {week for start, end in pairwise(starts) for week in pick(range(start, end, 7), ordinals)}
     return _wrap(day for week in weeks for day in range(week, week + 7))
@@ -81,7 +87,7 @@ def in_weeks(ordinals: tuple[int, ...], week_start: int) -> int:
 def nth_of_each(pattern: int, ordinals: tuple[int, ...], periods: Iterable[Day]) -> int:
     """BYSETPOS: keep some of the pattern's days in each period. `periods` are the borders, over 400 years."""
     borders = list(periods)
-    digits = format(Cycle(pattern, CYCLE_DAYS).bits(borders[0], CYCLE_DAYS), f"0{CYCLE_DAYS}b")[::-1]
+    digits = format(Cycle(pattern, CYCLE_DAYS).mask(borders[0], CYCLE_DAYS), f"0{CYCLE_DAYS}b")[::-1]
 
     @cache
     def keep(period: str) -> str:
@@ -89,10 +95,11 @@ def nth_of_each(pattern: int, ordinals: tuple[int, ...], periods: Iterable[Day])
         return format(kept, f"0{len(period)}b")[::-1]
 
     kept = "".join(keep(digits[start - borders[0] : end - borders[0]]) for start, end in pairwise(borders))
-    return Cycle(int(kept[::-1], 2), CYCLE_DAYS, borders[0]).bits(0, CYCLE_DAYS)
+    return Cycle(int(kept[::-1], 2), CYCLE_DAYS, borders[0]).mask(0, CYCLE_DAYS)
 
 
 def period_borders(months: int, week_start: int | None) -> list[Day]:
+    """The first day of each month or year of the 400, and the day after them."""
     return [_period_start(index, months, week_start) for index in range(CYCLE_YEARS * 12 // months + 1)]
 
 
@@ -113,6 +120,7 @@ def _period_start(index: int, months: int, week_start: int | None) -> Day:
 
 
 def period_index(day: Day, months: int, week_start: int | None) -> int:
+    """The number of the month or year that holds `day`, from 0."""
     laps, rest = divmod(day, CYCLE_DAYS)
     if week_start is not None:
         # A week belongs to the year of its fourth day.
@@ -129,7 +137,7 @@ class EveryNth(Days):
         self.interval, self.phase = interval, phase
         self.period = CYCLE_DAYS * interval // gcd(interval, CYCLE_YEARS * 12 // months)
 
-    def bits(self, first: Day, count: int) -> int:
+    def mask(self, first: Day, count: int) -> int:
         index = period_index(first, *self.unit)
         index += (self.phase - index) % self.interval
         bits = 0

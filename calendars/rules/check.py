@@ -5,26 +5,23 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
 
-from calendars.clock import DAY, END_OF_TIME, instant_of, seconds_of
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_CONFLICTS, MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.model import Calendar
+from calendars.model import Calendar, doubt_words
 from calendars.rules.conditions import AlwaysCovered, AlwaysInside, Condition, NeverMoreThan
-from calendars.rules.kinds import AtMost, Covered, Inside, Never, Requirement, Together
-from calendars.rules.never import check_never, reach_words
-from calendars.rules.presence import Presence, all_tracks
+from calendars.rules.kinds import AtMost, Covered, Inside, Never, Rule, Together
+from calendars.rules.never import check_never
 from calendars.rules.result import RuleResult
-from calendars.rules.selection import Selection, doubt_words, warnings_of
+from calendars.rules.selected_time import SelectedTime, all_sequences
+from calendars.rules.selection import Selection, warnings_of
 from calendars.rules.together import Stretches, unfinished
-from calendars.spans import Scope, Span, scope_of, span_in
-from calendars.timesets.search import first_span, search
-from calendars.timesets.timeset import Window
-from calendars.words import moment_words, plural
-from calendars.zones.zone import UTC_ZONE
+from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Scope, Span, instant_of, scope_of, seconds_of, span_in
+from calendars.timesets import Window, first_span, search_forever
+from calendars.words import moment_words, plural, reach_words
 
 
 def check_rule(
-    rule: Requirement,
+    rule: Rule,
     calendars: Mapping[str, Calendar],
     *,
     since: datetime,
@@ -60,7 +57,7 @@ def check_rule(
 
 
 def coming_spans(
-    rule: Requirement,
+    rule: Rule,
     calendars: Mapping[str, Calendar],
     *,
     since: datetime,
@@ -89,19 +86,20 @@ def coming_spans(
     return [span_in(question.zone, start, end) for start, end in spans if start < scope.until]
 
 
-def names_pairs(rule: Requirement) -> bool:
+def names_pairs(rule: Rule) -> bool:
     """Whether its violations are conflicts between series. The time outside a selection is no series."""
     return isinstance(rule, Never) and not any(selector.outside for selector in rule.selectors)
 
 
-def rule_scope(rule: Requirement, since: datetime, until: datetime | None, tz: str) -> Scope:
+def rule_scope(rule: Rule, since: datetime, until: datetime | None, tz: str) -> Scope:
+    """The range of the check, cut at the horizon. Raises `InvalidValueError` for a rule that makes no sense."""
     _validate(rule)
     scope = scope_of(since, until, tz, rule.gap if isinstance(rule, Never) else timedelta(0))
     horizon = END_OF_TIME if rule.horizon is None else scope.since + seconds_of(rule.horizon)
     return replace(scope, until=min(scope.until, horizon))
 
 
-def _validate(rule: Requirement) -> None:
+def _validate(rule: Rule) -> None:
     if not rule.selectors:
         raise InvalidValueError("a rule needs at least one selector")
     if rule.horizon is not None and rule.horizon <= timedelta(0):
@@ -114,33 +112,34 @@ def _validate(rule: Requirement) -> None:
         raise InvalidValueError("`total` needs `every`")
 
 
-def _decide(rule: Requirement, selections: list[Selection], scope: Scope, max_conflicts: int) -> RuleResult:
+def _decide(rule: Rule, selections: list[Selection], scope: Scope, max_conflicts: int) -> RuleResult:
     if isinstance(rule, Never) and names_pairs(rule):
         return check_never(rule, selections, scope, max_conflicts)
     question = _question(rule, selections, scope)
     return question.check() if isinstance(question, Stretches) else _check_condition(question, scope)
 
 
-def _question(rule: Requirement, selections: list[Selection], scope: Scope) -> Condition | Stretches:
-    presences = [Presence(selection, scope.since, scope.gap) for selection in selections]
+def _question(rule: Rule, selections: list[Selection], scope: Scope) -> Condition | Stretches:
+    times = [SelectedTime(selection, scope.since, scope.gap) for selection in selections]
     zone = scope.zone or UTC_ZONE
     match rule:
         case Inside():
-            return AlwaysInside(presences, zone)
+            return AlwaysInside(times, zone)
         case Covered():
-            return AlwaysCovered(presences, zone)
+            return AlwaysCovered(times, zone)
         case AtMost():
-            return NeverMoreThan(presences, zone, rule.limit)
+            return NeverMoreThan(times, zone, rule.limit)
         case Never():
-            return NeverMoreThan(presences, zone, 1)
+            # The time outside a selection is no series and makes no pair, so this is `at_most: 1`.
+            return NeverMoreThan(times, zone, 1)
         case Together():
-            return Stretches(rule, presences, scope, zone)
+            return Stretches(rule, times, scope, zone)
 
 
 def _check_condition(condition: Condition, scope: Scope) -> RuleResult:
-    found = search(
+    found = search_forever(
         lambda window: first_span(condition.violations(window).within(scope.since, window.end)),
-        all_tracks(condition.presences),
+        all_sequences(condition.selections),
         scope.since,
         scope.until,
     )

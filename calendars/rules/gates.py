@@ -5,17 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from calendars.clock import DAY, END_OF_TIME, Day, Instant, instant_of, seconds_of
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.model import Calendar
+from calendars.model import Calendar, doubt_words
 from calendars.rules.kinds import Gate
-from calendars.rules.presence import Presence, all_tracks
-from calendars.rules.selection import Selection, doubt_words, warnings_of
-from calendars.timesets.search import Found, first_span, search
-from calendars.timesets.timeset import TimeSet, Window
+from calendars.rules.selected_time import SelectedTime, all_sequences
+from calendars.rules.selection import Selection, warnings_of
+from calendars.time import DAY, END_OF_TIME, Day, Instant, instant_of, seconds_of, zone_named
+from calendars.timesets import Found, TimeSet, Window, first_span, search_forever
 from calendars.words import duration_words, list_words, moment_words
-from calendars.zones.iana import zone_named
 
 _COMING_DAYS = 400
 
@@ -54,6 +52,7 @@ class Timetable:
         self._from_day = lru_cache(maxsize=4)(lambda day: _Openings(selections[:opening], selections[opening:], day))
 
     def state(self, at: datetime, duration: timedelta = timedelta(0)) -> GateState:
+        """As `check_gate`."""
         now, length = instant_of(at), seconds_of(duration)
         if length < 0:
             raise InvalidValueError("the duration cannot be negative")
@@ -97,8 +96,8 @@ class Timetable:
 
 class _Openings:
     def __init__(self, opening: list[Selection], closing: list[Selection], day: Day) -> None:
-        self._opening = [Presence(selection, day * DAY) for selection in opening]
-        self._closing = [Presence(selection, day * DAY) for selection in closing]
+        self._opening = [SelectedTime(selection, day * DAY) for selection in opening]
+        self._closing = [SelectedTime(selection, day * DAY) for selection in closing]
         window = Window(day, _COMING_DAYS, Budget(MAX_SET_STEPS))
         self._coming = self._over(window)
 
@@ -109,20 +108,20 @@ class _Openings:
                 break
             if end - max(start, now) >= max(length, 1):
                 return Found((max(start, now), end))
-        return search(
+        return search_forever(
             lambda window: first_span(self._over(window).within(now, window.end).lasting(length)),
-            all_tracks(self._opening + self._closing),
+            all_sequences(self._opening + self._closing),
             now,
             END_OF_TIME,
             length,
         )
 
     def obstacle(self, instant: Instant) -> str:
-        for presence in self._closing:
-            if name := presence.name_at(instant):
-                return f"it is {name}" if presence.outside else f"{name} is in progress"
-        return f"{list_words([presence.label for presence in self._opening])} is not in progress"
+        for selected in self._closing:
+            if name := selected.name_at(instant):
+                return f"it is {name}" if selected.outside else f"{name} is in progress"
+        return f"{list_words([selected.label for selected in self._opening])} is not in progress"
 
     def _over(self, window: Window) -> TimeSet:
-        free = ~window.union(presence.over(window) for presence in self._closing)
-        return free & window.union(presence.over(window) for presence in self._opening) if self._opening else free
+        free = ~window.union(selected.over(window) for selected in self._closing)
+        return free & window.union(selected.over(window) for selected in self._opening) if self._opening else free

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
-Per: TypeAlias = Literal["location", "attendee", "resource"]
+from calendars.solver import Per
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Together:
     horizon: timedelta | None = None
 
 
-Requirement: TypeAlias = Never | Inside | Covered | AtMost | Together
+Rule: TypeAlias = Never | Inside | Covered | AtMost | Together
 
 
 @dataclass(frozen=True)

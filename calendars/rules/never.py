@@ -1,31 +1,19 @@
 """`never` rules, which name each pair that overlaps and so use the conflict finder."""
 
-from calendars.clock import END_OF_TIME
-from calendars.model import Series
+from calendars.conflicts import Report, report_on
+from calendars.model import quoted
 from calendars.rules.kinds import Never
 from calendars.rules.result import RuleResult
 from calendars.rules.selection import Selection
-from calendars.solver.compare import compare
-from calendars.solver.conflict import Report
-from calendars.solver.entrants import Entrant
-from calendars.solver.ledger import ANY_SIDE
-from calendars.spans import Scope
-from calendars.words import duration_words, list_words, moment_words, plural, quoted
-from calendars.zones.zone import UTC_ZONE
-
-
-def entrants_of(selections: list[Selection]) -> list[Entrant]:
-    """A part that several selections pick is one event, compared with everything in any of them."""
-    entrants: dict[tuple[Series, int], Entrant] = {}
-    for index, selection in enumerate(selections):
-        for series, part in selection.parts:
-            key = series, id(part)
-            entrants[key] = Entrant(series, part, ANY_SIDE if key in entrants or len(selections) == 1 else index)
-    return list(entrants.values())
+from calendars.solver import Groups
+from calendars.time import Scope
+from calendars.words import duration_words, list_words, plural, reach_words
 
 
 def check_never(rule: Never, selections: list[Selection], scope: Scope, limit: int) -> RuleResult:
-    report = compare(entrants_of(selections), scope, rule.per, [], limit)
+    """For a rule without `outside`. Raises `LimitError` past `limit` conflicts."""
+    groups = Groups([selection.parts for selection in selections], scope, rule.per, between=len(selections) > 1)
+    report = report_on(groups, [], limit)
     if report.conflicts:
         return RuleResult("violated", report.conflicts[0].first, _violation(report), report.conflicts, report.undecided)
     if report.undecided:
@@ -49,9 +37,3 @@ def _violation(report: Report) -> str:
     where = f" ({first.shared})" if first.shared else ""
     more = f" That is the soonest of {plural(len(report.conflicts), 'conflict')}." if report.conflicts[1:] else ""
     return f"{who}{where}. {first.reason}{more}"
-
-
-def reach_words(scope: Scope, forever: str = "now or ever") -> str:
-    if scope.until >= END_OF_TIME:
-        return forever
-    return f"up to {moment_words(scope.until, scope.zone or UTC_ZONE)}"

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from calendars.conflicts import Conflict, Status, Undecided
 from calendars.model import Notice
-from calendars.solver.conflict import Conflict, Status, Undecided
-from calendars.spans import Span
+from calendars.time import Span
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from calendars.model import Calendar, Notice, Run, Series, Single
+from calendars.model import Calendar, Notice, Part, Series, SeriesPart
 from calendars.rules.kinds import Selector
-from calendars.solver.entrants import comparable
-from calendars.solver.lookup import nearest_words
-from calendars.words import list_words
+from calendars.words import comparable, list_words, nearest_words
 
 _FIELDS = ("summary", "category", "location", "attendee", "uid")
 
@@ -18,11 +16,7 @@ class Selection:
         self.selector = selector
         missing = [name for name in selector.calendars if name not in calendars]
         everything = [
-            (series, part)
-            for name in dict.fromkeys(selector.calendars)
-            if name in calendars
-            for series in calendars[name].series
-            for part in series.parts
+            each for name in dict.fromkeys(selector.calendars) if name in calendars for each in calendars[name].parts()
         ]
         matching = everything
         for field in _FIELDS:
@@ -47,9 +41,10 @@ class Selection:
 
     @property
     def label(self) -> str:
+        """`name`, with `outside` said."""
         return f"the time outside {self.name}" if self.selector.outside else self.name
 
-    def _why_empty(self, everything: list[tuple[Series, Single | Run]], *, only_free: bool) -> str:
+    def _why_empty(self, everything: list[SeriesPart], *, only_free: bool) -> str:
         if not self.selector.calendars:
             return "There is no calendar to check yet."
         if only_free:
@@ -69,7 +64,7 @@ def _patterns(selector: Selector, field: str) -> list[str]:
     return [comparable(each).removeprefix("mailto:") if field == "attendee" else each for each in patterns]
 
 
-def _values(series: Series, part: Single | Run, field: str) -> Sequence[str]:
+def _values(series: Series, part: Part, field: str) -> Sequence[str]:
     if field == "category":
         return part.details.categories
     if field == "attendee":
@@ -97,13 +92,6 @@ def _matches(pieces: list[str], value: str) -> bool:
 
 
 def warnings_of(selectors: Iterable[Selector], calendars: Mapping[str, Calendar]) -> list[Notice]:
+    """The warnings of every calendar that the selectors name."""
     names = dict.fromkeys(name for selector in selectors for name in selector.calendars)
     return [warning for name in names if name in calendars for warning in calendars[name].warnings]
-
-
-def doubt_words(warnings: Iterable[Notice]) -> str | None:
-    doubts = [warning for warning in warnings if warning.blocks_all_clear]
-    if not doubts:
-        return None
-    more = f" ({len(doubts) - 1:,} more like it)" if len(doubts) > 1 else ""
-    return f"Not all of {doubts[0].calendar} could be read for sure: {doubts[0].message.rstrip('.')}{more}."

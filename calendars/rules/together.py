@@ -1,28 +1,26 @@
 """`together` rules, which ask for some set of time: at all, often enough, or enough of it."""
 
-from calendars.clock import END_OF_TIME, Instant, seconds_of
 from calendars.rules.conditions import ran_out_words
 from calendars.rules.kinds import Together
-from calendars.rules.never import reach_words
-from calendars.rules.presence import Presence, all_tracks
 from calendars.rules.result import RuleResult
-from calendars.spans import Scope, span_in
-from calendars.timesets.search import Finder, Found, first_span, search
-from calendars.timesets.timeset import TimeSet, Window
-from calendars.timesets.totals import first_shortfall
-from calendars.words import duration_words, list_words, span_words
-from calendars.zones.zone import Zone
+from calendars.rules.selected_time import SelectedTime, all_sequences
+from calendars.time import END_OF_TIME, Instant, Scope, Zone, seconds_of, span_in
+from calendars.timesets import Finder, Found, TimeSet, Window, first_shortfall, first_span, search_forever
+from calendars.words import duration_words, list_words, reach_words, span_words
 
 
 class Stretches:
-    def __init__(self, rule: Together, presences: list[Presence], scope: Scope, zone: Zone) -> None:
-        self.presences, self.scope, self.zone = presences, scope, zone
+    """The stretches of a `together` rule."""
+
+    def __init__(self, rule: Together, selections: list[SelectedTime], scope: Scope, zone: Zone) -> None:
+        self.selections, self.scope, self.zone = selections, scope, zone
         self.lasting = seconds_of(rule.lasting)
         self.every = seconds_of(rule.every) if rule.every else 0
         self.total = seconds_of(rule.total) if rule.total else 0
 
     def over(self, window: Window, until: Instant | None = None) -> TimeSet:
-        shared = window.at_least(len(self.presences), [presence.over(window) for presence in self.presences])
+        """Those that are long enough, cut at the start of the check and at `until`."""
+        shared = window.at_least(len(self.selections), [selected.over(window) for selected in self.selections])
         return shared.within(self.scope.since, until or window.end).lasting(self.lasting)
 
     def check(self) -> RuleResult:
@@ -42,14 +40,14 @@ class Stretches:
             return self._holds(*first.span)
         if first.checked_until:
             return unfinished(first.checked_until, self.zone)
-        ran_out = ran_out_words(self.presences, self.scope.since, self.zone)
+        ran_out = ran_out_words(self.selections, self.scope.since, self.zone)
         return RuleResult("violated", None, f"There is no {self._what}, {reach_words(self.scope)}.{ran_out}")
 
     def _search(self, finder: Finder, begins_before: Instant, cut_at: Instant | None = None) -> Found:
         if begins_before <= self.scope.since:
             return Found(None)
-        tracks = all_tracks(self.presences)
-        found = search(finder, tracks, self.scope.since, cut_at or begins_before, self.every + self.lasting)
+        sequences = all_sequences(self.selections)
+        found = search_forever(finder, sequences, self.scope.since, cut_at or begins_before, self.every + self.lasting)
         return Found(None) if found.span and found.span[0] >= begins_before else found
 
     def _long_wait(self, window: Window) -> tuple[Instant, Instant] | None:
@@ -62,12 +60,12 @@ class Stretches:
     @property
     def _what(self) -> str:
         length = f" of {duration_words(self.lasting)}" if self.lasting else ""
-        labels = list_words([presence.label for presence in self.presences])
-        return f"stretch{length} with {labels}" + (" all in progress" if self.presences[1:] else " in progress")
+        labels = list_words([selected.label for selected in self.selections])
+        return f"stretch{length} with {labels}" + (" all in progress" if self.selections[1:] else " in progress")
 
     def _ran_out(self, start: Instant, end: Instant) -> str:
         """A rule that fails from the outset does not fail because a source ends later on."""
-        return ran_out_words(self.presences, end if start > self.scope.since else start, self.zone)
+        return ran_out_words(self.selections, end if start > self.scope.since else start, self.zone)
 
     def _holds(self, start: Instant, end: Instant) -> RuleResult:
         reason = f"The first {self._what} is {span_words(start, end, self.zone)}."
@@ -95,4 +93,5 @@ class Stretches:
 
 
 def unfinished(checked_until: Instant, zone: Zone) -> RuleResult:
+    """The result of a check that reached the work limit."""
     return RuleResult("unknown", None, "The work limit was reached.", checked_until=zone.datetime(checked_until))

@@ -1,4 +1,4 @@
-"""Decides one ordered pair of tracks for all time.
+"""Decides one ordered pair of sequences for all time.
 
 Every overlap begins where one occurrence starts inside another, so the question is always: which is the
 first start of the `starter` that lies inside an occurrence of the `holder`?
@@ -6,13 +6,12 @@ first start of the `starter` that lies inside an occurrence of the `holder`?
 
 from collections.abc import Iterator
 from enum import IntEnum
-from math import gcd, lcm
+from math import lcm
 
-from calendars.clock import CYCLE_DAYS, DAY, Day, Instant
 from calendars.limits import Budget
-from calendars.recurrence.days import Cycle, between, lowest, never_together
-from calendars.residues import Pulse, first_start_within
-from calendars.solver.tracks import Track
+from calendars.recurrence import Cycle, between, lowest
+from calendars.sequences import OccurrenceSequence, days_apart, first_start_inside, starts_inside
+from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 
 # 28 years hold every kind of year, and most first overlaps.
 NEAR_DAYS = 10_240
@@ -30,11 +29,11 @@ class Apart(IntEnum):
     CYCLE = 4  # nothing in their whole joint cycle, or before one ends
 
 
-def first_start_inside(
-    starter: Track, holder: Track, after: Instant, before: Instant, budget: Budget
+def first_overlap_start(
+    starter: OccurrenceSequence, holder: OccurrenceSequence, after: Instant, before: Instant, budget: Budget
 ) -> Instant | Apart:
-    """The first such start from `after` up to `before`, or the proof that there is none."""
-    if (starter.origin - holder.origin) % gcd(starter.step, holder.step) >= holder.length:
+    """The first such start from `after` up to `before`, or the proof that there is none. It spends `budget`."""
+    if not starts_inside(starter, holder):
         return Apart.TIMES
     proof, first = Apart.TIMES, None
     for lags, solid in _lags(starter, holder):
@@ -47,7 +46,7 @@ def first_start_inside(
     return proof if first is None else first
 
 
-def _lags(starter: Track, holder: Track) -> Iterator[tuple[range, bool]]:
+def _lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[tuple[range, bool]]:
     """How many days before the starter's day the holder's can be, and whether it then holds the whole window."""
     low = (holder.opens - starter.closes) // DAY + 1
     high = (holder.reach - 1 - starter.opens) // DAY + 1
@@ -62,11 +61,12 @@ def _lags(starter: Track, holder: Track) -> Iterator[tuple[range, bool]]:
             yield range(lag, lag + 1), False
 
 
-def days_never_meet(starter: Track, holder: Track, lag: int, since: Day) -> bool:
-    for days, lead in starter.factors:
+def days_never_meet(starter: OccurrenceSequence, holder: OccurrenceSequence, lag: int, since: Day) -> bool:
+    """Whether, from `since` on, no day of the starter comes `lag` days after one of the holder."""
+    for days, lead in starter.day_sets:
         if days.settled <= since + lead:
-            for other, other_lead in holder.factors:
-                if other.settled <= since - lag + other_lead and never_together(days, other, other_lead - lag - lead):
+            for other, other_lead in holder.day_sets:
+                if other.settled <= since - lag + other_lead and days_apart(days, other, other_lead - lag - lead):
                     return True
     return False
 
@@ -77,7 +77,14 @@ class _Search:
     __slots__ = ("after", "barren", "before", "budget", "holder", "lags", "period", "solid", "starter")
 
     def __init__(
-        self, starter: Track, holder: Track, lags: range, solid: bool, after: Instant, before: Instant, budget: Budget
+        self,
+        starter: OccurrenceSequence,
+        holder: OccurrenceSequence,
+        lags: range,
+        solid: bool,
+        after: Instant,
+        before: Instant,
+        budget: Budget,
     ) -> None:
         self.starter, self.holder, self.lags, self.solid = starter, holder, lags, solid
         self.after, self.before, self.budget = after, before, budget
@@ -97,11 +104,11 @@ class _Search:
             settled = max(first + 1, starter.settled, holder.settled + lags[-1])
             stop = min(stop, settled + lcm(starter.period, holder.period))
         for page, count in _windows(first, stop):
-            candidates = between(first - page, stop - page, count) & starter.bits(page, count)
+            candidates = between(first - page, stop - page, count) & starter.mask(page, count)
             if candidates:
                 # In a solid search, each day of the holder's own period is looked at.
                 self.budget.spend(count // NEAR_DAYS + (min(holder.step_period, count) // 50 if self.solid else 0))
-                held = holder.bits_before(page, count, lags) if self.solid else holder.bits(page - lags[0], count)
+                held = holder.mask_after(page, count, lags) if self.solid else holder.mask(page - lags[0], count)
                 start = self._first_among(candidates & held, page, count)
                 if start is not None:
                     return start
@@ -111,7 +118,7 @@ class _Search:
     def _first_among(self, candidates: int, page: Day, count: int) -> Instant | None:
         while candidates:
             if self.barren:
-                candidates &= ~Cycle(self.barren, self.period).bits(page, count)
+                candidates &= ~Cycle(self.barren, self.period).mask(page, count)
                 if not candidates:
                     break
             self.budget.spend()
@@ -121,7 +128,7 @@ class _Search:
                 return start
             skipped = max(1, (start - self.starter.closes) // DAY + 1 - day)
             if self.period <= _SHORT_PERIOD and self.after <= day * DAY + self.starter.opens:
-                self.barren |= Cycle((1 << min(skipped, self.period)) - 1, self.period, day).bits(0, self.period)
+                self.barren |= Cycle((1 << min(skipped, self.period)) - 1, self.period, day).mask(0, self.period)
             done = min(day + skipped - page, count)
             candidates, page, count = candidates >> done, page + done, count - done
         return None
@@ -134,9 +141,7 @@ class _Search:
         if not self.solid:
             held = holder.starts_on(day - self.lags[0])
             low, high = (max(low, held[0]), min(high, held[-1] + holder.length)) if held else (low, low)
-        next_start = low + (starter.origin - low) % starter.step
-        start = first_start_within(next_start, starter.step, Pulse(holder.origin, holder.length, holder.step))
-        assert start is not None, "the gcd partition found that the bare steps meet"
+        start = first_start_inside(starter, holder, low)
         return start, start < high
 
 

@@ -1,214 +1,235 @@
-"""Finds every pair of members that ever overlap, without looking at every pair.
+"""Finds every pair of series in a group that ever overlap, without looking at every pair.
 
-Single occurrences meet each other in one pass over time. Tracks with one start a day are sorted by
+Single occurrences meet each other in one pass over time. Sequences with one start a day are sorted by
 their time of day and compared for their first 28 years in one operation on masks. What that leaves
 open goes to the pair solver.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TypeAlias
 
-from calendars.clock import DAY, Instant
 from calendars.limits import MAX_CONFLICTS, MAX_PAIR_STEPS, Budget, WorkLimitError
-from calendars.recurrence.days import between, lowest, ones
-from calendars.solver.ledger import ANY_SIDE, Ledger, Member, as_holder, may_share_starts
-from calendars.solver.pair import NEAR_DAYS, Apart, days_never_meet, first_start_inside
-from calendars.solver.shelves import Row, Shelves
-from calendars.solver.tracks import Track
+from calendars.model import Single
+from calendars.recurrence import between, lowest, ones
+from calendars.sequences import OccurrenceSequence
+from calendars.solver.groups import ANY_SIDE, ComparedSeries
+from calendars.solver.index import DailyEntry, DailyIndex
+from calendars.solver.overlap import FirstOverlaps
+from calendars.solver.pair import NEAR_DAYS, Apart, days_never_meet, first_overlap_start
+from calendars.time import DAY, Instant
 
-_Span: TypeAlias = tuple[Instant, Instant, Member, Track]
+_Owned: TypeAlias = tuple[ComparedSeries, OccurrenceSequence]
+_Span: TypeAlias = tuple[Instant, Instant, ComparedSeries, OccurrenceSequence]
+# A starter, a holder, and how many days after its start the holder might hold it.
+_OpenPair: TypeAlias = tuple[ComparedSeries, OccurrenceSequence, ComparedSeries, OccurrenceSequence, range]
 
 
-def sweep(
-    members: list[Member], since: Instant, until: Instant, limit: int = MAX_CONFLICTS, *, under_way: bool = True
-) -> Ledger:
-    """Without `under_way`, an overlap that began before `since` does not count."""
-    ledger = Ledger(since, until, limit)
+def first_overlaps(
+    group: list[ComparedSeries], since: Instant, until: Instant, limit: int = MAX_CONFLICTS, *, under_way: bool = True
+) -> FirstOverlaps:
+    """The first overlap of each pair. Without `under_way`, one that began before `since` does not count."""
+    found = FirstOverlaps(limit)
     if since < until:
-        _Sweep(members, ledger).run(under_way)
-    return ledger
+        _Sweep(group, since, until, found).run(under_way)
+    return found
 
 
 class _Sweep:
-    def __init__(self, members: list[Member], ledger: Ledger) -> None:
-        self.ledger = ledger
-        self.first_day = ledger.since // DAY
-        self.near_days = min(NEAR_DAYS, (ledger.until - 1) // DAY + 1 - self.first_day)
+    def __init__(self, group: list[ComparedSeries], since: Instant, until: Instant, found: FirstOverlaps) -> None:
+        self.since, self.until, self.found = since, until, found
+        self.first_day = since // DAY
+        self.near_days = min(NEAR_DAYS, (until - 1) // DAY + 1 - self.first_day)
         self.near_stop = self.first_day + self.near_days
         self.near_end = self.near_stop * DAY
         self.singles: list[_Span] = []
-        self.plain: list[Row] = []
-        self.recurring: list[tuple[Member, Track]] = []
-        for member in members:
-            for track in member.tracks:
-                self._add(member, track)
+        self.daily: list[DailyEntry] = []
+        self.recurring: list[_Owned] = []
+        for owner in group:
+            for sequence in owner.sequences:
+                self._add(owner, sequence)
         self.singles.sort(key=lambda span: span[0])
-        self.dense = [(member, track) for member, track in self.recurring if not track.plain]
-        self.shelves = Shelves(self.plain)
+        self.frequent = [(owner, sequence) for owner, sequence in self.recurring if not sequence.once_a_day]
+        self.index = DailyIndex(self.daily)
 
-    def _add(self, member: Member, track: Track) -> None:
-        if track.single:
-            start = track.first * DAY + track.opens
-            if self.ledger.since - track.length < start < self.ledger.until:
-                self.singles.append((start, start + track.length, member, track))
+    def _add(self, owner: ComparedSeries, sequence: OccurrenceSequence) -> None:
+        if sequence.single:
+            start = sequence.first * DAY + sequence.opens
+            if self.since - sequence.length < start < self.until:
+                self.singles.append((start, start + sequence.length, owner, sequence))
             return
-        self.recurring.append((member, track))
-        if track.plain:
-            days = track.bits(self.first_day, self.near_days)
-            self.plain.append(Row(days & self._days_in_range(track), track.weekdays, days, member, track))
+        self.recurring.append((owner, sequence))
+        if sequence.once_a_day:
+            days = sequence.mask(self.first_day, self.near_days)
+            in_range = sequence.days_touching(self.since, self.until)
+            starting = days & between(in_range.start - self.first_day, in_range.stop - self.first_day, self.near_days)
+            self.daily.append(DailyEntry(starting, sequence.weekdays, days, owner, sequence))
 
     def run(self, under_way: bool) -> None:
-        still_open = self._plain_in_first_years()
+        still_open = self._daily_in_first_years()
         self._spans_among_themselves(under_way)
         self._singles_against_recurring()
-        self._dense_against_recurring()
+        self._frequent_against_recurring()
         for pair in still_open:
-            self._plain_in_later_years(*pair)
+            self._daily_in_later_years(*pair)
 
-    def _plain_in_first_years(self) -> list[tuple[Member, Track, Member, Track, range]]:
-        """Returns the (starter, holder, lags) that may meet later."""
-        still_open = []
-        for _, _, own_days, b, holder in self.plain:
-            shelves = self.shelves.around(holder.first, holder.final_day)
-            for lags, opens, closes in holder.pieces():
-                held = holder.bits_before(self.first_day, self.near_days, lags) if lags[0] else own_days
-                weekdays = holder.weekdays_after(lags)
-                goes_on = holder.last + lags[-1] >= self.near_stop and self.near_end < self.ledger.until
-                for shelf in shelves:
-                    for days, on, _, a, starter in shelf.starting_between(opens, closes):
-                        if on & weekdays and (starter is not holder or lags[0]):
-                            if hits := days & held:
-                                self._tally(a, starter, b, holder, hits, lags)
-                            elif goes_on and starter.last >= self.near_stop:
-                                still_open.append((a, starter, b, holder, lags))
-        return still_open
-
-    def _days_in_range(self, track: Track) -> int:
-        days = track.days_touching(self.ledger.since, self.ledger.until)
-        return between(days.start - self.first_day, days.stop - self.first_day, self.near_days)
-
-    def _tally(self, a: Member, starter: Track, b: Member, holder: Track, hits: int, lags: range) -> None:
-        same_start = starter.opens == holder.opens and not lags[0]
-        own = a.series is b.series
-        if (same_start and own) or not a.rivals(b):
-            return
-        base = self.first_day * DAY + starter.opens
-        encounter = self.ledger.record(a, starter, b, holder, base + lowest(hits) * DAY)
-        if own or len(lags) > 1:
-            encounter.count = None
-        # Two that start together are each seen starting inside the other.
-        elif encounter.count is not None and not (same_start and a.rank > b.rank):
-            encounter.count += hits.bit_count()
-            if starter.last >= self.near_stop <= holder.last + lags[0]:
-                encounter.goes_on = True
-            else:
-                encounter.last = max(encounter.last, base + (hits.bit_length() - 1) * DAY)
-
-    def _plain_in_later_years(self, a: Member, starter: Track, b: Member, holder: Track, lags: range) -> None:
-        if not a.rivals(b) or starter.last < holder.first or starter.first > holder.final_day:
-            return
-        known = self.ledger.between(a, b)
-        if known is not None and known.start < self.near_end:
-            known.count = known.count if known.goes_on else None
-        elif len(lags) > 1 or not days_never_meet(starter, holder, lags[0], self.near_stop):
-            self._solve(a, starter, b, holder, self.near_end, self.ledger.until, Budget(MAX_PAIR_STEPS))
+    def _known_start(self, a: ComparedSeries, b: ComparedSeries) -> Instant:
+        """Only overlaps before this are still of interest."""
+        known = self.found.of(a, b)
+        return self.until if known is None else known.start
 
     def _solve(
-        self, a: Member, starter: Track, b: Member, holder: Track, after: Instant, before: Instant, budget: Budget
+        self,
+        a: ComparedSeries,
+        starter: OccurrenceSequence,
+        b: ComparedSeries,
+        holder: OccurrenceSequence,
+        after: Instant,
+        before: Instant,
+        budget: Budget,
     ) -> None:
-        before = min(before, self.ledger.search_before(a, b))
-        start = first_start_inside(starter, as_holder(a, starter, b, holder), after, before, budget)
+        held = _without_its_starts(holder) if a.series is b.series and _may_share_starts(starter, holder) else holder
+        start = first_overlap_start(starter, held, after, min(before, self._known_start(a, b)), budget)
         if not isinstance(start, Apart):
-            self.ledger.record(a, starter, b, holder, start).count = None
+            self.found.record(a, starter, b, holder, start)
+
+    def _daily_in_first_years(self) -> list[_OpenPair]:
+        """Returns the pairs that may meet later."""
+        still_open: list[_OpenPair] = []
+        for entry in self.daily:
+            for lags, opens, closes in entry.sequence.pieces():
+                still_open += self._starts_in_piece(entry, lags, opens, closes)
+        return still_open
+
+    def _starts_in_piece(self, entry: DailyEntry, lags: range, opens: int, closes: int) -> list[_OpenPair]:
+        b, holder, still_open = entry.owner, entry.sequence, []
+        held = holder.mask_after(self.first_day, self.near_days, lags) if lags[0] else entry.days
+        weekdays = holder.weekdays_after(lags)
+        goes_on = holder.last + lags[-1] >= self.near_stop and self.near_end < self.until
+        for bucket in self.index.around(holder.first, holder.final_day):
+            for starting, on, _, a, starter in bucket.starting_between(opens, closes):
+                if not on & weekdays or (a.series is b.series and starter.opens == holder.opens and not lags[0]):
+                    continue
+                if hits := starting & held:
+                    if a.competes_with(b):
+                        self.found.record(a, starter, b, holder, (self.first_day + lowest(hits)) * DAY + starter.opens)
+                elif goes_on and starter.last >= self.near_stop:
+                    still_open.append((a, starter, b, holder, lags))
+        return still_open
+
+    def _daily_in_later_years(
+        self, a: ComparedSeries, starter: OccurrenceSequence, b: ComparedSeries, holder: OccurrenceSequence, lags: range
+    ) -> None:
+        if not a.competes_with(b) or starter.last < holder.first or starter.first > holder.final_day:
+            return
+        if self._known_start(a, b) < self.near_end:
+            return
+        if len(lags) > 1 or not days_never_meet(starter, holder, lags[0], self.near_stop):
+            self._solve(a, starter, b, holder, self.near_end, self.until, Budget(MAX_PAIR_STEPS))
 
     def _spans_among_themselves(self, under_way: bool) -> None:
         """Single occurrences, and the recurring ones that are in progress when the check begins."""
-        since = self.ledger.since
-        begun = [
-            (start, start + track.length, member, track)
-            for member, track in (self.recurring if under_way else ())
-            for start in track.in_progress(since)
-            if start < since
-        ]
-        # For each side and member, the span that lasts longest: it overlaps whatever its others do.
-        running: defaultdict[int, dict[Member, _Span]] = defaultdict(dict)
-        for span in sorted(begun + self.singles, key=lambda span: span[0]):
-            start, end, member, _ = span
-            for side, spans in running.items() if under_way or start >= since else ():
-                if side != member.side or side == ANY_SIDE:
-                    self._meet_running(span, spans)
-            if end > running[member.side].setdefault(member, span)[1]:
-                running[member.side][member] = span
+        spans = sorted(self._begun() + self.singles, key=lambda span: span[0]) if under_way else self.singles
+        # For each side and series, the span that lasts longest: it overlaps whatever its others do.
+        running: defaultdict[int, dict[ComparedSeries, _Span]] = defaultdict(dict)
+        for span in spans:
+            start, end, owner, _ = span
+            if under_way or start >= self.since:
+                for side, others in running.items():
+                    if side != owner.side or side == ANY_SIDE:
+                        self._meet_running(span, others)
+            if end > running[owner.side].setdefault(owner, span)[1]:
+                running[owner.side][owner] = span
 
-    def _meet_running(self, span: _Span, running: dict[Member, _Span]) -> None:
-        start, _, member, track = span
-        for other_start, other_end, other, other_track in list(running.values()):
+    def _begun(self) -> list[_Span]:
+        return [
+            (start, start + sequence.length, owner, sequence)
+            for owner, sequence in self.recurring
+            for start in sequence.in_progress(self.since)
+            if start < self.since
+        ]
+
+    def _meet_running(self, span: _Span, running: dict[ComparedSeries, _Span]) -> None:
+        start, _, a, x = span
+        for other_start, other_end, b, y in list(running.values()):
+            is_same_occurrence = start == other_start and a.series is b.series and _may_share_starts(x, y)
             if other_end <= start:
-                del running[other]
-            elif member.rivals(other) and not (
-                start == other_start and member.series is other.series and may_share_starts(track, other_track)
-            ):
-                self.ledger.record(member, track, other, other_track, max(start, self.ledger.since)).count = None
+                del running[b]
+            elif a.competes_with(b) and not is_same_occurrence:
+                self.found.record(a, x, b, y, max(start, self.since))
 
     def _singles_against_recurring(self) -> None:
-        since = self.ledger.since
-        for start, end, member, single in self.singles:
+        for start, end, a, single in self.singles:
             nearby = [
-                (row.member, row.track)
-                for shelf in self.shelves.around(single.first, single.final_day)
-                for row in shelf.in_progress_near(start, end)
-                if self._occurs(row, start, end)
+                (entry.owner, entry.sequence)
+                for bucket in self.index.around(single.first, single.final_day)
+                for entry in bucket.in_progress_near(start, end)
+                if self._occurs(entry, start, end)
             ]
-            for other, track in nearby + self.dense:
-                if member.rivals(other) and (before := self.ledger.search_before(member, other)) > start:
+            for b, sequence in nearby + self.frequent:
+                if a.competes_with(b) and self._known_start(a, b) > start:
                     budget = Budget(MAX_PAIR_STEPS)
-                    self._solve(member, single, other, track, since, before, budget)
-                    self._solve(other, track, member, single, since, before, budget)
+                    self._solve(a, single, b, sequence, self.since, self.until, budget)
+                    self._solve(b, sequence, a, single, self.since, self.until, budget)
 
-    def _occurs(self, row: Row, start: Instant, end: Instant) -> bool:
-        track = row.track
-        first, stop = (start - track.opens - track.length) // DAY + 1, (end - 1 - track.opens) // DAY + 1
-        if first >= stop or first > track.last or stop <= track.first:
+    def _occurs(self, entry: DailyEntry, start: Instant, end: Instant) -> bool:
+        sequence = entry.sequence
+        first, stop = (start - sequence.opens - sequence.length) // DAY + 1, (end - 1 - sequence.opens) // DAY + 1
+        if first >= stop or first > sequence.last or stop <= sequence.first:
             return False
         if first >= self.first_day and stop <= self.near_stop:
-            return bool(row.days >> first - self.first_day & ones(stop - first))
-        return bool(track.bits(first, stop - first))
+            return bool(entry.days >> first - self.first_day & ones(stop - first))
+        return bool(sequence.mask(first, stop - first))
 
-    def _dense_against_recurring(self) -> None:
-        if not self.dense:
+    def _frequent_against_recurring(self) -> None:
+        if not self.frequent:
             return
-        dense, plain = _by_member(self.dense), _by_member((row.member, row.track) for row in self.plain)
-        done: list[tuple[Member, list[Track]]] = list(plain.items())
-        for member, tracks in dense.items():
-            done.append((member, tracks))
-            for other, other_tracks in done:
-                if member.rivals(other):
-                    self._solve_all(member, tracks, other, other_tracks)
+        done = list(_by_owner((entry.owner, entry.sequence) for entry in self.daily).items())
+        for a, sequences in _by_owner(self.frequent).items():
+            done.append((a, sequences))
+            for b, others in done:
+                if a.competes_with(b):
+                    self._solve_all(a, sequences, b, others)
 
-    def _solve_all(self, a: Member, a_tracks: list[Track], b: Member, b_tracks: list[Track]) -> None:
-        ledger, budget = self.ledger, Budget(MAX_PAIR_STEPS)
+    def _solve_all(
+        self, a: ComparedSeries, xs: list[OccurrenceSequence], b: ComparedSeries, ys: list[OccurrenceSequence]
+    ) -> None:
+        budget = Budget(MAX_PAIR_STEPS)
         # Any overlap in the first years spares the search of all later ones.
-        for after, before in (ledger.since, min(self.near_end, ledger.until)), (self.near_end, ledger.until):
+        for after, before in (self.since, min(self.near_end, self.until)), (self.near_end, self.until):
+            if after >= self._known_start(a, b):
+                return
             try:
-                for x, y in _with_common_dates(a_tracks, b_tracks, budget) if after < before else ():
+                for x, y in _with_common_dates(xs, ys, budget):
                     self._solve(a, x, b, y, after, before, budget)
-                    if a_tracks is not b_tracks:
+                    if xs is not ys:
                         self._solve(b, y, a, x, after, before, budget)
             except WorkLimitError:
-                ledger.undecided[a, b] = min(after, ledger.undecided.get((a, b), after))
-                return
-            if ledger.search_before(a, b) < before:
+                self.found.undecided[a, b] = min(after, self.found.undecided.get((a, b), after))
                 return
 
 
-def _with_common_dates(some: list[Track], others: list[Track], budget: Budget) -> list[tuple[Track, Track]]:
-    if len(some) == 1 == len(others):
-        return [(some[0], others[0])]
-    budget.spend(len(some) * len(others) // 200)
-    dated = [(y.first, y.final_day, y) for y in others]
+def _may_share_starts(a: OccurrenceSequence, b: OccurrenceSequence) -> bool:
+    """Within one series, two starts on one instant are one occurrence, unless an edit put one there."""
+    return a is b or not any(isinstance(each.part, Single) and each.part.edited for each in (a, b))
+
+
+def _without_its_starts(sequence: OccurrenceSequence) -> OccurrenceSequence:
+    """The same occurrences, less the first second of each."""
+    origin, opens, closes = sequence.origin + 1, sequence.opens + 1, sequence.closes + 1
+    return replace(sequence, origin=origin, opens=opens, closes=closes, length=sequence.length - 1)
+
+
+def _with_common_dates(
+    xs: list[OccurrenceSequence], ys: list[OccurrenceSequence], budget: Budget
+) -> list[tuple[OccurrenceSequence, OccurrenceSequence]]:
+    if len(xs) == 1 == len(ys):
+        return [(xs[0], ys[0])]
+    budget.spend(len(xs) * len(ys) // 200)
+    dated = [(y.first, y.final_day, y) for y in ys]
     pairs = []
-    for x in some:
+    for x in xs:
         final_day = x.final_day
         common = [(x, y) for first, last, y in dated if first <= final_day and x.first <= last]
         budget.spend(len(common))
@@ -216,8 +237,8 @@ def _with_common_dates(some: list[Track], others: list[Track], budget: Budget) -
     return pairs
 
 
-def _by_member(rows: Iterable[tuple[Member, Track]]) -> dict[Member, list[Track]]:
-    tracks = defaultdict(list)
-    for member, track in rows:
-        tracks[member].append(track)
-    return tracks
+def _by_owner(owned: Iterable[_Owned]) -> dict[ComparedSeries, list[OccurrenceSequence]]:
+    sequences = defaultdict(list)
+    for owner, sequence in owned:
+        sequences[owner].append(sequence)
+    return sequences

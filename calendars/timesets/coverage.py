@@ -1,4 +1,4 @@
-"""The time in which any of some tracks is in progress."""
+"""The time in which any of some sequences is in progress."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,34 +6,35 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.clock import DAY
-from calendars.recurrence.days import ones
-from calendars.solver.tracks import Track
-from calendars.timesets.shapes import EMPTY, Shape, shape_of
+from calendars.recurrence import ones
+from calendars.sequences import OccurrenceSequence
+from calendars.shapes import EMPTY, Shape, shape_of
+from calendars.time import DAY
 from calendars.timesets.timeset import TimeSet, Window
 
 
-def coverage(tracks: Sequence[Track], window: Window) -> TimeSet:
+def time_covered(sequences: Sequence[OccurrenceSequence], window: Window) -> TimeSet:
+    """The time within `window` in which any occurrence of the sequences is in progress."""
     present = [
-        track
-        for track in tracks
-        if track.first * DAY < window.end and track.last * DAY + track.reach > window.first * DAY
+        sequence
+        for sequence in sequences
+        if sequence.first * DAY < window.end and sequence.last * DAY + sequence.reach > window.first * DAY
     ]
     return window.union(_layers(present, window))
 
 
-def _layers(tracks: list[Track], window: Window) -> Iterator[TimeSet]:
+def _layers(sequences: list[OccurrenceSequence], window: Window) -> Iterator[TimeSet]:
     spans = []
     days_by_hours: defaultdict[Shape, int] = defaultdict(int)
-    for track in tracks:
-        if not track.plain:
-            yield from (_dense_layer(track, lag, window) for lag in range(-(-track.reach // DAY)))
-        elif track.single:
-            spans.append((track.first * DAY + track.opens, track.first * DAY + track.reach))
+    for sequence in sequences:
+        if not sequence.once_a_day:
+            yield from (_dense_layer(sequence, lag, window) for lag in range(-(-sequence.reach // DAY)))
+        elif sequence.single:
+            spans.append((sequence.first * DAY + sequence.opens, sequence.first * DAY + sequence.reach))
         else:
             window.budget.spend(1 + window.count // 2000)
-            for lags, opens, closes in track.pieces():
-                days_by_hours[opens, closes] |= track.bits_before(window.first, window.count, lags)
+            for lags, opens, closes in sequence.pieces():
+                days_by_hours[opens, closes] |= sequence.mask_after(window.first, window.count, lags)
     for hours, days in days_by_hours.items():
         window.budget.spend(window.count // 100)
         yield TimeSet(window, _unpack(days, window.count), [EMPTY, hours])
@@ -41,23 +42,23 @@ def _layers(tracks: list[Track], window: Window) -> Iterator[TimeSet]:
         yield window.of_spans(spans)
 
 
-def _dense_layer(track: Track, lag: int, window: Window) -> TimeSet:
+def _dense_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> TimeSet:
     """What the starts of one day cover, `lag` days later."""
     window.budget.spend(1000 + window.count // 50)
     first = window.first - lag
-    waits = (track.origin - first * DAY - track.opens - np.arange(window.count) * DAY) % track.step
+    waits = (sequence.origin - first * DAY - sequence.opens - np.arange(window.count) * DAY) % sequence.step
     # A day's shape is fixed by the time of its first start. 0 stands for none.
-    first_starts = np.where(waits < track.closes - track.opens, waits + 1, 0)
-    first_starts *= _unpack(track.bits(first, window.count), window.count)
+    first_starts = np.where(waits < sequence.closes - sequence.opens, waits + 1, 0)
+    first_starts *= _unpack(sequence.mask(first, window.count), window.count)
 
     def shape_on(day: int) -> Shape:
         if not first_starts[day]:
             return EMPTY
-        starts, midnight = track.starts_on(first + day), (window.first + day) * DAY
-        if track.length >= track.step:
-            return shape_of([(starts[0] - midnight, starts[-1] + track.length - midnight)])
+        starts, midnight = sequence.starts_on(first + day), (window.first + day) * DAY
+        if sequence.length >= sequence.step:
+            return shape_of([(starts[0] - midnight, starts[-1] + sequence.length - midnight)])
         window.budget.spend(len(starts))
-        return shape_of((start - midnight, start + track.length - midnight) for start in starts)
+        return shape_of((start - midnight, start + sequence.length - midnight) for start in starts)
 
     return window.classify([first_starts], shape_on)
 

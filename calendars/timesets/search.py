@@ -1,6 +1,6 @@
 """Searches all time with finite windows.
 
-Once every exception is past, a set repeats with the joint period of its tracks. What does not happen
+Once every exception is past, a set repeats with the joint period of its sequences. What does not happen
 within one such period never happens.
 """
 
@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from math import lcm
 from typing import NamedTuple, TypeAlias
 
-from calendars.clock import CYCLE_DAYS, DAY, Day, Instant
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.solver.tracks import Track
+from calendars.sequences import OccurrenceSequence
+from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 from calendars.timesets.timeset import TimeSet, Window
 
 # Finds the first span of some kind in a window. One that is cut off must end where the window does.
@@ -30,10 +30,12 @@ def first_span(times: TimeSet) -> tuple[Instant, Instant] | None:
     return next(times.spans(), None)
 
 
-def search(finder: Finder, tracks: Sequence[Track], since: Instant, until: Instant, foresight: int = 0) -> Found:
+def search_forever(
+    finder: Finder, sequences: Sequence[OccurrenceSequence], since: Instant, until: Instant, foresight: int = 0
+) -> Found:
     """The first span that begins before `until`. `foresight` is how far the finder must see past its start."""
     first, extra = since // DAY, foresight // DAY + 2
-    settled, period = _repetition(tracks, first)
+    settled, period = _repetition(sequences, first)
     repeats_by = settled + extra + period
     checked, span = since, None
     for stop in _stops(first, repeats_by, repeats_by + period, -(-until // DAY)):
@@ -54,10 +56,13 @@ def search(finder: Finder, tracks: Sequence[Track], since: Instant, until: Insta
     return Found(span)
 
 
-def _repetition(tracks: Sequence[Track], first: Day) -> tuple[Day, int]:
-    """The day from which all tracks repeat, and their joint period in days."""
-    settled = [(track.settled + track.reach // DAY if track.endless else track.final_day) + 1 for track in tracks]
-    return max([first + 1, *settled]), lcm(*{track.period for track in tracks if track.endless})
+def _repetition(sequences: Sequence[OccurrenceSequence], first: Day) -> tuple[Day, int]:
+    """The day from which all sequences repeat, and their joint period in days."""
+    settled = [
+        (sequence.settled + sequence.reach // DAY if sequence.endless else sequence.final_day) + 1
+        for sequence in sequences
+    ]
+    return max([first + 1, *settled]), lcm(*{sequence.period for sequence in sequences if sequence.endless})
 
 
 def _stops(first: Day, one_period: Day, two_periods: Day, end: Day) -> Iterator[Day]:

@@ -13,10 +13,19 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.clock import DAY, Day, Instant
 from calendars.limits import Budget
-from calendars.timesets import shapes
-from calendars.timesets.shapes import EMPTY, FULL, Shape
+from calendars.shapes import (
+    EMPTY,
+    FULL,
+    Shape,
+    complement,
+    seconds_from_midnight,
+    seconds_to_midnight,
+    shape_of,
+    shared_by,
+    spans_in,
+)
+from calendars.time import DAY, Day, Instant
 
 Column: TypeAlias = NDArray[np.integer] | NDArray[np.bool_]
 
@@ -52,18 +61,19 @@ class Window:
         return TimeSet(self, np.zeros(self.count, np.int32), [EMPTY])
 
     def of_spans(self, spans: Iterable[tuple[Instant, Instant]]) -> "TimeSet":
+        """The union of spans, which may overlap and reach outside the window."""
         kinds = np.zeros(self.count, np.int32)
         table = {EMPTY: 0, FULL: 1}
         partial: dict[int, list[tuple[int, int]]] = {}
         origin = self.first * DAY
-        joined = shapes.shape_of(((start - origin, end - origin) for start, end in spans), self.count * DAY)
-        for start, end in shapes.spans_in(joined):
+        joined = shape_of(((start - origin, end - origin) for start, end in spans), self.count * DAY)
+        for start, end in spans_in(joined):
             first, last = start // DAY, (end - 1) // DAY
             kinds[first + 1 : last] = 1
             for day in {first, last}:
                 partial.setdefault(day, []).append((start - day * DAY, end - day * DAY))
         for day, pieces in partial.items():
-            kinds[day] = table.setdefault(shapes.shape_of(pieces), len(table))
+            kinds[day] = table.setdefault(shape_of(pieces), len(table))
         return TimeSet(self, kinds, list(table))
 
     def at_least(self, count: int, sets: Sequence["TimeSet"]) -> "TimeSet":
@@ -72,7 +82,7 @@ class Window:
         def shape_on(day: int) -> Shape:
             parts = [each.shape_on(day) for each in sets]
             self.budget.spend(sum(map(len, parts)))
-            return shapes.shared_by(count, parts)
+            return shared_by(count, parts)
 
         return self.classify([each.kinds for each in sets], shape_on)
 
@@ -87,6 +97,8 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class TimeSet:
+    """On the day at position i of the window, the set has the shape `table[kinds[i]]`."""
+
     window: Window
     kinds: NDArray[np.int32]
     table: list[Shape]
@@ -95,30 +107,32 @@ class TimeSet:
         return self.table[int(self.kinds[position])]
 
     def each_day(self, value_of: Callable[[Shape], int]) -> NDArray[np.int64]:
+        """A number for each day, worked out once for each shape."""
         return np.array([value_of(shape) for shape in self.table], np.int64)[self.kinds]
 
     def __and__(self, other: "TimeSet") -> "TimeSet":
         return self.window.at_least(2, [self, other])
 
     def __invert__(self) -> "TimeSet":
-        return TimeSet(self.window, self.kinds, [shapes.complement(shape) for shape in self.table])
+        return TimeSet(self.window, self.kinds, [complement(shape) for shape in self.table])
 
     def within(self, start: Instant, end: Instant) -> "TimeSet":
+        """Only the time from `start` up to `end`."""
         return self & self.window.of_spans([(start, end)])
 
     def lasting(self, seconds: int) -> "TimeSet":
         """Only the unbroken stretches that are at least that long."""
         if seconds <= 1:
             return self
-        lead, trail = self.each_day(shapes.lead), self.each_day(shapes.trail)
+        leads, trails = self.each_day(seconds_from_midnight), self.each_day(seconds_to_midnight)
         # The length of the stretch that holds each midnight, from the window's first to its last.
-        through = np.append(0, _run_lengths(trail)) + np.append(_run_lengths(lead[::-1])[::-1], 0)
+        through = np.append(0, _run_lengths(trails)) + np.append(_run_lengths(leads[::-1])[::-1], 0)
         long_enough = through >= seconds
 
         def shape_on(day: int) -> Shape:
             return tuple(
                 edge
-                for start, end in shapes.spans_in(self.shape_on(day))
+                for start, end in spans_in(self.shape_on(day))
                 if end - start >= seconds or (start == 0 and long_enough[day]) or (end == DAY and long_enough[day + 1])
                 for edge in (start, end)
             )
@@ -135,8 +149,8 @@ class TimeSet:
         is_full = np.array([shape == FULL for shape in self.table])[self.kinds]
         inner = is_full & np.append(False, is_full[:-1]) & np.append(is_full[1:], False)
         for day in map(int, np.flatnonzero(~(is_empty | inner))):
-            joins_earlier = day > 0 and shapes.trail(self.shape_on(day - 1))
-            joins_later = day + 1 < self.window.count and shapes.lead(self.shape_on(day + 1))
+            joins_earlier = day > 0 and seconds_to_midnight(self.shape_on(day - 1))
+            joins_later = day + 1 < self.window.count and seconds_from_midnight(self.shape_on(day + 1))
             for edge in self.shape_on(day):
                 if not (edge == 0 and joins_earlier) and not (edge == DAY and joins_later):
                     yield (self.window.first + day) * DAY + edge

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.clock import DAY, Instant
-from calendars.timesets import shapes
-from calendars.timesets.shapes import Shape
+from calendars.shapes import Shape, seconds_in
+from calendars.time import DAY, Instant
 from calendars.timesets.timeset import TimeSet, classes_of
 
 
@@ -15,7 +14,7 @@ def first_shortfall(times: TimeSet, length: int, total: int, since: Instant) -> 
     count = times.window.count - whole_days - 1
     if count <= 0:
         return None
-    running = np.append(0, np.cumsum(times.each_day(shapes.measure)))
+    running = np.append(0, np.cumsum(times.each_day(seconds_in)))
     # What a span holds is some whole days' worth, plus a curve that depends only on the shapes at its ends.
     whole = running[whole_days : whole_days + count] - running[:count]
     ends = [times.kinds[later : later + count] for later in (0, whole_days, whole_days + 1)]

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from calendars import Calendar, RuleResult
-from calendars.clock import DAY, seconds_of
-from calendars.rules.check import coming_spans, names_pairs
-from calendars.rules.kinds import Requirement
+from calendars.rules import Rule, coming_spans, names_pairs
+from calendars.time import DAY, seconds_of
 from service.times import from_unix, unix_of
 
 MOST_TIMES = 400
@@ -30,7 +29,7 @@ def year_ahead(now: int) -> int:
     return now - now % DAY + _AHEAD
 
 
-def coming_of(rule: Requirement, result: RuleResult, calendars: Mapping[str, Calendar], now: int, tz: str) -> Coming:
+def coming_of(rule: Rule, result: RuleResult, calendars: Mapping[str, Calendar], now: int, tz: str) -> Coming:
     until = min(year_ahead(now), now + seconds_of(rule.horizon) if rule.horizon else year_ahead(now))
     spans = []
     if result.first and not names_pairs(rule):

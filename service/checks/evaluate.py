@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calendars import RuleResult, check_rule
-from calendars.clock import seconds_of
+from calendars.time import seconds_of
 from service.checks.coming import Coming, coming_of
 from service.checks.finding import CONFLICT, OPEN, RESOLVED, UNKNOWN, Change, Finding
 from service.checks.sightings import findings_of, unknown_finding

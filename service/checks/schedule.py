@@ -1,10 +1,9 @@
 """When a rule is next checked."""
 
-from calendars.clock import END_OF_TIME, instant_of, seconds_of, utc_of
-from calendars.model import Length, Series
-from calendars.schedules import Entry, entry_parts
-from calendars.solver.occurrences import starts_of
-from calendars.zones.iana import zone_named
+from calendars.formats import Entry, entry_parts
+from calendars.model import Series
+from calendars.sequences import occurrence_starts
+from calendars.time import END_OF_TIME, Length, instant_of, seconds_of, utc_of, zone_named
 from service.config.rule import is_cron
 from service.times import from_unix, parse_duration, unix_of
 
@@ -18,5 +17,5 @@ def next_run(schedule: str, after: int, tz: str) -> int:
     if not is_cron(schedule):
         return after + seconds_of(parse_duration(schedule))
     series = Series("", "", "", tuple(entry_parts(Entry("", Length(), zone_named(tz), cron=schedule), [])))
-    starts = (start for start, _ in starts_of(series, instant_of(from_unix(after)) + 1, END_OF_TIME))
+    starts = (start for start, _ in occurrence_starts(series, instant_of(from_unix(after)) + 1, END_OF_TIME))
     return unix_of(utc_of(next(starts, END_OF_TIME)))

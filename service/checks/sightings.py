@@ -6,11 +6,9 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from calendars import Conflict, RuleResult, Series
-from calendars.clock import DAY
-from calendars.model import Run, Single
-from calendars.recurrence.rule_days import with_days_from
-from calendars.rules.selection import doubt_words
-from calendars.words import title_of
+from calendars.model import Recurrence, Single, doubt_words, title_of
+from calendars.recurrence import with_days_from
+from calendars.time import DAY
 from service.checks.coming import Coming
 from service.checks.finding import CONFLICT, UNKNOWN, VIOLATION, Finding
 from service.config.rule import RuleDefinition
@@ -84,19 +82,25 @@ def _shortened(title: str) -> str:
 @lru_cache(maxsize=4096)
 def _timing(series: Series) -> list[str]:
     """What makes a clash the same clash. Titles, exceptions and a start that a feed rolls forward do not."""
-    runs = [part for part in series.parts if isinstance(part, Run)]
+    recurrences = [part for part in series.parts if isinstance(part, Recurrence)]
     singles = [part for part in series.parts if isinstance(part, Single)]
-    if runs:
-        return sorted({_run_timing(run) for run in runs})
+    if recurrences:
+        return sorted({_recurrence_timing(recurrence) for recurrence in recurrences})
     if len(singles) == 1:
         return [f"{singles[0].start} {singles[0].end}"]
     return sorted({f"{single.zone.wall(single.start) % DAY} {single.end - single.start}" for single in singles})
 
 
-def _run_timing(run: Run) -> str:
+def _recurrence_timing(recurrence: Recurrence) -> str:
     # Its hash is stored: a change to this text would reopen every acknowledged finding.
-    rule = with_days_from(run.rule, run.start // DAY)
+    rule = with_days_from(recurrence.rule, recurrence.start // DAY)
     days = rule.by_day, rule.by_month_day, rule.by_year_day, rule.by_week_no, rule.by_month, rule.by_set_pos
-    times = rule.by_hour, rule.by_minute, rule.by_second, run.start % DAY + run.shift, run.length.nominal
-    endless = rule.occurrences is None and run.last is None
-    return f"{rule.freq.name} {rule.interval} {days} {times} {run.zone.name} {endless}"
+    times = (
+        rule.by_hour,
+        rule.by_minute,
+        rule.by_second,
+        recurrence.start % DAY + recurrence.shift,
+        recurrence.length.nominal,
+    )
+    endless = rule.occurrences is None and recurrence.last is None
+    return f"{rule.freq.name} {rule.interval} {days} {times} {recurrence.zone.name} {endless}"

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from math import inf
 
-from calendars.solver.entrants import comparable
-from calendars.solver.reasons import ONLY_ONCE
+from calendars.conflicts import ONLY_ONCE
+from calendars.words import comparable
 from service.checks.finding import OPEN, RESOLVED, VIOLATION, Change, Finding
 
 

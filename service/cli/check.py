@@ -10,7 +10,7 @@ from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress
 
 if TYPE_CHECKING:
-    from calendars.rules.kinds import Per
+    from calendars.solver import Per
 
 
 @click.command()
@@ -50,7 +50,7 @@ def check(
         raise SystemExit(_check_rules(config, rules, since, until, tz, output, show_all))
     if rules:
         raise click.UsageError("--rule needs --config.")
-    from calendars.solver.compare import find_conflicts
+    from calendars.conflicts import find_conflicts
     from service.cli.inputs import load_inputs
     from service.times import parse_duration, parse_moment
 

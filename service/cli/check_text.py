@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from calendars.clock import wall_of
-from calendars.model import Calendar
-from calendars.rules.kinds import Per
-from calendars.solver.conflict import Conflict, Report, Undecided
-from calendars.solver.entrants import shared_values
-from calendars.words import plural, quoted, wall_span_words, wall_words
+from calendars.conflicts import Conflict, Report, Undecided
+from calendars.model import Calendar, quoted
+from calendars.solver import Per, shared_values
+from calendars.time import wall_of
+from calendars.words import plural, wall_span_words, wall_words
 from service.cli.output import cut, print_warnings, printable, say
 
 if TYPE_CHECKING:

@@ -29,7 +29,7 @@ def expand(
 ) -> None:
     """List the occurrences in a range of time."""
     import calendars
-    from calendars.clock import wall_of
+    from calendars.time import wall_of
     from calendars.words import plural, wall_span_words
     from service.cli.inputs import load_inputs
     from service.times import parse_moment

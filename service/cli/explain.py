@@ -9,8 +9,7 @@ from service.cli import options
 from service.cli.output import print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
-    from calendars.explain.explanation import Explanation, SeriesView
-    from calendars.explain.partition import Partition
+    from calendars.explain import Explanation, Partition, SeriesView
 
 _COLUMNS = 72
 
@@ -36,8 +35,8 @@ def explain(
 
     Prints each as an eventuality sequence, draws their gcd partition, and gives the reason.
     """
-    from calendars.explain import explanation
-    from calendars.solver.lookup import series_with_uid
+    from calendars.explain import explain as explain_series
+    from calendars.meetings import series_with_uid
     from service.cli.inputs import load_inputs
     from service.times import parse_duration, parse_moment
     from service.wire import warnings_json
@@ -52,9 +51,7 @@ def explain(
             calendars = [each for each in calendars if any(s.uid == uids[0] for s in each.series)][:1] or calendars
         a, b = (series_with_uid(calendars, uid) for uid in (uids[0], uids[-1]))
         start = parse_moment(since, inputs.input_tz)
-        result = explanation.explain(
-            a, b, inputs.warnings, since=start, tz=inputs.output_tz, gap=parse_duration(gap or "0")
-        )
+        result = explain_series(a, b, inputs.warnings, since=start, tz=inputs.output_tz, gap=parse_duration(gap or "0"))
     if output == "json":
         print_json({**_as_json(result), "warnings": warnings_json(inputs.warnings)})
         return
@@ -67,7 +64,7 @@ def explain(
 
 
 def _print_series(letter: str, view: "SeriesView") -> None:
-    from calendars.words import title_of
+    from calendars.model import title_of
 
     say(f"{letter}  {title_of(view.series)}", bold=True)
     say(f"   {view.words}")
@@ -92,7 +89,7 @@ def _print_partition(partition: "Partition") -> None:
 def _as_json(result: "Explanation") -> dict[str, object]:
     from dataclasses import asdict
 
-    from calendars.timesets.shapes import spans_in
+    from calendars.shapes import spans_in
     from service.wire import series_json, span_json
 
     def sequences(view: "SeriesView") -> list[object]:

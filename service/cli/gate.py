@@ -16,7 +16,7 @@ from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress
 @options.output_format()
 def gate(name: str, path: Path, at: str | None, duration: str, output: str) -> None:
     """Tell a script whether it may start now, and when next."""
-    from calendars.rules.gates import check_gate
+    from calendars.rules import check_gate
     from service.cli.inputs import config_calendars
     from service.config.file import load_config
     from service.times import parse_duration, parse_moment

@@ -12,10 +12,9 @@ from typing import TYPE_CHECKING
 import click
 
 from calendars.errors import CoincideError
-from calendars.ics.archive import is_zip, unpack
-from calendars.ics.reader import read_files
+from calendars.formats import is_zip, read_files, unpack
 from calendars.model import Calendar, Notice
-from calendars.zones.iana import zone_named
+from calendars.time import zone_named
 from service.errors import DefinitionError, FetchError
 from service.sources.local import local_files, read_stream
 from service.times import machine_zone

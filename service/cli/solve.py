@@ -19,14 +19,14 @@ def solve(first: str, second: str, pair: str, method: Literal["gcd", "projection
 
     A SEQUENCE is a list of phases with whole-number durations, such as working:5,resting:3.
     """
-    from calendars import sequences
+    import calendars
     from calendars.words import times_words
 
     if pair.count(",") != 1:
         raise click.BadParameter("give two phases with a comma between them", param_hint="--pair")
     p, q = (name.strip() for name in pair.split(","))
-    x, y = map(sequences.EventualitySequence.parse, (first, second))
-    solution = sequences.solve(x, y, p, q, method=method)
+    x, y = map(calendars.EventualitySequence.parse, (first, second))
+    solution = calendars.solve(x, y, p, q, method=method)
     if output == "json":
         print_json(
             {

@@ -9,7 +9,7 @@ from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
-    from calendars.rules.kinds import Per
+    from calendars.solver import Per
 
 
 @click.command()
@@ -41,7 +41,7 @@ def suggest(
 ) -> None:
     """Find the nearest shifts that make a series clear forever."""
     import calendars
-    from calendars.clock import seconds_of, wall_of
+    from calendars.time import seconds_of, wall_of
     from calendars.words import shift_words, wall_words
     from service.cli.inputs import load_inputs
     from service.times import parse_duration, parse_moment

@@ -10,9 +10,8 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
 
-from calendars.durations import parse_length
-from calendars.solver.lookup import nearest_words
-from calendars.zones.iana import zone_named, zone_names
+from calendars.time import parse_length, zone_named, zone_names
+from calendars.words import nearest_words
 from service.errors import DefinitionError
 from service.times import parse_datetime, parse_duration
 

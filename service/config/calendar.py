@@ -8,13 +8,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from calendars import Calendar
-from calendars.durations import parse_length
-from calendars.ics.values import parse_stamp
-from calendars.recurrence.cron import cron_rules
-from calendars.recurrence.rule_text import parse_rule
-from calendars.schedules import Entry, calendar_of_cycle, calendar_of_entries
-from calendars.zones.iana import zone_named
-from calendars.zones.zone import Zone
+from calendars.formats import Entry, calendar_of_cycle, calendar_of_entries, cron_rules, parse_rrule, parse_stamp
+from calendars.time import Zone, parse_length, zone_named
 from service.config.base import (
     Address,
     Definition,
@@ -34,7 +29,7 @@ _REMOTE = ("url", "caldav")
 
 
 def _check_rrule(text: str) -> None:
-    if until := parse_rule(text).until:
+    if until := parse_rrule(text).until:
         parse_stamp(until)
 
 

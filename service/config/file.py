@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from calendars.solver.lookup import nearest_words
+from calendars.words import nearest_words
 from service.config.base import (
     Address,
     Definition,

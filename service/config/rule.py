@@ -6,8 +6,9 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from calendars.recurrence.cron import cron_rules
-from calendars.rules.kinds import AtMost, Covered, Gate, Inside, Never, Per, Requirement, Selector, Together
+from calendars.formats import cron_rules
+from calendars.rules import AtMost, Covered, Gate, Inside, Never, Rule, Selector, Together
+from calendars.solver import Per
 from service.config.base import Definition, Duration, PositiveDuration, Texts, checked_by, listed, refuse
 from service.times import parse_duration
 
@@ -115,7 +116,7 @@ class RuleDefinition(Selecting):
     def kind(self) -> str:
         return self.one_of(*_KINDS)
 
-    def requirement(self, added: Sequence[str] = ()) -> Requirement:
+    def requirement(self, added: Sequence[str] = ()) -> Rule:
         selectors = tuple(each.selector(added) for _, each in self.selectors())
         horizon = _duration(self.horizon)
         if self.never:

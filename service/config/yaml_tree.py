@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import yaml
 
-from calendars.encoding import decoded, narrowed
+from calendars.formats import decoded, narrowed
 from service.errors import DefinitionError
 
 KeyPath: TypeAlias = tuple[str | int, ...]

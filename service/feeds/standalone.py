@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from calendars import Calendar, Report, RuleResult
-from calendars.rules.selection import doubt_words
+from calendars.model import doubt_words
 from service.checks.coming import coming_of
 from service.checks.sightings import findings_of
 from service.config.rule import ADDED, RuleDefinition

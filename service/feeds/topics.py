@@ -6,9 +6,8 @@ from datetime import datetime
 from itertools import chain, islice
 
 from calendars import Conflict, RuleResult
-from calendars.clock import DAY, instant_of
+from calendars.time import DAY, instant_of, zone_named
 from calendars.words import span_words
-from calendars.zones.iana import zone_named
 from service.checks.coming import Coming, year_ahead
 from service.checks.finding import CONFLICT, VIOLATION, Finding
 from service.checks.sightings import conflict_id, short_hash

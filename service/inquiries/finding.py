@@ -5,19 +5,15 @@ from datetime import timedelta
 from itertools import islice
 
 from calendars import Calendar, Never, Suggestion, Together
-from calendars.clock import DAY, Instant, instant_of
-from calendars.explain.explanation import explain
+from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.rules.check import coming_spans
-from calendars.rules.never import entrants_of
-from calendars.rules.presence import Presence
-from calendars.rules.selection import Selection, doubt_words, warnings_of
-from calendars.solver.entrants import Entrant, comparable, shared_values
-from calendars.solver.ledger import ANY_SIDE
-from calendars.solver.suggest import suggest_among
-from calendars.spans import Scope, scope_of
-from calendars.timesets.timeset import Window
-from calendars.zones.iana import zone_named
+from calendars.model import SeriesPart, doubt_words
+from calendars.repair import suggest_among
+from calendars.rules import SelectedTime, Selection, coming_spans, warnings_of
+from calendars.solver import shared_values
+from calendars.time import DAY, Instant, Scope, instant_of, scope_of, zone_named
+from calendars.timesets import Window
+from calendars.words import comparable
 from service.checks.finding import Finding
 from service.config.rule import RuleDefinition
 from service.inquiries.pictures import timeline, timeline_range, year_end, year_view
@@ -37,13 +33,12 @@ def study_finding(finding: Finding, rule: RuleDefinition, added: list[str], sett
         return _study_violation(finding, rule, added, selections, calendars, setting)
     if not isinstance(requirement, Never):
         return None
-    entrants = entrants_of(selections)
     sharing = finding.pair["shared"] and comparable(finding.pair["shared"])
-    own = [[each for each in entrants if each.series.uid == finding.pair[side]["uid"]] for side in "ab"]
-    parts = [[each.part for each in side if sharing in shared_values(each.part.details, rule.per)] for side in own]
+    own = [_own_parts(selections, finding.pair[side]["uid"]) for side in "ab"]
+    parts = [[part for _, part in side if sharing in shared_values(part.details, rule.per)] for side in own]
     if not all(parts):
         return None
-    a, b = (replace(side[0].series, parts=tuple(dict.fromkeys(kept))) for side, kept in zip(own, parts, strict=True))
+    a, b = (replace(side[0][0], parts=tuple(dict.fromkeys(kept))) for side, kept in zip(own, parts, strict=True))
     warnings = warnings_of(requirement.selectors, calendars)
     explanation = explain(a, b, warnings, since=setting.now, tz=setting.tz, gap=requirement.gap)
     study = study_pair(explanation, setting)
@@ -51,17 +46,24 @@ def study_finding(finding: Finding, rule: RuleDefinition, added: list[str], sett
         return study
     scope = scope_of(setting.now, None, setting.tz, requirement.gap)
     cards = [
-        replace(card, suggestions=_free_slots(side, entrants, scope, rule))
+        replace(card, suggestions=_free_slots(side, selections, scope, rule))
         for card, side in zip(study.cards, own, strict=True)
     ]
     return replace(study, cards=cards, doubt=doubt_words(warnings))
 
 
-def _free_slots(own: list[Entrant], entrants: list[Entrant], scope: Scope, rule: RuleDefinition) -> list[Suggestion]:
+def _own_parts(selections: list[Selection], uid: str) -> list[SeriesPart]:
+    return [(series, part) for selection in selections for series, part in selection.parts if series.uid == uid]
+
+
+def _free_slots(
+    own: list[SeriesPart], selections: list[Selection], scope: Scope, rule: RuleDefinition
+) -> list[Suggestion]:
     """Clear of all that the rule compares it with: by quarter hours if it can be, else by days."""
-    series = replace(own[0].series, parts=tuple(dict.fromkeys(each.part for each in own)))
-    sides = {each.side for each in own}
-    rivals = [(each.series, each.part) for each in entrants if sides != {each.side} or each.side == ANY_SIDE]
+    series = replace(own[0][0], parts=tuple(dict.fromkeys(part for _, part in own)))
+    holding = [selection for selection in selections if _own_parts([selection], series.uid)]
+    others = [selection for selection in selections if [selection] != holding] or selections
+    rivals = [each for selection in others for each in selection.parts]
     searches = _SEARCHES[1:] if series.parts[0].details.all_day else _SEARCHES
     return next(filter(None, (suggest_among(series, rivals, scope, rule.per, *search, 3) for search in searches)), [])
 
@@ -106,5 +108,5 @@ def _study_violation(
 
 
 def _presence(selection: Selection, window: Window, low: Instant, high: Instant) -> list[tuple[Instant, Instant]]:
-    spans = Presence(selection, window.first * DAY).over(window).spans()
+    spans = SelectedTime(selection, window.first * DAY).over(window).spans()
     return list(islice((span for span in spans if span[0] < high and span[1] > low), MOST_BARS))

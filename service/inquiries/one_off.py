@@ -5,8 +5,8 @@ from datetime import datetime
 from pydantic import Field
 
 from calendars import Calendar, find_conflicts, suggest
-from calendars.ics.reader import read_calendar
-from calendars.rules.kinds import Per
+from calendars.formats import read_calendar
+from calendars.solver import Per
 from service.checks.evaluate import MAX_FINDINGS
 from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, ZoneName
 from service.errors import DefinitionError

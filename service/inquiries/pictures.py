@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from calendars.clock import DAY, END_OF_TIME, HOUR, MINUTE, WEEK, Day, Instant, date_of, day_of
-from calendars.explain.partition import Partition
-from calendars.timesets.shapes import Shape, shape_of, spans_in
+from calendars.explain import Partition
+from calendars.shapes import Shape, shape_of, spans_in
+from calendars.time import DAY, END_OF_TIME, HOUR, MINUTE, WEEK, Day, Instant, Zone, date_of, day_of
 from calendars.words import MONTH_NAMES, day_words, span_words, time_words
-from calendars.zones.zone import Zone
 
 _PIXELS = 1000
 _TICK_STEPS = (MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, DAY, 2 * DAY, WEEK, 4 * WEEK)

@@ -5,17 +5,13 @@ from datetime import datetime
 from itertools import islice
 
 from calendars import Calendar, Conflict, Series, Suggestion
-from calendars.clock import DAY, Instant
-from calendars.explain.explanation import Explanation, explain
-from calendars.explain.sequence_view import SequenceView
-from calendars.solver.conflict import first_encounter
-from calendars.solver.lookup import series_with_uid
-from calendars.solver.occurrences import starts_of
-from calendars.solver.overlaps import days_with_overlap, end_of
-from calendars.solver.overlaps import starts_of as starts_in_overlap
-from calendars.words import title_of
-from calendars.zones.iana import zone_named
-from calendars.zones.zone import Zone
+from calendars.conflicts import first_overlap
+from calendars.explain import Explanation, SequenceView, explain
+from calendars.meetings import series_with_uid
+from calendars.model import title_of
+from calendars.sequences import occurrence_starts
+from calendars.solver import days_with_overlap
+from calendars.time import DAY, Instant, Zone, zone_named
 from service.errors import NotFoundError
 from service.inquiries.pictures import Month, Strip, partition_strip, timeline, timeline_range, year_end, year_view
 from service.stored_calendar import StoredCalendar, read_all
@@ -89,7 +85,7 @@ def study_pair(explanation: Explanation, setting: Setting) -> Study:
     study = Study(explanation.status, explanation.reason, cards, partitions=partitions)
     if explanation.conflict is None:
         return study
-    zone, first = zone_named(setting.tz), first_encounter(explanation.conflict)
+    zone, first = zone_named(setting.tz), first_overlap(explanation.conflict)
     days = set(days_with_overlap(first, year_end(first.start, zone), zone))
     return replace(
         study, timeline=_overlap_timeline(explanation.conflict, zone), months=year_view(first.start, days, zone)
@@ -97,13 +93,13 @@ def study_pair(explanation: Explanation, setting: Setting) -> Study:
 
 
 def _overlap_timeline(conflict: Conflict, zone: Zone) -> Strip:
-    first = first_encounter(conflict)
-    (a_start, b_start), end = starts_in_overlap(first), end_of(first)
+    first = first_overlap(conflict)
+    (a_start, b_start), end = first.occurrence_starts, first.end
     start = max(a_start, b_start)
-    both_end = max(a_start + first.a_track.length, b_start + first.b_track.length)
+    both_end = max(a_start + first.a_sequence.length, b_start + first.b_sequence.length)
     low, high = timeline_range(max(min(a_start, b_start), start - 2 * DAY), min(both_end, end + 2 * DAY), zone)
     if conflict.a is conflict.b:
-        spans = [[(a_start, a_start + first.a_track.length)], [(b_start, b_start + first.b_track.length)]]
+        spans = [[(a_start, a_start + first.a_sequence.length)], [(b_start, b_start + first.b_sequence.length)]]
     else:
         spans = [_spans(series, low, high) for series in (conflict.a, conflict.b)]
     rows = (
@@ -115,4 +111,6 @@ def _overlap_timeline(conflict: Conflict, zone: Zone) -> Strip:
 
 
 def _spans(series: Series, low: Instant, high: Instant) -> list[tuple[Instant, Instant]]:
-    return [(start, start + track.length) for start, track in islice(starts_of(series, low, high), MOST_BARS)]
+    return [
+        (start, start + sequence.length) for start, sequence in islice(occurrence_starts(series, low, high), MOST_BARS)
+    ]

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from calendars.ics.archive import check_total, is_calendar_file
-from calendars.ics.reader import check_size
+from calendars.formats import check_size, check_total, is_calendar_file
 from calendars.limits import MAX_FILE_BYTES
 from service.errors import FetchError
 

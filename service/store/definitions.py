@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
-from calendars.solver.lookup import nearest_words
+from calendars.words import nearest_words
 from service.config.rule import RuleDefinition
 from service.errors import NotFoundError, ReadOnlyError
 from service.store.tables import (

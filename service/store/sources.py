@@ -6,9 +6,8 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from calendars.clock import instant_of, seconds_of
+from calendars.time import instant_of, seconds_of, zone_named
 from calendars.words import moment_words
-from calendars.zones.iana import zone_named
 from service.config.calendar import CalendarDefinition
 from service.store.definitions import calendar_changed, digest_of
 from service.store.tables import CalendarRow

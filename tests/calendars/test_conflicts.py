@@ -7,7 +7,6 @@ import pytest
 from calendars import InvalidValueError, LimitError, find_conflicts, suggest
 from calendars.explain.describe import describe
 from calendars.explain.explanation import explain
-from calendars.solver import sweep
 from tests.support.ics import SINCE, at, calendar, conflicts, event, starts
 from tests.support.oracle import Plan, first_overlaps
 from tests.support.seeds import seeded
@@ -173,7 +172,7 @@ def test_a_rule_with_many_starts_a_day_and_occurrences_of_centuries():
 
 
 def test_the_work_limit_gives_unknown_and_never_clear(monkeypatch):
-    monkeypatch.setattr(sweep, "MAX_PAIR_STEPS", 1)
+    monkeypatch.setattr("calendars.solver.sweep.MAX_PAIR_STEPS", 1)
     source = calendar(
         event("a", MONDAY, "PT1M", "FREQ=MINUTELY;INTERVAL=7;BYMONTH=1"),
         event("b", "20270201T090000Z", "PT1M", "FREQ=MINUTELY;INTERVAL=11;BYMONTH=2"),

@@ -6,11 +6,11 @@ from itertools import islice, product
 from dateutil.rrule import rrulestr
 
 from calendars import expand, find_conflicts, suggest
-from calendars.clock import END_OF_TIME, instant_of
 from calendars.explain.explanation import explain
-from calendars.model import Run
-from calendars.recurrence.rule import Freq
-from calendars.solver.occurrences import starts_of
+from calendars.model import Recurrence
+from calendars.recurrence.rrule import Freq
+from calendars.sequences.occurrences import occurrence_starts
+from calendars.time.clock import END_OF_TIME, instant_of
 from tests.support.ics import SINCE, calendar
 from tests.support.oracle import WEEKDAYS, Plan, first_overlaps, rule_starts, rule_text
 from tests.support.plans import ANY, COARSE, ZONES, edge_day, random_plan, random_rule
@@ -41,12 +41,12 @@ def may_reach_the_work_limit(series):
     """Only a step of odd seconds with filters on top, or an EXRULE on a rule with many starts a day."""
     return any(
         (
-            run.rule.freq == Freq.SECONDLY
-            and any(value for name, value in run.rule._asdict().items() if name.startswith("by_"))
+            recurrence.rule.freq == Freq.SECONDLY
+            and any(value for name, value in recurrence.rule._asdict().items() if name.startswith("by_"))
         )
-        or any(min(run.rule.freq, exclusion.rule.freq) < Freq.DAILY for exclusion in run.exclusions)
-        for run in series.parts
-        if isinstance(run, Run)
+        or any(min(recurrence.rule.freq, exrule.rule.freq) < Freq.DAILY for exrule in recurrence.exrules)
+        for recurrence in series.parts
+        if isinstance(recurrence, Recurrence)
     )
 
 
@@ -140,7 +140,9 @@ def test_forever_agrees_with_listing_every_occurrence_to_9999(rng):
     source = read([sparse_plan(rng, f"s{index}") for index in range(10)])
     since = instant_of(SINCE)
     spans = {
-        series.uid: [(start, start + track.length) for start, track in starts_of(series, since, END_OF_TIME)]
+        series.uid: [
+            (start, start + sequence.length) for start, sequence in occurrence_starts(series, since, END_OF_TIME)
+        ]
         for series in source.series
     }
     report = find_conflicts([source], since=SINCE)

@@ -18,11 +18,10 @@ from calendars import (
     check_gate,
     check_rule,
 )
-from calendars.durations import parse_length
+from calendars.formats.schedules import Entry, calendar_of_cycle, calendar_of_entries
 from calendars.rules.selection import Selection
-from calendars.schedules import Entry, calendar_of_cycle, calendar_of_entries
-from calendars.timesets import search
-from calendars.zones.iana import zone_named
+from calendars.time.durations import parse_length
+from calendars.time.iana import zone_named
 from tests.support.ics import SINCE, at, calendar, event, starts
 from tests.support.seeds import seeded
 
@@ -160,7 +159,7 @@ def test_a_job_every_minute_in_a_zone_with_clock_changes_is_decided_forever():
 
 
 def test_the_work_limit_says_how_far_it_got(monkeypatch):
-    monkeypatch.setattr(search, "MAX_SET_STEPS", 400)
+    monkeypatch.setattr("calendars.timesets.search.MAX_SET_STEPS", 400)
     result = check_rule(Covered(A), {"a": cron("0 0 * * *", "1d", "Europe/Berlin")}, since=SINCE)
     assert result.status == "unknown"
     assert SINCE < result.checked_until < at("2500-01-01")

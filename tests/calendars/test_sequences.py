@@ -4,7 +4,7 @@ from math import lcm
 import pytest
 
 from calendars import EventualitySequence, InvalidValueError, LimitError, solve
-from calendars.residues import Pulse, first_start_within
+from calendars.sequences.partition import BareSequence, first_start_inside, starts_inside
 from tests.support.seeds import seeded
 
 
@@ -46,11 +46,12 @@ def test_partition_projection_and_brute_force_agree_on_random_cases(rng):
 @seeded(20)
 def test_the_descent_finds_the_first_start_that_stepping_finds(rng):
     for _ in range(200):
-        pulse = Pulse(rng.randint(-50, 50), rng.randint(1, 5), rng.randint(1, 300))
+        holder = BareSequence(origin=rng.randint(-50, 50), length=rng.randint(1, 5), step=rng.randint(1, 300))
         start, step = rng.randint(-500, 500), rng.randint(1, 400)
-        starts = range(start, start + step * pulse.period, step)
-        expected = next((each for each in starts if (each - pulse.start) % pulse.period < pulse.length), None)
-        assert first_start_within(start, step, pulse) == expected
+        starts = range(start, start + step * holder.step, step)
+        expected = next((each for each in starts if (each - holder.origin) % holder.step < holder.length), None)
+        starter = BareSequence(start, step, 1)
+        assert (first_start_inside(starter, holder, start) if starts_inside(starter, holder) else None) == expected
 
 
 def test_the_factory_first_rests_on_a_wednesday_on_day_23():

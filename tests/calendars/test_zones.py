@@ -3,8 +3,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from calendars.clock import DAY, first_day_of, instant_of, utc_of
-from calendars.zones.iana import zone_named, zone_names
+from calendars.time.clock import DAY, first_day_of, instant_of, utc_of
+from calendars.time.iana import zone_named, zone_names
 from tests.support.ics import calendar, event, spans
 
 

@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, request
 from typing_extensions import TypedDict
 
-from calendars.ics.archive import is_zip
+from calendars.formats import is_zip
 from service.config.base import Definition, ZoneName
 from service.config.calendar import CalendarDefinition
 from service.errors import DefinitionError, NotFoundError

@@ -7,10 +7,8 @@ from urllib.parse import unquote
 
 from flask import Blueprint, g, request
 
-from calendars.clock import DAY, HOUR, MEAN_YEAR, MINUTE, instant_of, seconds_of
+from calendars.time import DAY, HOUR, MEAN_YEAR, MINUTE, Zone, find_zone, instant_of, seconds_of, zone_named, zone_names
 from calendars.words import duration_words, list_words, plural, shift_words, wall_words
-from calendars.zones.iana import find_zone, zone_named, zone_names
-from calendars.zones.zone import Zone
 from service.config.rule import ADDED
 from service.times import from_unix
 from service.web.pages.forms import sentence

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from calendars import LimitError, UnreadableCalendarError, read_calendar
-from calendars.ics import archive, lines, reader, scanner
+from calendars.formats.ics import archive, lines, reader, scanner
 from tests.support.ics import GOOGLE, OUTLOOK, calendar, event, ics, zipped
 
 TEXT = GOOGLE.decode()

@@ -8,10 +8,10 @@ import icalendar
 import pytest
 
 from calendars import LimitError, UnreadableCalendarError, find_conflicts, read_calendar
-from calendars.clock import utc_of
 from calendars.explain.explanation import explain
 from calendars.model import Single
-from calendars.recurrence.rule import WEEKDAYS
+from calendars.recurrence.rrule import WEEKDAYS
+from calendars.time.clock import utc_of
 from tests.support.ics import GOOGLE, OUTLOOK, SINCE, ics, zipped
 from tests.support.plans import ZONES, edge_day, random_plan, random_rule
 from tests.support.seeds import seeded

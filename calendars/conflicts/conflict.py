@@ -1,0 +1,110 @@
+"""What a comparison of series reports. A conflict is put into words only when asked."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from calendars.conflicts.cause import cause_words
+from calendars.conflicts.repeats import ONLY_ONCE, repeat_words
+from calendars.model import Notice, Series
+from calendars.solver import Overlap, overlaps_from
+from calendars.time import Instant, Scope, Span, instant_of, span_in
+from calendars.words import moment_words
+
+Status: TypeAlias = Literal["ok", "violated", "unknown"]
+
+
+class Conflict:
+    """Two series that overlap at least once. `a` is `b` for a series that overlaps itself."""
+
+    __slots__ = ("_firsts", "_scope", "_zone", "a", "b", "shared")
+
+    def __init__(self, firsts: list[Overlap], scope: Scope) -> None:
+        """`firsts` has the earliest first. There are several if the two meet in several rooms or files."""
+        self._firsts, self._scope = firsts, scope
+        first = firsts[0]
+        self._zone = scope.zone or first.a_sequence.part.zone
+        self.a: Series = first.a.series
+        self.b: Series = first.b.series
+        # With `per`: the location, attendee or resource of the first overlap.
+        self.shared = first.a.shared
+
+    def __repr__(self) -> str:
+        return f"Conflict({self.a.uid!r}, {self.b.uid!r}, {self.first.start.isoformat()})"
+
+    @property
+    def first(self) -> Span:
+        """The first overlap. One that is under way when the check begins counts from there."""
+        first = self._firsts[0]
+        return span_in(self._zone, first.start, first.end)
+
+    @property
+    def zone_name(self) -> str:
+        """The zone in which its times are given."""
+        return self._zone.name
+
+    @property
+    def repeats(self) -> str:
+        """How often it comes, such as "every 2 weeks" or "only once"."""
+        return repeat_words(self._firsts, self._scope, self._zone)
+
+    @property
+    def cause(self) -> str | None:
+        """A sentence, if a clock change or an edit causes the first overlap."""
+        return cause_words(self._firsts[0], self._firsts[0].occurrence_starts, self._scope)
+
+    @property
+    def reason(self) -> str:
+        """`repeats`, the first date and `cause`, in a sentence or two."""
+        first, scope, zone = self._firsts[0], self._scope, self._zone
+        who, starts = "Its own occurrences" if self.a is self.b else "They", first.occurrence_starts
+        repeats, cause = repeat_words(self._firsts, scope, zone), cause_words(first, starts, scope)
+        link = "on" if repeats == ONLY_ONCE else "starting"
+        sentence = f"{who} overlap {repeats}, {link} {moment_words(max(starts), zone)}."
+        return f"{sentence} {cause}" if cause else sentence
+
+    def overlaps(self, until: datetime | None = None) -> Iterator[Span]:
+        """Every overlap in order. One that was under way when the check began is given whole."""
+        end: Instant = self._scope.until if until is None else min(self._scope.until, instant_of(until))
+        for overlap in overlaps_from(self._firsts, end):
+            yield span_in(self._zone, max(overlap.occurrence_starts), overlap.end)
+
+
+def first_overlap(conflict: Conflict) -> Overlap:
+    """For the parts of this project that look inside a conflict."""
+    return conflict._firsts[0]
+
+
+def first_as_iso(conflict: Conflict) -> tuple[str, str]:
+    """`first` as text, for long reports: making datetimes only to print them would be a tenth of a check."""
+    first, iso = conflict._firsts[0], conflict._zone.iso
+    return iso(first.start), iso(first.end)
+
+
+@dataclass(frozen=True, slots=True)
+class Undecided:
+    """A pair that reached the work limit. It is clear up to `checked_until`."""
+
+    a: Series
+    b: Series
+    checked_until: datetime
+
+
+@dataclass(frozen=True)
+class Report:
+    """`conflicts` are soonest first. `compared` and `left_out_free` count series."""
+
+    conflicts: list[Conflict]
+    undecided: list[Undecided]
+    warnings: list[Notice]
+    compared: int
+    left_out_free: int = 0
+
+    @property
+    def status(self) -> Status:
+        """It is "ok" only when that is proved."""
+        if self.conflicts:
+            return "violated"
+        unproved = self.undecided or any(warning.blocks_all_clear for warning in self.warnings)
+        return "unknown" if unproved else "ok"

@@ -1,0 +1,60 @@
+"""Five-field Debian cron lines as recurrence rules."""
+
+import re
+from datetime import datetime
+
+from cronsim import CronSim, CronSimError
+
+from calendars.errors import InvalidValueError
+from calendars.recurrence import Freq, RRule
+
+_NICKNAMES = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@midnight": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+    "@yearly": "0 0 1 1 *",
+    "@annually": "0 0 1 1 *",
+}
+
+
+def cron_fields(text: str) -> str:
+    """The five fields, checked, with a nickname such as @daily written out."""
+    line = _NICKNAMES.get(text.strip().lower(), text)
+    # At the end of a range, Sunday is day 7.
+    line = re.sub(r"(?i)(?<!sun)-sun\b", "-7", line)
+    if len(line.split()) != 5:
+        raise InvalidValueError(f"cron {text!r} needs five fields: minute, hour, day of month, month, day of week")
+    try:
+        CronSim(line, datetime.min)
+    except (CronSimError, TypeError, AssertionError, ValueError) as error:
+        cause = str(error).lower() if isinstance(error, CronSimError) else "bad step"
+        raise InvalidValueError(f"cron {text!r} has a {cause}") from error
+    return line
+
+
+def cron_rules(text: str) -> list[RRule]:
+    """Two rules if both the day of month and the weekday are set, since cron then runs on either."""
+    cron = CronSim(cron_fields(text), datetime.min)
+    if CronSim.LAST_WEEKDAY in cron.days:
+        raise InvalidValueError(f"cron {text!r}: LW is not Debian cron; use an rrule with BYSETPOS=-1")
+    days = tuple(sorted(-1 if day == CronSim.LAST else day for day in cron.days))
+    weekdays = tuple(sorted({_weekday(item) for item in cron.weekdays}))
+    rule = RRule(
+        Freq.MONTHLY if any(ordinal for ordinal, _ in weekdays) else Freq.DAILY,
+        by_second=(0,),
+        by_minute=tuple(sorted(cron.minutes)),
+        by_hour=tuple(sorted(cron.hours)),
+        by_month=tuple(sorted(cron.months)) if len(cron.months) < 12 else (),
+    )
+    by_day = () if weekdays == tuple((0, day) for day in range(7)) else weekdays
+    by_month_day = () if set(days) >= set(range(1, 32)) else days
+    if cron.day_and:
+        return [rule._replace(by_day=by_day, by_month_day=by_month_day)]
+    return [rule._replace(by_day=by_day), rule._replace(freq=Freq.DAILY, by_month_day=by_month_day)]
+
+
+def _weekday(item: int | tuple[int, int]) -> tuple[int, int]:
+    day, ordinal = (item, 0) if isinstance(item, int) else item
+    return -1 if ordinal == CronSim.LAST else ordinal, (day - 1) % 7

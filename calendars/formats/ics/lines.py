@@ -1,0 +1,97 @@
+"""From bytes to unfolded content lines."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from functools import cached_property
+
+from calendars.errors import LimitError, UnreadableCalendarError
+from calendars.formats.encoding import decoded, narrowed
+from calendars.formats.ics.names import is_property, is_timing
+from calendars.limits import MAX_LINES
+
+# Blank lines come between a line and its continuation when line ends were converted twice.
+_BLANK_IN_FOLD = re.compile(rb"\n\n(?<!\n\n\n)\n*+(?=[ \t])")
+_INDENTED = re.compile(rb"\n[ \t]+(?=([A-Za-z][A-Za-z-]{2,60}) ?[;:](.{0,200}))")
+_INDENTED_BORDER = re.compile(rb"\n[ \t]+(?:BEGIN|END):V(?:EVENT|CALENDAR)[ \t]*\n[ \t]*[A-Z]{3}", re.IGNORECASE)
+# Producers that fold do so near 75 octets, or near 75 letters.
+_SHORTEST_FULL_LINE, _LONGEST_FULL_LINE = 60, 78
+_CHUNK = 1 << 20
+_WEB_PAGE = re.compile(rb"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html|head|body)", re.IGNORECASE)
+_START = re.compile(r"^[ \t]*BEGIN[ \t]*:[ \t]*VCALENDAR", re.IGNORECASE | re.MULTILINE)
+
+
+class Lines:
+    def __init__(self, data: bytes) -> None:
+        folded = narrowed(data)
+        if folded.count(b"\n") > MAX_LINES:
+            raise LimitError(f"it has more than {MAX_LINES:,} lines, the limit for one file")
+        self._folded = _unindented(folded)
+        # Unfold before decoding: a fold may fall inside a letter.
+        unfolded = _BLANK_IN_FOLD.sub(b"\n", self._folded).replace(b"\n ", b"").replace(b"\n\t", b"")
+        self._text, self.not_utf8 = decoded(unfolded.rstrip(b"\0\x1a"))
+        if _WEB_PAGE.match(folded) or not _START.search(self._text):
+            raise UnreadableCalendarError(_not_a_calendar(folded))
+
+    def __iter__(self) -> Iterator[str]:
+        text, start = self._text, 0
+        while start < len(text):
+            end = text.find("\n", start + _CHUNK)
+            end = len(text) if end < 0 else end
+            yield from text[start:end].split("\n")
+            start = end + 1
+
+    def forget_text(self) -> None:
+        """Keep only what `number` needs."""
+        self._text = ""
+
+    def number(self, index: int) -> int:
+        """The line in the file at which the unfolded line `index` begins."""
+        return self._numbers[min(index, len(self._numbers) - 1)]
+
+    @cached_property
+    def _numbers(self) -> "array[int]":
+        numbers, number = array("l", [1]), 1
+        for breaks in re.finditer(rb"(\n+)([ \t])?", self._folded):
+            count = len(breaks[1])
+            if not breaks[2]:
+                numbers.extend(range(number + 1, number + count + 1))
+            number += count
+        return numbers
+
+
+def _unindented(data: bytes) -> bytes:
+    """Templates leave properties indented, which the format takes for a fold and so would swallow them."""
+    if not _INDENTED.search(data):
+        return data
+    throughout = bool(_INDENTED_BORDER.search(data))
+
+    def mend(match: re.Match[bytes]) -> bytes:
+        name, rest = match[1].decode(), match[2].decode(errors="replace")
+        looks_right = is_property(name.upper()) and (name.isupper() or throughout or is_timing(name.upper(), rest))
+        return b"\n" if looks_right and (throughout or not _follows_full_line(data, match.start())) else match[0]
+
+    return _INDENTED.sub(mend, data)
+
+
+def _follows_full_line(data: bytes, end: int) -> bool:
+    line = data[max(end - 4 * _LONGEST_FULL_LINE - 4, 0) : end].rpartition(b"\n")[2]
+    return len(line) >= _SHORTEST_FULL_LINE and len(line.decode(errors="replace")) <= _LONGEST_FULL_LINE
+
+
+def _not_a_calendar(data: bytes) -> str:
+    start = data[:2000].lstrip().lower()
+    if not data.strip(b" \t\n\0"):
+        return "it is empty"
+    if start.startswith(b"<") and (_WEB_PAGE.match(start) or not start.startswith(b"<?xml")):
+        return "it is a web page (HTML), not a calendar; the address may need a sign-in or may have expired"
+    kinds = {
+        b"\x1f\x8b": "is compressed with gzip; unpack it first",
+        b"%pdf": "is a PDF document",
+        b"<?xml": "is XML",
+        b"{": "is JSON",
+        b"[": "is JSON",
+        b"begin:vcard": "holds contacts (vCard)",
+    }
+    kind = next((kind for prefix, kind in kinds.items() if start.startswith(prefix)), "has no BEGIN:VCALENDAR line")
+    return f"it is not an iCalendar file: it {kind}"

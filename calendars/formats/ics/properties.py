@@ -1,0 +1,188 @@
+"""Reads the properties of a VEVENT or VFREEBUSY."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TypeAlias
+
+from calendars.errors import InvalidValueError
+from calendars.formats.ics.details import attendee_of, details_of
+from calendars.formats.ics.rrule import parse_rrule
+from calendars.formats.ics.scanner import Component
+from calendars.formats.ics.tzid import ZoneResolver
+from calendars.formats.ics.values import Stamp, parameters, parse_stamp, split, split_dates, text_of, value_of
+from calendars.formats.ics.vevent import VEvent
+from calendars.model import Details
+from calendars.recurrence import SUB_DAILY_UNITS, Freq, RRule
+from calendars.time import DAY, UTC_ZONE, Length, Zone, parse_length
+
+_Properties: TypeAlias = dict[str, str]
+
+_INHERITED = frozenset({"SUMMARY", "LOCATION", "CATEGORIES", "ATTENDEE", "RESOURCES", "DTEND", "DURATION"})
+_RECURRENCE = frozenset({"RRULE", "RDATE", "EXRULE", "EXDATE"})
+_ONLY_ONCE = ("DTSTART", "DTEND", "DURATION", "RECURRENCE-ID", "UID", "STATUS", "TRANSP")
+_ONE_DAY = Length(wall=DAY)
+
+
+def read_event(component: Component, zones: ZoneResolver) -> VEvent:
+    first = dict(zip(reversed(component.names), reversed(component.lines), strict=True))
+    places = _settle_repeats(component) if len(first) < len(component.names) else []
+    if places:
+        first["LOCATION"] = places[0]
+    start_line = first.get("DTSTART") or first.get("RECURRENCE-ID")
+    if start_line is None:
+        raise InvalidValueError("it has no DTSTART")
+    start = _stamp(start_line, zones)
+    event = VEvent(start.wall, start.zone or zones.floating(), Length(), details_of(component, first, start.is_date))
+    if places[1:]:
+        event.mend("it gives LOCATION twice; the first was used")
+    _read_length(event, first, zones)
+    if not _RECURRENCE.isdisjoint(first):
+        _read_recurrence(event, component, zones)
+    if edit := first.get("RECURRENCE-ID"):
+        event.recurrence_id = _stamp(edit, zones)
+        event.this_and_future = _reaches_on(parameters(split_dates(edit)[0]).get("RANGE", "").upper())
+        event.omitted = _INHERITED.difference(first)
+    event.cancelled = is_cancelled(first.get("STATUS"))
+    event.sequence = _sequence(first.get("SEQUENCE"))
+    event.modified = first.get("LAST-MODIFIED", "")
+    return event
+
+
+def read_busy_times(component: Component) -> Iterator[VEvent]:
+    attendees = tuple(filter(None, map(attendee_of, component.all("ATTENDEE"))))
+    for line in component.all("FREEBUSY"):
+        head, value = split_dates(line)
+        free = parameters(head).get("FBTYPE", "").upper() == "FREE"
+        details = Details(text_of(component.first("SUMMARY")) or "Busy", attendees=attendees, free=free)
+        for item in _items(value):
+            start, length = _period(item, UTC_ZONE, UTC_ZONE)
+            if length is None:
+                raise InvalidValueError(f"FREEBUSY {item[:40]!r} has no end")
+            yield VEvent(
+                start.wall, start.zone or UTC_ZONE, length, details._replace(summary="Free") if free else details
+            )
+
+
+def is_cancelled(status_line: str | None) -> bool:
+    return status_line is not None and value_of(status_line).upper() in ("CANCELLED", "CANCELED")
+
+
+def _settle_repeats(component: Component) -> list[str]:
+    """Refuses what contradicts itself about time. Returns the LOCATION lines, if there are several."""
+    for name in _ONLY_ONCE:
+        if component.names.count(name) > 1 and len({line.strip().upper() for line in component.all(name)}) > 1:
+            raise InvalidValueError(f"it gives {name} twice, with different values")
+    if component.names.count("LOCATION") < 2:
+        return []
+    # Beside a properly written one, "Location:" is a line of the description.
+    places = list(dict.fromkeys(line for line in component.all("LOCATION") if value_of(line)))
+    return [line for line in places if line.startswith("LOCATION")] or places
+
+
+def _reaches_on(edit_range: str) -> bool:
+    if edit_range not in ("", "THISANDFUTURE"):
+        raise InvalidValueError(f"RANGE={edit_range[:40]} is not supported, only RANGE=THISANDFUTURE")
+    return bool(edit_range)
+
+
+@lru_cache(maxsize=64)
+def _sequence(line: str | None) -> int:
+    digits = value_of(line).removeprefix("+")
+    return int(digits[:18]) if digits.isascii() and digits.isdigit() else 0
+
+
+def _stamp(line: str, zones: ZoneResolver) -> Stamp:
+    head, value = split_dates(line)
+    try:
+        return _typed_stamp(value, parameters(head), zones)
+    except InvalidValueError as error:
+        raise InvalidValueError(f"{head.partition(';')[0].strip().upper()}: {error}") from error
+
+
+def _typed_stamp(value: str, given: dict[str, str], zones: ZoneResolver) -> Stamp:
+    stamp = parse_stamp(value, _zone(value, given, zones))
+    if "VALUE" in given and given["VALUE"].upper() == "DATE" and stamp.wall % DAY == 0:
+        return Stamp(stamp.wall, None, is_date=True)
+    return stamp
+
+
+def _zone(value: str, given: dict[str, str], zones: ZoneResolver) -> Zone | None:
+    """A TZID is looked up only where it matters, so that an unknown one on a date or a UTC time costs nothing."""
+    matters = len(value) > 10 and value[-1] not in "Zz"
+    return zones.named(given["TZID"]) if matters and given.get("TZID") else None
+
+
+def _read_length(event: VEvent, first: _Properties, zones: ZoneResolver) -> None:
+    lengths = []
+    if (end := first.get("DTEND")) and not end.rstrip().endswith(":"):
+        lengths.append(_length_until(event, _stamp(end, zones)))
+    if (duration := first.get("DURATION")) and (text := split(duration)[1]):
+        lengths.append(parse_length(text))
+    length = lengths[0] if lengths else Length()
+    if len(lengths) == 2 and lengths[1].nominal not in (0, length.nominal):
+        event.mend("DTEND and DURATION disagree; DTEND was used")
+    if length.nominal < 0:
+        event.mend("its end (DTEND) is before its start (DTSTART); the two were swapped")
+        event.start = event.zone.wall(length.end(event.start, event.zone))
+        length = Length(-length.wall, -length.exact)
+    event.length = _ONE_DAY if event.details.all_day and not length.nominal else length
+
+
+def _length_until(event: VEvent, end: Stamp) -> Length:
+    if event.details.all_day:
+        return Length(wall=-((event.start - end.wall) // DAY) * DAY)
+    if end.is_date and end.wall // DAY == event.start // DAY:
+        event.mend("DTEND is a date but DTSTART has a time; it was read as the end of that day")
+        end = Stamp(end.wall + DAY)
+    return Length(0, end.instant(event.zone) - event.zone.instant(event.start))
+
+
+def _read_recurrence(event: VEvent, component: Component, zones: ZoneResolver) -> None:
+    rules: dict[str, list[tuple[RRule, Stamp | None]]] = {"RRULE": [], "EXRULE": []}
+    rdates, exdates = [], []
+    for name, line in zip(component.names, component.lines, strict=True):
+        try:
+            if name in rules and (text := split(line)[1]):
+                rules[name].append(read_rrule(event, text))
+            elif name in ("RDATE", "EXDATE"):
+                head, value = split_dates(line)
+                given = parameters(head)
+                for item in _items(value):
+                    begin = item.partition("/")[0] if len(item) > 10 else item
+                    if name == "EXDATE":
+                        exdates.append(_typed_stamp(begin, given, zones))
+                    else:
+                        rdates.append(_period(item, _zone(begin, given, zones), event.zone))
+        except InvalidValueError as error:
+            raise InvalidValueError(f"{name}: {error}") from error
+    event.rules, event.exrules = tuple(dict.fromkeys(rules["RRULE"])), tuple(dict.fromkeys(rules["EXRULE"]))
+    event.rdates, event.exdates = tuple(rdates), tuple(exdates)
+
+
+def read_rrule(event: VEvent, text: str) -> tuple[RRule, Stamp | None]:
+    rule, until, mended = parse_rrule(text)
+    for message in mended:
+        event.mend(message)
+    if event.details.all_day:
+        if rule.freq < Freq.DAILY and rule.interval % (DAY // SUB_DAILY_UNITS[rule.freq]):
+            raise InvalidValueError(f"FREQ={rule.freq.name} needs a DTSTART with a time of day")
+        rule = rule._replace(by_hour=(), by_minute=(), by_second=())
+    return rule, parse_stamp(until) if until else None
+
+
+def _items(value: str) -> list[str]:
+    return [item.strip() for item in value.replace("\\", "").replace(";", ",").split(",") if item.strip()]
+
+
+def _period(item: str, zone: Zone | None, floating_zone: Zone) -> tuple[Stamp, Length | None]:
+    begin, slash, end = item.partition("/")
+    if not slash or len(begin) == 4:
+        return parse_stamp(item, zone), None
+    start = parse_stamp(begin, zone)
+    if end.strip().upper().lstrip("+-").startswith("P"):
+        length = parse_length(end)
+    else:
+        length = Length(0, parse_stamp(end, zone).instant(start.zone or floating_zone) - start.instant(floating_zone))
+    if length.nominal < 0:
+        raise InvalidValueError(f"the period {item[:60]!r} ends before it starts")
+    return start, length

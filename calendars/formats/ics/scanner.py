@@ -1,0 +1,161 @@
+"""Sorts content lines into components, keeping only the properties that matter to time.
+
+icalendar parses every property of every event, and keeps zones in a cache that all files share. This
+is some thirty times quicker and keeps files apart. The tests hold the two against each other.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from calendars.errors import LimitError, UnreadableCalendarError
+from calendars.formats.ics.names import BORDERS, KNOWN, NEEDED, TEXTS, TIMING, is_property, is_timing
+from calendars.limits import MAX_EVENTS, MAX_NESTING
+
+_NAME = re.compile(r"\s*([A-Za-z][A-Za-z0-9_-]*)\s*([;:]?)")
+_COMPONENT = re.compile(r"V[A-Z]{2,}|STANDARD|DAYLIGHT|AVAILABLE|PARTICIPANT|X-[A-Z0-9-]+")
+_TOP_LEVEL = frozenset({"VEVENT", "VFREEBUSY", "VTIMEZONE", "VTODO", "VJOURNAL"})
+_ALARM_PROPERTIES = frozenset({"SUMMARY", "DURATION", "UID", "ATTENDEE"})
+_CANONICAL = {name: name for name in KNOWN}
+_PROSE = TEXTS | {"DESCRIPTION", "COMMENT", "X-"}
+
+
+@dataclass(slots=True)
+class Component:
+    """`names[i]` is the upper-case name of the whole content line `lines[i]`."""
+
+    name: str
+    index: int
+    names: list[str] = field(default_factory=list)
+    lines: list[str] = field(default_factory=list)
+    children: "list[Component]" = field(default_factory=list)
+    closed: bool = False
+
+    def all(self, name: str) -> list[str]:
+        return [line for each, line in zip(self.names, self.lines, strict=True) if each == name]
+
+    def first(self, name: str) -> str | None:
+        return self.lines[self.names.index(name)] if name in self.names else None
+
+
+def scan(lines: Iterable[str]) -> list[Component]:
+    """The VCALENDARs of a file."""
+    return _Scanner().run(lines)
+
+
+class _Scanner:
+    def __init__(self) -> None:
+        self.calendars: list[Component] = []
+        self.open: list[Component] = []
+        self.outside = Component("", 0)
+        self.count = 0
+        self.rest: list[str] = []
+
+    def run(self, lines: Iterable[str]) -> list[Component]:
+        current, previous, previous_line = self.outside, "", ""
+        for index, line in enumerate(lines):
+            name = _CANONICAL.get(line.partition(":")[0].partition(";")[0])
+            if name is None:
+                name = self._odd_line(line, previous, previous_line)
+                if name is None:
+                    continue
+            if self.rest:
+                self._join_rest(current, previous)
+            if name in NEEDED:
+                current.names.append(name)
+                current.lines.append(line)
+            elif name in BORDERS:
+                current = self._border(name, line, index)
+            previous, previous_line = name, line
+        if self.open:
+            raise UnreadableCalendarError(_cut_short(self.open[-1]))
+        if not self.calendars:
+            raise UnreadableCalendarError("it is not an iCalendar file: it has no BEGIN:VCALENDAR line")
+        return self.calendars
+
+    def _odd_line(self, line: str, previous: str, previous_line: str) -> str | None:
+        """The name of a loosely written property. None for the rest of a value with a raw line break in it."""
+        match = _NAME.match(line)
+        written, separator = match.groups() if match else ("", "")
+        name = written.upper()
+        if written in TIMING or (separator and is_timing(name, line.partition(":")[2])):
+            return _CANONICAL[name]
+        in_prose = previous in _PROSE
+        # "Status: cancelled" in the middle of a description is prose, unless the file writes its properties so.
+        is_sentence = in_prose and _reads_as_prose(line) and not _reads_as_prose(previous_line)
+        if separator and is_property(name) and not is_sentence:
+            return _CANONICAL.get(name, "X-")
+        unfinished = previous in NEEDED and ":" not in previous_line and not self.rest
+        if separator and ":" in line and not unfinished and (not in_prose or written.isupper()):
+            return "X-"
+        if previous in NEEDED and line.strip():
+            self.rest.append(line)
+        return None
+
+    def _join_rest(self, current: Component, name: str) -> None:
+        current.lines[-1] = ("\\n" if name in TEXTS else "").join([current.lines[-1], *self.rest])
+        self.rest.clear()
+
+    def _border(self, border: str, line: str, index: int) -> Component:
+        name = line.partition(":")[2].strip().upper()
+        if name in _TOP_LEVEL or _COMPONENT.fullmatch(name):
+            if border == "BEGIN":
+                self._begin(Component(name, index))
+            else:
+                self._end(name, index)
+        return self.open[-1] if self.open else self.outside
+
+    def _begin(self, component: Component) -> None:
+        self.count += component.name != "VALARM"
+        if self.count > MAX_EVENTS:
+            raise too_many_events()
+        if component.name == "VCALENDAR":
+            if self.open:
+                raise UnreadableCalendarError(_cut_short(self.open[-1]))
+            self.calendars.append(component)
+        elif component.name in _TOP_LEVEL or not self.open:
+            while self.open and self.open[-1].name != "VCALENDAR":
+                self._pop()
+            if not self.calendars:
+                self.calendars.append(Component("VCALENDAR", 0))
+            # One that stands after END:VCALENDAR was appended to the file.
+            self.calendars[-1].children.append(component)
+        elif self.open[-1].name in ("VCALENDAR", "VTIMEZONE"):
+            self.open[-1].children.append(component)
+        elif component.name in ("STANDARD", "DAYLIGHT") and self.open[-1].name in ("STANDARD", "DAYLIGHT"):
+            self.open.pop()
+            self.open[-1].children.append(component)
+        self.open.append(component)
+        if len(self.open) > MAX_NESTING:
+            raise LimitError(f"its components are nested more than {MAX_NESTING} deep, the limit")
+
+    def _end(self, name: str, index: int) -> None:
+        if any(component.name == name for component in self.open):
+            while self.open[-1].name != name:
+                self._pop()
+            self.open.pop().closed = True
+        elif name == "VEVENT" and self.calendars:
+            self._begin(Component("END:VEVENT", index))
+            self.open.pop()
+
+    def _pop(self) -> None:
+        """Leave a component that has no END. What an alarm cannot have belongs to the event around it."""
+        component = self.open.pop()
+        if self.open and self.open[-1].name == "VEVENT":
+            for name, line in zip(component.names, component.lines, strict=True):
+                if name not in _ALARM_PROPERTIES:
+                    self.open[-1].names.append(name)
+                    self.open[-1].lines.append(line)
+
+
+def _reads_as_prose(line: str) -> bool:
+    head, _, value = line.partition(":")
+    return not head.partition(";")[0].isupper() and value.startswith(" ")
+
+
+def _cut_short(component: Component) -> str:
+    return f"it is incomplete: it ends before END:{component.name}, so the download or copy was probably cut short"
+
+
+def too_many_events() -> LimitError:
+    return LimitError(f"it has more than {MAX_EVENTS:,} events, the limit for one calendar")

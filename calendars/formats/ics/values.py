@@ -1,0 +1,120 @@
+"""Reads the values and parameters of content lines."""
+
+import re
+import unicodedata
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from calendars.errors import InvalidValueError
+from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Day, Instant, Wall, Zone, fixed_zone
+
+_HEAD = re.compile(r'(?:[^":]++|"[^"]*+")*+(?=:)')
+# Zone names such as "(UTC+01:00) Amsterdam" come unquoted, so a date is found by its own look.
+_BEFORE_DATE = re.compile(r":\s*(?=[0-9]{4}[-/]?[0-9]{2}[-/]?[0-9]{2})")
+_AFTER_ADDRESS = re.compile(r"[^:]*(?::[0-9]+/[^:]*)?(?=:)")
+_PARAMETER = re.compile(r';\s*([\w-]+)\s*=\s*("[^"]*"|[^;]*)')
+_STAMP = re.compile(
+    r"([0-9]{4}[-/]?[0-9]{2}[-/]?[0-9]{2})"
+    r"(?:[T ]?([0-9]{2}):?([0-9]{2})(?::?([0-9]{2})(?:\.[0-9]+)?)?|T)?\s*(Z|UTC|[-+][0-9]{2}(?::?[0-9]{2})?)?"
+)
+_OFFSET = re.compile(r"([-+]?)([0-9]{1,2})(?::?([0-9]{2})(?::?([0-9]{2}))?)?")
+_ESCAPE = re.compile(r"\\([\\;,:nN\"])")
+_ITEM = re.compile(r"(?:\\.|[^,\\])+")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+
+
+class Stamp(NamedTuple):
+    """A date, or a time: floating if it has no zone."""
+
+    wall: Wall
+    zone: Zone | None = None
+    is_date: bool = False
+
+    def instant(self, floating_zone: Zone) -> Instant:
+        return (self.zone or floating_zone).instant(self.wall)
+
+    def wall_in(self, zone: Zone) -> Wall:
+        return self.wall if self.zone in (None, zone) else zone.wall(self.instant(zone))
+
+
+def split(line: str) -> tuple[str, str]:
+    """The name with its parameters, and the value."""
+    head, colon, value = line.partition(":")
+    if '"' in head and (match := _HEAD.match(line)):
+        return match[0], line[match.end() + 1 :].strip()
+    # The colon of an address in a parameter that lacks its quotes, as in ALTREP=https://...
+    if value.startswith("//") and "=" in head and (match := _AFTER_ADDRESS.match(value)):
+        return f"{head}:{match[0]}", value[match.end() + 1 :].strip()
+    if not colon:
+        raise InvalidValueError(f"the line {line[:60]!r} has no colon")
+    return head, value.strip()
+
+
+def split_dates(line: str) -> tuple[str, str]:
+    if line.count(":") > 1 and (match := _BEFORE_DATE.search(line)):
+        return line[: match.start()], line[match.end() :].strip()
+    return split(line)
+
+
+def value_of(line: str | None) -> str:
+    """For properties that cost nothing when broken."""
+    return split(line)[1] if line and ":" in line else ""
+
+
+@lru_cache(maxsize=512)
+def parameters(head: str) -> dict[str, str]:
+    return {name.upper(): value.strip().strip('"').strip() for name, value in _PARAMETER.findall(head)}
+
+
+def unescaped(value: str) -> str:
+    if "\\" in value:
+        value = _ESCAPE.sub(lambda match: "\n" if match[1] in "nN" else match[1], value)
+    if value.isascii() and value.isprintable():
+        return value.strip()
+    return unicodedata.normalize("NFC", _CONTROL.sub(" ", value)).strip()
+
+
+def text_of(line: str | None) -> str:
+    return unescaped(value_of(line))
+
+
+def texts_of(line: str) -> list[str]:
+    return [text for item in _ITEM.findall(value_of(line)) if (text := unescaped(item))]
+
+
+def parse_stamp(text: str, zone: Zone | None = None) -> Stamp:
+    """`zone` is that of a TZID parameter. A Z overrules it; a written offset only fixes the instant."""
+    match = _STAMP.fullmatch(text) or _STAMP.fullmatch(text.strip().strip('"').upper())
+    if not match:
+        raise InvalidValueError(f"{text[:40]!r} is not a date or time: write 20270104 or 20270104T090000")
+    day, hour, minute, second, suffix = match.groups()
+    if hour is None:
+        return Stamp(_day(day) * DAY, None, is_date=True)
+    time = int(hour) * HOUR + int(minute) * MINUTE + min(int(second or 0), 59)
+    if time > DAY or minute > "59" or (second or "") > "60":
+        raise InvalidValueError(f"{text[:40]!r} is not a time of day")
+    wall = _day(day) * DAY + time
+    if suffix is None:
+        return Stamp(wall, zone)
+    if suffix in ("Z", "UTC"):
+        return Stamp(wall, UTC_ZONE)
+    offset = parse_offset(suffix)
+    return Stamp(zone.wall(wall - offset), zone) if zone else Stamp(wall, fixed_zone(offset))
+
+
+@lru_cache(maxsize=8192)
+def _day(text: str) -> Day:
+    digits = text if len(text) == 8 else text.replace("-", "").replace("/", "")
+    try:
+        return date(int(digits[:4]), int(digits[4:6]), int(digits[6:])).toordinal() - 1
+    except ValueError as error:
+        raise InvalidValueError(f"{text!r} is not a date that exists") from error
+
+
+def parse_offset(text: str) -> int:
+    match = _OFFSET.fullmatch(text.strip())
+    if not match or int(match[2]) > 23 or int(match[3] or 0) > 59 or int(match[4] or 0) > 59:
+        raise InvalidValueError(f"{text[:40]!r} is not an offset from UTC: write +0100")
+    seconds = int(match[2]) * HOUR + int(match[3] or 0) * MINUTE + int(match[4] or 0)
+    return -seconds if match[1] == "-" else seconds

@@ -1,0 +1,87 @@
+"""Calendars that are written down directly: events with a rule or a cron line, and cycles of phases."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from calendars.errors import InvalidValueError
+from calendars.formats.cron import cron_rules
+from calendars.formats.ics.master import EditRange, Master
+from calendars.formats.ics.properties import read_rrule
+from calendars.formats.ics.vevent import VEvent
+from calendars.model import Calendar, Details, Notice, Part, Recurrence, Series
+from calendars.recurrence import Freq, RRule
+from calendars.time import DAY, MINUTE, UTC_ZONE, Length, Wall, Zone, instant_of, wall_of
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`start` is on the clock of `zone`, unless it has an offset of its own. Only cron needs none."""
+
+    name: str
+    length: Length
+    zone: Zone
+    start: datetime | None = None
+    rrule: str | None = None
+    cron: str | None = None
+    offset: int = 0
+    location: str = ""
+    categories: tuple[str, ...] = ()
+
+
+def calendar_of_entries(name: str, entries: Sequence[Entry], zone: Zone) -> Calendar:
+    series, warnings = [], []
+    seen: Counter[str] = Counter()
+    for entry in entries:
+        seen[entry.name] += 1
+        uid = f"{name}/{entry.name}" + (f"/{seen[entry.name]}" if seen[entry.name] > 1 else "")
+        mended: list[str] = []
+        series.append(Series(name, uid, entry.name, tuple(entry_parts(entry, mended))))
+        warnings += [Notice(name, uid, None, message) for message in mended]
+    return Calendar(name, tuple(series), zone, tuple(warnings))
+
+
+def entry_parts(entry: Entry, mended: list[str]) -> list[Part]:
+    details = Details(entry.name, entry.location, entry.categories)
+    if entry.cron is not None:
+        first = None if entry.start is None else _wall(entry.start, entry.zone)
+        return [
+            Recurrence(rule, 0, entry.zone, entry.length, details, first=first, shift=entry.offset)
+            for rule in cron_rules(entry.cron)
+        ]
+    if entry.start is None:
+        raise InvalidValueError("an event needs a `start`, unless it has `cron`")
+    event = VEvent(_wall(entry.start, entry.zone), entry.zone, entry.length, details)
+    if entry.rrule is not None:
+        event.rules = (read_rrule(event, entry.rrule),)
+    parts = Master(event).parts(set(), [EditRange(None, None, entry.offset, entry.length, details)])
+    mended += event.mended or ()
+    return parts
+
+
+def calendar_of_cycle(name: str, start: datetime, phases: Sequence[tuple[str, Length]], zone: Zone) -> Calendar:
+    """Each phase ends as the next begins. Phases with one name are one series.
+
+    A cycle that counts in days keeps to the wall clock, as a rota does. Any other runs in elapsed time,
+    as a machine does.
+    """
+    period = sum(length.nominal for _, length in phases)
+    on_wall = period % DAY == 0 or any(length.wall for _, length in phases)
+    clock = zone if on_wall else UTC_ZONE
+    begin = _wall(start, zone) if on_wall else zone.instant(_wall(start, zone))
+    units = (Freq.DAILY, DAY), (Freq.MINUTELY, MINUTE), (Freq.SECONDLY, 1)
+    rule = next(RRule(freq, period // unit) for freq, unit in units if period % unit == 0)
+    recurrences: dict[str, list[Recurrence]] = {}
+    for phase, length in phases:
+        recurrences.setdefault(phase, []).append(
+            Recurrence(rule, begin, clock, Length(wall=length.nominal), Details(phase))
+        )
+        begin += length.nominal
+    return Calendar(
+        name, tuple(Series(name, f"{name}/{phase}", phase, tuple(recurrences[phase])) for phase in recurrences), zone
+    )
+
+
+def _wall(moment: datetime, zone: Zone) -> Wall:
+    return wall_of(moment) if moment.tzinfo is None else zone.wall(instant_of(moment))

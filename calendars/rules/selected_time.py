@@ -1,0 +1,57 @@
+"""When a selection is in progress."""
+
+from collections.abc import Iterable
+
+from calendars.model import Series, quoted
+from calendars.rules.selection import Selection
+from calendars.sequences import OccurrenceSequence, sequences_of
+from calendars.time import DAY, Instant
+from calendars.timesets import TimeSet, Window, time_covered
+
+
+class SelectedTime:
+    """The time that a selection takes, or leaves with `outside`. It is true from the start of the day of `since`."""
+
+    def __init__(self, selection: Selection, since: Instant, gap: int = 0) -> None:
+        self.label, self.name, self.outside = selection.label, selection.name, selection.selector.outside
+        self._since = since - since % DAY
+        self._owners = {
+            sequence: series for series, part in selection.parts for sequence in sequences_of(part, self._since, gap)
+        }
+        self.sequences = list(self._owners)
+
+    def over(self, window: Window) -> TimeSet:
+        covered = time_covered(self.sequences, window)
+        return ~covered if self.outside else covered
+
+    def event_at(self, instant: Instant) -> tuple[Series, OccurrenceSequence] | None:
+        """An event in progress, whether or not the selection is of the time outside them."""
+        return next(
+            ((series, sequence) for sequence, series in self._owners.items() if sequence.in_progress(instant)), None
+        )
+
+    def name_at(self, instant: Instant) -> str | None:
+        """What to call it, if it is in progress."""
+        event = self.event_at(instant)
+        if self.outside:
+            return None if event else self.label
+        return quoted(event[0]) if event else None
+
+    def has_run_out_by(self, instant: Instant) -> bool:
+        """Whether no occurrence is in progress then or later."""
+        return not self.outside and not any(_occurs_after(sequence, instant) for sequence in self.sequences)
+
+    def last_end_before(self, instant: Instant) -> Instant | None:
+        """None if it had run out before the check began."""
+        ends = (
+            starts[-1] + sequence.length for sequence in self.sequences for starts in sequence.start_ranges(0, instant)
+        )
+        return max((end for end in ends if end > self._since), default=None)
+
+
+def _occurs_after(sequence: OccurrenceSequence, instant: Instant) -> bool:
+    return next(sequence.start_ranges(instant - sequence.length + 1, (sequence.last + 2) * DAY), None) is not None
+
+
+def all_sequences(selections: Iterable[SelectedTime]) -> list[OccurrenceSequence]:
+    return [sequence for selected in selections for sequence in selected.sequences]

@@ -1,0 +1,60 @@
+"""What a sweep finds: the first overlap of each pair."""
+
+from dataclasses import dataclass
+
+from calendars.limits import too_many_conflicts
+from calendars.sequences import OccurrenceSequence
+from calendars.solver.groups import ComparedSeries
+from calendars.time import DAY, Instant
+
+
+@dataclass(slots=True, eq=False)
+class Overlap:
+    """From `start`, an occurrence of each sequence is in progress. `a` ranks before `b`."""
+
+    a: ComparedSeries
+    b: ComparedSeries
+    start: Instant
+    a_sequence: OccurrenceSequence
+    b_sequence: OccurrenceSequence
+
+    @property
+    def occurrence_starts(self) -> tuple[Instant, Instant]:
+        """When the two occurrences began."""
+        a, b, instant = self.a_sequence, self.b_sequence, self.start
+        if a is b:
+            later, earlier = a.in_progress(instant)
+            return later, earlier
+        if a.step == DAY == b.step and a.length <= DAY >= b.length:
+            return instant - (instant - a.origin) % DAY, instant - (instant - b.origin) % DAY
+        return a.in_progress(instant)[0], b.in_progress(instant)[0]
+
+    @property
+    def end(self) -> Instant:
+        a_start, b_start = self.occurrence_starts
+        return min(a_start + self.a_sequence.length, b_start + self.b_sequence.length)
+
+
+class FirstOverlaps:
+    """Keeps the earliest overlap of each pair. Raises `LimitError` past `limit` pairs."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self.by_pair: dict[tuple[ComparedSeries, ComparedSeries], Overlap] = {}
+        # The pairs that reached the work limit, and up to when they are clear.
+        self.undecided: dict[tuple[ComparedSeries, ComparedSeries], Instant] = {}
+
+    def of(self, a: ComparedSeries, b: ComparedSeries) -> Overlap | None:
+        return self.by_pair.get((a, b) if a.rank <= b.rank else (b, a))
+
+    def record(
+        self, a: ComparedSeries, x: OccurrenceSequence, b: ComparedSeries, y: OccurrenceSequence, start: Instant
+    ) -> None:
+        """Notes that `x` of `a` and `y` of `b` overlap from `start`, unless an earlier overlap is known."""
+        if a.rank > b.rank:
+            a, x, b, y = b, y, a, x
+        known = self.by_pair.get((a, b))
+        if known is None and len(self.by_pair) >= self._limit:
+            raise too_many_conflicts(self._limit)
+        if known is None or start < known.start:
+            self.by_pair[a, b] = Overlap(a, b, start, x, y)

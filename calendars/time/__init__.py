@@ -1,0 +1,34 @@
+"""Instants, wall times, durations and zones."""
+
+from calendars.time.clock import (
+    CYCLE_DAYS,
+    CYCLE_YEARS,
+    DAY,
+    END_OF_TIME,
+    HOUR,
+    MEAN_YEAR,
+    MINUTE,
+    WEEK,
+    Day,
+    Instant,
+    Wall,
+    date_of,
+    day_of,
+    first_day_of,
+    instant_of,
+    seconds_of,
+    utc_of,
+    wall_of,
+)
+from calendars.time.distance import usual_distances
+from calendars.time.durations import Length, parse_length
+from calendars.time.iana import find_zone, zone_named, zone_names
+from calendars.time.spans import Scope, Span, scope_of, span_in
+from calendars.time.zone import UTC_ZONE, Zone, fixed_zone
+
+__all__ = [
+    "CYCLE_DAYS", "CYCLE_YEARS", "DAY", "END_OF_TIME", "HOUR", "MEAN_YEAR", "MINUTE", "UTC_ZONE", "WEEK", "Day",
+    "Instant", "Length", "Scope", "Span", "Wall", "Zone", "date_of", "day_of", "find_zone", "first_day_of",
+    "fixed_zone", "instant_of", "parse_length", "scope_of", "seconds_of", "span_in", "usual_distances", "utc_of",
+    "wall_of", "zone_named", "zone_names",
+]  # fmt: skip

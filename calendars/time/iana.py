@@ -1,0 +1,89 @@
+"""IANA zones from the tzdata package, never from the system, whose copy can be years older.
+
+zoneinfo answers for one time at a time and keeps its table of changes private. The solver needs that
+table, so this reads the TZif files (RFC 9636) itself; the tests hold it to zoneinfo for every zone.
+"""
+
+import re
+import struct
+from collections.abc import Iterator
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+import tzdata
+
+from calendars.errors import InvalidValueError
+from calendars.time.clock import CYCLE_YEARS, DAY, HOUR, MINUTE, Instant, date_of, day_of, first_day_of
+from calendars.time.zone import UTC_ZONE, Zone
+
+_FOLDER = Path(tzdata.__file__).parent
+_UNIX_EPOCH = first_day_of(1970) * DAY
+_HEADER = struct.Struct(">20x6l")
+_NAME = r"(?:<[^>]*>|[A-Za-z]+)"
+_TIME = r"[-+]?[\d:]+"
+_CHANGE = rf",M(\d+)\.(\d)\.(\d)(?:/({_TIME}))?"
+_SEASONS = re.compile(rf"{_NAME}({_TIME}){_NAME}({_TIME})?{_CHANGE}{_CHANGE}")
+
+
+@cache
+def zone_names() -> dict[str, str]:
+    """Every IANA name, by its lower-case form."""
+    return {name.lower(): name for name in (_FOLDER / "zones").read_text(encoding="ascii").split()}
+
+
+def find_zone(name: str) -> Zone | None:
+    """By IANA name, in any letter case."""
+    known = zone_names().get(name.strip().lower())
+    return _load(known) if known else None
+
+
+def zone_named(name: str) -> Zone:
+    """As `find_zone`, but raises `InvalidValueError` for an unknown name."""
+    zone = find_zone(name)
+    if zone is None:
+        raise InvalidValueError(f"unknown time zone {name!r}: use an IANA name such as Europe/Berlin")
+    return zone
+
+
+@cache
+def _load(name: str) -> Zone:
+    if name == "UTC":
+        return UTC_ZONE
+    data = (_FOLDER / "zoneinfo" / name).read_bytes()
+    utc_flags, standard_flags, leaps, count, types, letters = _HEADER.unpack_from(data)
+    # The first block has 32-bit times and is only there for old readers.
+    position = _HEADER.size + count * 5 + types * 6 + letters + leaps * 8 + standard_flags + utc_flags
+    *_, count, types, _ = _HEADER.unpack_from(data, position)
+    fields = struct.unpack_from(f">{count}q{count}B" + "l2x" * types, data, position + _HEADER.size)
+    times, kinds, offsets = fields[:count], fields[count : 2 * count], fields[2 * count :]
+    changes = [(time + _UNIX_EPOCH, offsets[kind]) for time, kind in zip(times, kinds, strict=True)]
+    footer = data.rsplit(b"\n", 2)[1].decode("ascii")
+    if "," not in footer:
+        return Zone(name, offsets[0], changes)
+    last = changes[-1][0] if changes else _UNIX_EPOCH
+    year = date_of(last // DAY).year
+    changes += sorted(change for change in _seasons(name, footer, year) if change[0] > last)
+    return Zone(name, offsets[0], changes, repeats_from=first_day_of(year + 2) * DAY)
+
+
+def _seasons(name: str, footer: str, first_year: int) -> Iterator[tuple[Instant, int]]:
+    match = _SEASONS.fullmatch(footer)
+    if not match:
+        raise InvalidValueError(f"time zone {name} changes its clocks by an unsupported rule: {footer}")
+    standard = -_seconds(match[1])
+    summer = -_seconds(match[2]) if match[2] else standard + HOUR
+    rules = (match.groups()[2:6], standard, summer), (match.groups()[6:], summer, standard)
+    for (month, week, weekday, time), before, after in rules:
+        month, week, weekday, time = int(month), int(week), (int(weekday) - 1) % 7, _seconds(time or "2")
+        for year in range(first_year, first_year + CYCLE_YEARS + 4):
+            if week == 5:
+                earliest = day_of(date(year + month // 12, month % 12 + 1, 1)) - 7
+            else:
+                earliest = day_of(date(year, month, 7 * week - 6))
+            yield (earliest + (weekday - earliest) % 7) * DAY + time - before, after
+
+
+def _seconds(text: str) -> int:
+    parts = zip(text.lstrip("+-").split(":"), (HOUR, MINUTE, 1), strict=False)
+    return sum(int(part) * unit for part, unit in parts) * (-1 if text[0] == "-" else 1)

@@ -1,0 +1,32 @@
+"""Counts, lists and names."""
+
+from collections.abc import Iterable, Sequence
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def times_words(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count) or f"{count:,} times"
+
+
+def list_words(items: Sequence[str], most: int = 8) -> str:
+    """`a, b and c`, cut to `most` items."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def nearest_words(wanted: str, known: Iterable[str]) -> str:
+    """A sentence, with a space before it, that offers the closest known value, if one is close."""
+    from difflib import get_close_matches
+
+    spellings = {value.casefold()[:100]: value for value in known}
+    nearest = get_close_matches(wanted.casefold()[:100], list(spellings)[:5000], n=1)
+    return f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+
+
+def comparable(text: str) -> str:
+    """One form for all the ways to space and capitalise a text."""
+    return " ".join(text.split()).casefold()

@@ -1,1 +1,0 @@
-"""Time zones as plain tables of clock changes."""
