@@ -16,13 +16,13 @@ import click
 from waitress.server import create_server
 
 from calendars.limits import MAX_FILE_BYTES
-from service.access import Access
 from service.config.file import Config
-from service.context import Context
 from service.errors import SetupError
-from service.scheduler import Scheduler
+from service.jobs.apply_config import prepare
+from service.jobs.context import Context
+from service.jobs.scheduler import Scheduler
 from service.store.database import Database, database_url
-from service.store.startup import prepare
+from service.web.access import Access
 from service.web.app import create_app
 
 _THREADS = 16

@@ -12,8 +12,8 @@ from ipaddress import ip_address
 from typing import Any
 from urllib.parse import unquote
 
-from service.addresses import Guard
 from service.errors import DefinitionError, FetchError
+from service.net.addresses import Guard
 
 # These reach the server's own desktop or log, or read its files.
 _LOCAL_SCHEMES = ("dbus", "gio", "glib", "gnome", "kde", "macosx", "qt", "syslog", "windows", "blink1")

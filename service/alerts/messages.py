@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from service.checks.finding import Change
+from service.findings.finding import Change
 from service.times import from_unix
 
 _MOST_CHANGES = 100

@@ -8,7 +8,7 @@ from typing import Any
 
 from service.config.target import signing_key
 from service.errors import FetchError
-from service.outgoing import Http
+from service.net.http import Http
 
 
 def send_webhook(http: Http, address: str, secret: str, message_id: str, payload: dict[str, Any]) -> None:

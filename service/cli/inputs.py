@@ -88,7 +88,7 @@ def _config_calendar(config: "Config", name: str, tz: str | None, step: Callable
     if definition.file is not None:
         files = local_files(definition.path_from(config.folder))
     else:
-        from service.outgoing import Http
+        from service.net.http import Http
         from service.sources.fetch import fetch
 
         step(f"Fetching {name}")
@@ -142,7 +142,7 @@ def _contents(argument: str) -> Iterable[tuple[str, bytes]]:
         return [("", read_stream(sys.stdin.buffer))]
     if not _URL.match(argument):
         return local_files(Path(argument))
-    from service.outgoing import Http
+    from service.net.http import Http
 
     try:
         reply = Http().request("GET", argument, {})

@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from icalendar import Calendar, Event, Timezone, TimezoneStandard, vDuration
 
 from calendars.words import plural
-from service.checks.coming import MOST_TIMES
-from service.checks.sightings import short_hash
 from service.feeds.topics import Topic
 from service.feeds.versions import Versions
+from service.findings.coming import MOST_TIMES
+from service.findings.finding import short_hash
 from service.times import from_unix
 
 # Leaves room under 1 MB for the event that crosses it, the note and the frame.

@@ -5,12 +5,12 @@ from datetime import datetime
 
 from calendars import Calendar, Report, RuleResult
 from calendars.model import doubt_words
-from service.checks.coming import coming_of
-from service.checks.sightings import findings_of
 from service.config.rule import ADDED, RuleDefinition
 from service.feeds.ics import ics_feed
 from service.feeds.topics import topics_of
 from service.feeds.versions import Versions
+from service.findings.coming import coming_of
+from service.findings.from_results import findings_of
 from service.times import unix_of
 
 

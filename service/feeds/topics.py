@@ -8,10 +8,10 @@ from itertools import chain, islice
 from calendars import Conflict, RuleResult
 from calendars.time import DAY, instant_of, zone_named
 from calendars.words import span_words
-from service.checks.coming import Coming, year_ahead
-from service.checks.finding import CONFLICT, VIOLATION, Finding
-from service.checks.sightings import conflict_id, short_hash
 from service.config.rule import RuleDefinition
+from service.findings.coming import Coming, year_ahead
+from service.findings.finding import CONFLICT, VIOLATION, Finding, short_hash
+from service.findings.from_results import conflict_id
 from service.times import from_unix, unix_of
 
 _LONGEST_TEXT = 600

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from service.checks.sightings import short_hash
+from service.findings.finding import short_hash
 
 _MOST_KEPT = 20_000
 

@@ -5,9 +5,9 @@ import uuid
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from service.checks.sightings import short_hash
 from service.feeds.topics import Topic
 from service.feeds.versions import Versions
+from service.findings.finding import short_hash
 from service.times import from_unix
 
 _MOST_ENTRIES = 500

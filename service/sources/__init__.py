@@ -1,1 +1,1 @@
-"""Gets the bytes of calendars from files, folders and servers."""
+"""Gets calendars from files, folders and servers, and knows how far a stored copy can be trusted."""

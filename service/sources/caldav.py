@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from defusedxml import DefusedXmlException, ElementTree
 
 from service.errors import FetchError
-from service.outgoing import Http
+from service.net.http import Http
 
 _QUERY = b"""<?xml version="1.0" encoding="utf-8"?>
 <c:calendar-query xmlns:d="DAV:" xmlns:c="urn:ietf:params:xml:ns:caldav">

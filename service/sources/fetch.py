@@ -9,7 +9,7 @@ from pathlib import Path
 
 from service.config.base import from_environment
 from service.config.calendar import CalendarDefinition
-from service.outgoing import Http
+from service.net.http import Http
 from service.sources.caldav import collection_files
 from service.sources.local import local_files
 

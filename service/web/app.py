@@ -9,15 +9,15 @@ from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from calendars.limits import MAX_FILE_BYTES, MEGABYTE
-from service.access import Access
-from service.context import Context
-from service.editing import Editor
-from service.gates import Gates
-from service.scheduler import Scheduler
+from service.jobs.context import Context
+from service.jobs.scheduler import Scheduler
 from service.web import feeds, health, problems
+from service.web.access import Access
 from service.web.api import api
+from service.web.editing import Editor
 from service.web.pages import pages
 from service.web.parts import Parts
+from service.web.timetables import Timetables
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -49,7 +49,7 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, session_k
     )
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.extensions["coincide"] = Parts(context, access, scheduler, Editor(context), Gates(context))
+    app.extensions["coincide"] = Parts(context, access, scheduler, Editor(context), Timetables(context))
     CSRFProtect(app)
     app.before_request(_refuse_nul)
     app.after_request(_protect)

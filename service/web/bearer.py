@@ -4,7 +4,7 @@ from flask import abort, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
-from service.access import ADMIN
+from service.web.access import ADMIN
 from service.web.parts import client_address, parts
 
 

@@ -11,15 +11,16 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 from typing_extensions import TypedDict
 
-from service.checks.finding import ACKNOWLEDGED, OPEN
-from service.status import current_result
-from service.store import findings, outbox
+from service.alerts import outbox
+from service.findings import queries as findings
+from service.findings.finding import ACKNOWLEDGED, OPEN
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow, RuleRow, SettingRow, TargetRow
 from service.times import unix_of
 from service.web.bearer import require_token
 from service.web.openapi import documented
 from service.web.parts import parts
+from service.web.status import current_result
 
 blueprint = Blueprint("health", __name__)
 

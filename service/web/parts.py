@@ -7,13 +7,13 @@ from flask import current_app, request, url_for
 from sqlalchemy.orm import Session
 from werkzeug.local import LocalProxy
 
-from service.access import Access
-from service.context import Context
-from service.editing import Editor
-from service.gates import Gates
-from service.scheduler import Scheduler
-from service.status import FeedAddresses
+from service.jobs.context import Context
+from service.jobs.scheduler import Scheduler
 from service.store.tables import FeedRow
+from service.web.access import Access
+from service.web.editing import Editor
+from service.web.status import FeedAddresses
+from service.web.timetables import Timetables
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Parts:
     access: Access
     scheduler: Scheduler
     editor: Editor
-    gates: Gates
+    gates: Timetables
 
     def reading(self) -> Session:
         return self.context.database.reading()

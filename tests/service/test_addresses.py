@@ -2,7 +2,7 @@
 
 import pytest
 
-from service.addresses import Guard
+from service.net.addresses import Guard
 
 PRIVATE = [
     "127.0.0.1", "127.8.9.1", "0.0.0.0", "10.1.2.3", "172.16.0.1", "192.168.1.1", "169.254.1.1", "100.64.0.1",

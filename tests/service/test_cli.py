@@ -149,8 +149,8 @@ def test_a_command_imports_only_what_it_uses():
         return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
 
     heavy = {"numpy", "flask", "sqlalchemy", "pydantic", "icalendar", "httpx", "rich"}
-    assert imported("--help") & {*heavy, "calendars.ics", "click"} == {"click"}
-    assert imported("check", BOTH[0]) & {*heavy, "calendars.ics"} == {"calendars.ics"}
+    assert imported("--help") & {*heavy, "calendars.formats.ics", "click"} == {"click"}
+    assert imported("check", BOTH[0]) & {*heavy, "calendars.formats.ics"} == {"calendars.formats.ics"}
 
 
 def test_long_work_shows_progress_on_a_terminal(source):

@@ -3,9 +3,9 @@ import time
 
 import pytest
 
-from service.addresses import Guard
 from service.errors import FetchError
-from service.outgoing import Http
+from service.net.addresses import Guard
+from service.net.http import Http
 
 
 def test_a_guard_refuses_before_it_connects_also_by_name(source):

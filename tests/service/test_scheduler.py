@@ -6,12 +6,11 @@ import time
 
 import pytest
 
-from service import scheduler
-from service.checks import runner
-from service.checks.schedule import next_run
 from service.errors import SetupError, WorkerError
+from service.jobs import check, scheduler
+from service.jobs.next_run import next_run
+from service.jobs.workers import Workers
 from service.times import from_unix, unix_of
-from service.workers import Workers
 from tests.support.ics import GOOGLE, OUTLOOK, at, event, ics
 from tests.support.server import eventually
 
@@ -66,7 +65,7 @@ def test_a_cron_schedule_neither_skips_nor_doubles_when_the_clocks_change(after,
 
 
 def test_the_history_is_bounded(serve, monkeypatch):
-    monkeypatch.setattr(runner, "KEPT_RUNS", 3)
+    monkeypatch.setattr(check, "KEPT_RUNS", 3)
     api = serve().api
     for _ in range(5):
         api.post("/rules/conflicts/runs")
@@ -89,13 +88,13 @@ def test_a_stuck_check_is_not_ok_and_holds_up_nothing_else(serve, monkeypatch):
     real_run = workers.run
 
     def run(function, *arguments, **options):
-        if function is runner.evaluate and arguments[0].name == "heavy":
+        if function is check.evaluate and arguments[0].name == "heavy":
             release.wait(30)
             return real_run(time.sleep, 60, timeout=0.2)
         return real_run(function, *arguments, **options)
 
     monkeypatch.setattr(workers, "run", run)
-    monkeypatch.setattr("service.editing._PATIENCE", 0)
+    monkeypatch.setattr("service.web.editing._PATIENCE", 0)
     api.save("/calendars/a", GOOGLE)
     assert api.rule()["status"] == "violated"
     assert [api.read("/rules/heavy")[key] for key in ("status", "pending")] == ["unknown", True]

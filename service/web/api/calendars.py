@@ -7,12 +7,12 @@ from calendars.formats import is_zip
 from service.config.base import Definition, ZoneName
 from service.config.calendar import CalendarDefinition
 from service.errors import DefinitionError, NotFoundError
-from service.status import CalendarStatus, calendar_status
 from service.store.definitions import all_of, named
 from service.store.tables import CalendarRow
 from service.web.api.requests import json_body, query, saved, sent_files
 from service.web.openapi import documented
 from service.web.parts import parts
+from service.web.status import CalendarStatus, calendar_status
 
 blueprint = Blueprint("calendars", __name__, url_prefix="/calendars")
 

@@ -6,9 +6,9 @@ from flask import Blueprint
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from service.checks.finding import FindingJson
 from service.config.base import Definition, Text
-from service.store import findings
+from service.findings import queries as findings
+from service.findings.finding import FindingJson
 from service.web.api.requests import query
 from service.web.openapi import documented
 from service.web.parts import parts

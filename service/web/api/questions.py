@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response
 
-from service.inquiries.one_off import CheckOptions, SuggestOptions, check_files, suggest_in_files
+from service.jobs.one_off import CheckOptions, SuggestOptions, check_files, suggest_in_files
 from service.times import from_unix
 from service.web.api.requests import query, sent_files
 from service.web.openapi import documented

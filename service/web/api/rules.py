@@ -4,12 +4,12 @@ from flask import Blueprint, Response
 from typing_extensions import TypedDict
 
 from service.config.rule import RuleDefinition
-from service.status import RuleStatus, RuleSummary, RunStatus, rule_status, rule_summary, runs_of
 from service.store.definitions import all_of, named
 from service.store.tables import RuleRow
 from service.web.api.requests import json_body, saved
 from service.web.openapi import documented
 from service.web.parts import feed_addresses, parts
+from service.web.status import RuleStatus, RuleSummary, RunStatus, rule_status, rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__, url_prefix="/rules")
 

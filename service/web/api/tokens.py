@@ -3,9 +3,9 @@
 from flask import Blueprint, Response
 from typing_extensions import TypedDict
 
-from service import access
 from service.config.base import Definition, Name
 from service.times import from_unix
+from service.web import access
 from service.web.api.requests import json_body
 from service.web.openapi import documented
 from service.web.parts import parts

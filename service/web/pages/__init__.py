@@ -1,4 +1,4 @@
-"""The pages. They are rendered on the server and work without scripts; a small one adds comfort."""
+"""The pages. They are rendered on the server and work without scripts; a small one enhances them."""
 
 from flask import Blueprint
 

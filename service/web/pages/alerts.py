@@ -9,13 +9,12 @@ from flask.typing import ResponseReturnValue
 
 from calendars.errors import CoincideError
 from service.config.target import TargetDefinition
-from service.status import target_status
 from service.store.definitions import all_of
 from service.store.tables import RuleRow, TargetRow
 from service.web.pages import forms
-from service.web.pages.forms import FieldError
-from service.web.pages.signin import require_admin
+from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.parts import parts
+from service.web.status import target_status
 
 blueprint = Blueprint("alerts", __name__)
 
@@ -25,17 +24,6 @@ def index() -> str:
     with parts.reading() as session:
         targets = [target_status(session, row, parts.context.tz) for row in all_of(session, TargetRow)]
     return render_template("alerts.html", targets=targets)
-
-
-@blueprint.route("/new/alert/<any(webhook, apprise):kind>", methods=["GET", "POST"])
-def new(kind: str) -> ResponseReturnValue:
-    return _form(kind, None)
-
-
-@blueprint.route("/alerts/<name>/edit", methods=["GET", "POST"])
-def edit(name: str) -> ResponseReturnValue:
-    row = forms.row_to_edit(TargetRow, name)
-    return _form(TargetDefinition.parse(row.definition).kind, row)
 
 
 @blueprint.post("/alerts/<name>/test")
@@ -48,29 +36,32 @@ def send_test(name: str) -> ResponseReturnValue:
     return redirect(url_for(".index"), 303)
 
 
-@blueprint.post("/alerts/<name>/remove")
-def remove(name: str) -> ResponseReturnValue:
-    parts.editor.remove(TargetRow, name)
-    flash(f"Removed {name}.", "done")
-    return redirect(url_for(".index"), 303)
+class _TargetForm(DefinitionForm[TargetRow]):
+    table, template, index = TargetRow, "alert_form.html", ".index"
 
+    @staticmethod
+    def kind_of(row: TargetRow) -> str:
+        return TargetDefinition.parse(row.definition).kind
 
-def _form(kind: str, row: TargetRow | None) -> ResponseReturnValue:
-    require_admin()
+    def stored(self) -> dict[str, Any]:
+        if self.row:
+            return {"rules": self.row.definition.get("rules", [])}
+        return {"secret": f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"}
 
-    def page(values: dict[str, Any], error: FieldError | None = None) -> str:
+    def entered(self) -> dict[str, Any]:
+        return forms.texts(self.kind, "secret") | {"rules": request.form.getlist("rules")}
+
+    def choices(self) -> dict[str, Any]:
         with parts.reading() as session:
-            rules = [each.name for each in all_of(session, RuleRow)]
-        return render_template("alert_form.html", kind=kind, row=row, values=values, error=error, rules=rules)
+            return {"rules": [each.name for each in all_of(session, RuleRow)]}
 
-    if request.method == "GET":
-        fresh_secret = f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
-        return page({"rules": row.definition.get("rules", [])} if row else {"secret": fresh_secret})
-    data = forms.texts(kind, "secret") | {"rules": request.form.getlist("rules")}
+    def field_to_blame(self) -> str:
+        return self.kind
 
-    def save() -> str:
+    def save(self, name: str) -> str:
         # Secrets are never shown again, so blank means unchanged.
-        parts.editor.save_target(row.name if row else forms.new_name(TargetRow), (row.definition if row else {}) | data)
+        parts.editor.save_target(name, (self.row.definition if self.row else {}) | self.entered())
         return url_for(".index")
 
-    return forms.submit(save, lambda error: page(data | forms.texts("name"), error), blame=kind)
+
+add_routes(blueprint, _TargetForm, "/new/alert/<any(webhook, apprise):kind>")

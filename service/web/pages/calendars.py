@@ -3,20 +3,19 @@
 from typing import Any
 
 import yaml
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from service.config.yaml_tree import YamlTree
 from service.errors import DefinitionError
-from service.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
-from service.store import findings
+from service.findings import queries as findings
 from service.store.definitions import all_of, named, rules_using
 from service.store.tables import CalendarRow
 from service.web.pages import forms
-from service.web.pages.forms import FieldError
-from service.web.pages.signin import require_admin
+from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.uploads import free_name
 from service.web.parts import feed_addresses, parts
+from service.web.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
 
 blueprint = Blueprint("calendars", __name__)
 
@@ -54,29 +53,10 @@ def added() -> str:
         return render_template("added.html", calendars=[_status(row) for row in rows], results=results)
 
 
-@blueprint.route("/new/calendar/<any(url, caldav, schedule):kind>", methods=["GET", "POST"])
-def new(kind: str) -> ResponseReturnValue:
-    return _form(kind, None)
-
-
-@blueprint.route("/calendars/<name>/edit", methods=["GET", "POST"])
-def edit(name: str) -> ResponseReturnValue:
-    row = forms.row_to_edit(CalendarRow, name)
-    kind = calendar_kind(row)
-    return _form("schedule" if kind in ("events", "cycle") else kind, row)
-
-
 @blueprint.post("/calendars/<name>/refresh")
 def refresh(name: str) -> ResponseReturnValue:
     parts.editor.fetch_now(name)
     return redirect(url_for(".show", name=name), 303)
-
-
-@blueprint.post("/calendars/<name>/remove")
-def remove(name: str) -> ResponseReturnValue:
-    parts.editor.remove(CalendarRow, name)
-    flash(f"Removed {name}.", "done")
-    return redirect(url_for(".index"), 303)
 
 
 def _status(row: CalendarRow) -> CalendarStatus:
@@ -88,40 +68,48 @@ def _schedule_text(row: CalendarRow | None) -> str:
     return yaml.safe_dump(schedule, sort_keys=False, allow_unicode=True) if schedule else ""
 
 
-def _form(kind: str, row: CalendarRow | None) -> ResponseReturnValue:
-    require_admin()
+class _CalendarForm(DefinitionForm[CalendarRow]):
+    table, template, index = CalendarRow, "calendar_form.html", ".index"
 
-    def page(values: dict[str, Any], error: FieldError | None = None) -> str:
-        return render_template("calendar_form.html", kind=kind, row=row, values=values, error=error)
+    @staticmethod
+    def kind_of(row: CalendarRow) -> str:
+        kind = calendar_kind(row)
+        return "schedule" if kind in ("events", "cycle") else kind
 
-    if request.method == "GET":
-        shown = {key: value for key, value in (row.definition if row else {}).items() if key in _NOT_SECRET}
-        return page({**shown, "schedule": _schedule_text(row)})
-    values = forms.texts("name", kind, *_NOT_SECRET, "username")
-    return forms.submit(lambda: url_for(".added", name=_save(kind, row)), lambda error: page(values, error), blame=kind)
+    def stored(self) -> dict[str, Any]:
+        shown = {key: value for key, value in super().stored().items() if key in _NOT_SECRET}
+        return {**shown, "schedule": _schedule_text(self.row)}
 
+    def entered(self) -> dict[str, Any]:
+        return forms.texts(self.kind, *_NOT_SECRET, "username")
 
-def _save(kind: str, row: CalendarRow | None) -> str:
-    """Returns the calendar's name."""
-    if row and kind == "upload":
+    def new_name(self) -> str:
+        if forms.entered_name():
+            return super().new_name()
         with parts.reading() as session:
-            earlier = named(session, CalendarRow, row.name).content or b""
-        file = request.files.get("upload")
-        parts.editor.upload(
-            row.name, file.read() if file and file.filename else earlier, request.form.get("timezone", "")
-        )
-        return row.name
-    name = row.name if row else forms.new_name(CalendarRow) if forms.entered_name() else _unused_name()
-    if kind == "schedule":
-        _save_schedule(name)
-    else:
-        parts.editor.save_calendar(name, _source(kind, row))
-    return name
+            return free_name("calendar", {row.name for row in all_of(session, CalendarRow)})
+
+    def field_to_blame(self) -> str:
+        return self.kind
+
+    def save(self, name: str) -> str:
+        if self.kind == "upload":
+            _save_upload(name)
+        elif self.kind == "schedule":
+            _save_schedule(name)
+        else:
+            parts.editor.save_calendar(name, _source(self.kind, self.row))
+        return url_for(".added", name=name)
 
 
-def _unused_name() -> str:
+add_routes(blueprint, _CalendarForm, "/new/calendar/<any(url, caldav, schedule):kind>")
+
+
+def _save_upload(name: str) -> None:
     with parts.reading() as session:
-        return free_name("calendar", {row.name for row in all_of(session, CalendarRow)})
+        earlier = named(session, CalendarRow, name).content or b""
+    file = request.files.get("upload")
+    parts.editor.upload(name, file.read() if file and file.filename else earlier, request.form.get("timezone", ""))
 
 
 def _source(kind: str, row: CalendarRow | None) -> dict[str, Any]:

@@ -2,11 +2,11 @@
 
 from flask import Blueprint, render_template, request
 
-from service.inquiries.study import Setting, find_series, study_series
+from service.sources.state import doubts_about, stored_calendars
 from service.store.definitions import all_of
-from service.store.sources import doubts_about, stored_calendars
 from service.store.tables import CalendarRow
 from service.times import from_unix
+from service.web.explanations.pair import PageInputs, explain_chosen, find_series
 from service.web.pages.display import viewer_zone
 from service.web.pages.findings import PATIENCE
 from service.web.parts import parts
@@ -17,7 +17,7 @@ blueprint = Blueprint("compare", __name__, url_prefix="/compare")
 @blueprint.get("")
 def choose() -> str:
     searches = [request.args.get(f"find_{side}", "") for side in "ab"]
-    choices = parts.context.workers.run(find_series, searches, _setting(None)[0], timeout=PATIENCE)
+    choices = parts.context.workers.run(find_series, searches, _inputs(None)[0], timeout=PATIENCE)
     return render_template("compare.html", sides=list(zip("ab", searches, choices, strict=True)))
 
 
@@ -25,12 +25,12 @@ def choose() -> str:
 def result() -> str:
     # A calendar's name has no slash, so the first one ends it.
     chosen = [request.args.get(side, "").partition("/")[::2] for side in "ab"]
-    setting, doubt = _setting({name for name, _ in chosen})
-    study = parts.context.workers.run(study_series, chosen, setting, timeout=PATIENCE)
-    return render_template("comparison.html", study=study, doubt=doubt)
+    inputs, doubt = _inputs({name for name, _ in chosen})
+    view = parts.context.workers.run(explain_chosen, chosen, inputs, timeout=PATIENCE)
+    return render_template("comparison.html", view=view, doubt=doubt)
 
 
-def _setting(names: set[str] | None) -> tuple[Setting, str | None]:
+def _inputs(names: set[str] | None) -> tuple[PageInputs, str | None]:
     """For those calendars or all, with the reason why any cannot be trusted."""
     context = parts.context
     with parts.reading() as session:
@@ -39,4 +39,4 @@ def _setting(names: set[str] | None) -> tuple[Setting, str | None]:
             stored_calendars(session, sorted(names)),
             doubts_about(session, names, context.now(), context.tz),
         )
-    return Setting(stored, from_unix(context.now()), viewer_zone().name, context.tz), doubt
+    return PageInputs(stored, from_unix(context.now()), viewer_zone().name, context.tz), doubt

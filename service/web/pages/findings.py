@@ -4,15 +4,15 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from calendars.errors import CoincideError
-from service.checks.finding import RESOLVED, UNKNOWN
 from service.config.rule import RuleDefinition
-from service.inquiries.finding import study_finding
-from service.inquiries.study import Setting
-from service.store import findings
+from service.findings import queries as findings
+from service.findings.finding import RESOLVED, UNKNOWN
+from service.sources.state import doubts_about, stored_calendars
 from service.store.definitions import added_calendars, all_of, named
-from service.store.sources import doubts_about, stored_calendars
 from service.store.tables import RuleRow
 from service.times import from_unix
+from service.web.explanations.finding import explain_finding
+from service.web.explanations.pair import PageInputs
 from service.web.pages.display import viewer_zone
 from service.web.parts import feed_addresses, parts
 
@@ -44,14 +44,14 @@ def show(finding_id: str) -> str:
         rule, added = RuleDefinition.parse(named(session, RuleRow, finding.rule).definition), added_calendars(session)
         stored, feeds = stored_calendars(session, rule.calendar_names(added)), feed_addresses(session, finding.rule)
         doubt = doubts_about(session, rule.calendar_names(added), context.now(), context.tz)
-    study = problem = None
+    view = problem = None
     if finding.state != RESOLVED and finding.kind != UNKNOWN:
-        setting = Setting(stored, from_unix(context.now()), viewer_zone().name, context.tz)
+        inputs = PageInputs(stored, from_unix(context.now()), viewer_zone().name, context.tz)
         try:
-            study = context.workers.run(study_finding, finding, rule, added, setting, timeout=PATIENCE)
+            view = context.workers.run(explain_finding, finding, rule, added, inputs, timeout=PATIENCE)
         except CoincideError as error:
             problem = str(error)
-    return render_template("finding.html", finding=finding, study=study, problem=problem, feeds=feeds, doubt=doubt)
+    return render_template("finding.html", finding=finding, view=view, problem=problem, feeds=feeds, doubt=doubt)
 
 
 @blueprint.post("/<finding_id>")

@@ -1,18 +1,13 @@
 """Turns a form into the data of a definition, and an error back into a message beside its field."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from flask import flash, redirect, request
-from flask.typing import ResponseReturnValue
+from flask import request
 
-from calendars.errors import CoincideError
 from service.config.rule import ADDED
-from service.errors import DefinitionError
-from service.store.definitions import Row, all_of, changeable, named
-from service.store.tables import CalendarRow, Named
+from service.store.definitions import all_of
+from service.store.tables import CalendarRow
 from service.web.parts import parts
-from service.web.problems import status_of
 
 _SELECTOR_LISTS = ("calendar", "summary", "category", "location", "attendee", "uid")
 _MOST_SELECTORS = 200
@@ -30,32 +25,6 @@ class FieldError(NamedTuple):
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
-
-
-def submit(save: Callable[[], str], again: Callable[[FieldError], str], blame: str = "") -> ResponseReturnValue:
-    """Go where `save` says, or show the form again as it was filled in. `blame` takes errors that name no field."""
-    try:
-        location = save()
-    except CoincideError as error:
-        path, message = (error.path, error.message) if isinstance(error, DefinitionError) else ((), str(error))
-        return again(FieldError(".".join(map(str, path)) or blame, sentence(message))), status_of(error)
-    flash("Saved.", "done")
-    return redirect(location, 303)
-
-
-def row_to_edit(table: type[Row], name: str) -> Row:
-    with parts.reading() as session:
-        changeable(session, table, name)
-        return named(session, table, name)
-
-
-def new_name(table: type[Named]) -> str:
-    """A form for something new must not replace what is there."""
-    name = entered_name()
-    with parts.reading() as session:
-        if any(row.name == name for row in all_of(session, table)):
-            raise DefinitionError(f"another {table.noun} has that name", ("name",))
-    return name
 
 
 def entered_name() -> str:

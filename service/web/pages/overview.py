@@ -2,11 +2,11 @@
 
 from flask import Blueprint, render_template
 
-from service.status import calendar_status, rule_summary, target_status
-from service.store import findings
+from service.findings import queries as findings
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow, GateRow, RuleRow, TargetRow
 from service.web.parts import feed_addresses, parts
+from service.web.status import calendar_status, rule_summary, target_status
 
 blueprint = Blueprint("overview", __name__)
 

@@ -2,18 +2,17 @@
 
 from typing import Any
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from service.config.rule import RuleDefinition
-from service.status import rule_summary, runs_of
-from service.store import findings
+from service.findings import queries as findings
 from service.store.definitions import all_of, named
 from service.store.tables import GateRow, RuleRow
 from service.web.pages import forms
-from service.web.pages.forms import FieldError
-from service.web.pages.signin import require_admin
+from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.parts import feed_addresses, parts
+from service.web.status import rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__)
 
@@ -44,17 +43,6 @@ def show(name: str) -> str:
         )
 
 
-@blueprint.route("/new/rule/<any(never, each, covered, at_most, together):kind>", methods=["GET", "POST"])
-def new(kind: str) -> ResponseReturnValue:
-    return _form(kind, None)
-
-
-@blueprint.route("/rules/<name>/edit", methods=["GET", "POST"])
-def edit(name: str) -> ResponseReturnValue:
-    row = forms.row_to_edit(RuleRow, name)
-    return _form(RuleDefinition.parse(row.definition).kind, row)
-
-
 @blueprint.post("/rules/<name>/check")
 def check(name: str) -> ResponseReturnValue:
     parts.editor.check_now(name)
@@ -68,35 +56,26 @@ def rotate(name: str) -> ResponseReturnValue:
     return redirect(url_for(".show", name=name), 303)
 
 
-@blueprint.post("/rules/<name>/remove")
-def remove(name: str) -> ResponseReturnValue:
-    parts.editor.remove(RuleRow, name)
-    flash(f"Removed {name}.", "done")
-    return redirect(url_for(".index"), 303)
+class _RuleForm(DefinitionForm[RuleRow]):
+    table, template, index = RuleRow, "rule_form.html", ".index"
 
+    @staticmethod
+    def kind_of(row: RuleRow) -> str:
+        return RuleDefinition.parse(row.definition).kind
 
-def _form(kind: str, row: RuleRow | None) -> ResponseReturnValue:
-    require_admin()
+    def entered(self) -> dict[str, Any]:
+        kind, options = self.kind, forms.texts(*_OPTIONS)
+        if kind in ("each", "covered"):
+            return {key: forms.selector(key) for key in (("each", "inside") if kind == "each" else (kind,))} | options
+        key = "of" if kind == "at_most" else kind
+        return {kind: "", key: forms.selectors(key) or [{}]} | options
 
-    def page(values: dict[str, Any], error: FieldError | None = None) -> str:
-        choices = forms.calendar_choices()
-        return render_template("rule_form.html", kind=kind, row=row, values=values, error=error, calendars=choices)
+    def choices(self) -> dict[str, Any]:
+        return {"calendars": forms.calendar_choices()}
 
-    if request.method == "GET":
-        return page(row.definition if row else {})
-    data = _entered(kind)
-
-    def save() -> str:
-        name = row.name if row else forms.new_name(RuleRow)
-        parts.editor.save_rule(name, data)
+    def save(self, name: str) -> str:
+        parts.editor.save_rule(name, self.entered())
         return url_for(".show", name=name)
 
-    return forms.submit(save, lambda error: page(data | forms.texts("name"), error))
 
-
-def _entered(kind: str) -> dict[str, Any]:
-    options = forms.texts(*_OPTIONS)
-    if kind in ("each", "covered"):
-        return {key: forms.selector(key) for key in (("each", "inside") if kind == "each" else (kind,))} | options
-    key = "of" if kind == "at_most" else kind
-    return {kind: "", key: forms.selectors(key) or [{}]} | options
+add_routes(blueprint, _RuleForm, "/new/rule/<any(never, each, covered, at_most, together):kind>")

@@ -3,8 +3,8 @@
 from flask import Blueprint, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from service import access
 from service.errors import DefinitionError
+from service.web import access
 from service.web.pages import forms
 from service.web.parts import parts
 

@@ -9,12 +9,12 @@ from flask.typing import ResponseReturnValue
 
 from calendars.errors import CoincideError
 from service.config.base import name_like
-from service.status import calendar_kind
+from service.sources.state import stored_calendars
+from service.sources.stored_calendar import earlier_version
 from service.store.definitions import all_of
-from service.store.sources import stored_calendars
 from service.store.tables import CalendarRow
-from service.stored_calendar import earlier_version
 from service.web.parts import parts
+from service.web.status import calendar_kind
 
 blueprint = Blueprint("uploads", __name__)
 

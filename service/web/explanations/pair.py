@@ -13,8 +13,16 @@ from calendars.sequences import occurrence_starts
 from calendars.solver import days_with_overlap
 from calendars.time import DAY, Instant, Zone, zone_named
 from service.errors import NotFoundError
-from service.inquiries.pictures import Month, Strip, partition_strip, timeline, timeline_range, year_end, year_view
-from service.stored_calendar import StoredCalendar, read_all
+from service.sources.stored_calendar import StoredCalendar, read_all
+from service.web.explanations.pictures import (
+    Month,
+    Strip,
+    partition_strip,
+    timeline,
+    timeline_range,
+    year_end,
+    year_view,
+)
 
 MOST_BARS = 2000
 _MOST_CHOICES = 300
@@ -30,7 +38,7 @@ class Card:
 
 
 @dataclass(frozen=True)
-class Study:
+class ExplanationView:
     status: str
     reason: str
     cards: list[Card] = field(default_factory=list)
@@ -42,7 +50,7 @@ class Study:
 
 
 @dataclass(frozen=True)
-class Setting:
+class PageInputs:
     """`tz` is the viewer's zone, and `default_tz` the service's."""
 
     stored: list[StoredCalendar]
@@ -54,20 +62,20 @@ class Setting:
         return read_all(self.stored, self.default_tz)
 
 
-def study_series(chosen: list[tuple[str, str]], setting: Setting) -> Study:
+def explain_chosen(chosen: list[tuple[str, str]], inputs: PageInputs) -> ExplanationView:
     """`chosen` are two (calendar, UID)."""
-    calendars = setting.read()
+    calendars = inputs.read()
     if missing := [name for name, _ in chosen if name not in calendars]:
         raise NotFoundError(f"there is no calendar called {missing[0]!r}")
     a, b = (series_with_uid([calendars[name]], uid) for name, uid in chosen)
     warnings = [warning for calendar in calendars.values() for warning in calendar.warnings]
-    return study_pair(explain(a, b, warnings, since=setting.now, tz=setting.tz), setting)
+    return view_of_pair(explain(a, b, warnings, since=inputs.now, tz=inputs.tz), inputs)
 
 
-def find_series(searches: list[str], setting: Setting) -> list[tuple[list[tuple[str, str, str]], int]]:
+def find_series(searches: list[str], inputs: PageInputs) -> list[tuple[list[tuple[str, str, str]], int]]:
     """For each search, some (calendar, UID, title) that match, and how many do."""
     everything = sorted(
-        ((each.calendar, each.uid, title_of(each)) for calendar in setting.read().values() for each in calendar.series),
+        ((each.calendar, each.uid, title_of(each)) for calendar in inputs.read().values() for each in calendar.series),
         key=lambda row: (row[0], row[2].casefold()),
     )
     found = [
@@ -77,18 +85,18 @@ def find_series(searches: list[str], setting: Setting) -> list[tuple[list[tuple[
     return [(rows[:_MOST_CHOICES], len(rows)) for rows in found]
 
 
-def study_pair(explanation: Explanation, setting: Setting) -> Study:
+def view_of_pair(explanation: Explanation, inputs: PageInputs) -> ExplanationView:
     cards = [
         Card(title_of(view.series), view.series.calendar, view.words, view.sequences) for view in explanation.series
     ]
     partitions = [partition_strip(each, cards[0].title, cards[-1].title) for each in explanation.partitions]
-    study = Study(explanation.status, explanation.reason, cards, partitions=partitions)
+    view = ExplanationView(explanation.status, explanation.reason, cards, partitions=partitions)
     if explanation.conflict is None:
-        return study
-    zone, first = zone_named(setting.tz), first_overlap(explanation.conflict)
+        return view
+    zone, first = zone_named(inputs.tz), first_overlap(explanation.conflict)
     days = set(days_with_overlap(first, year_end(first.start, zone), zone))
     return replace(
-        study, timeline=_overlap_timeline(explanation.conflict, zone), months=year_view(first.start, days, zone)
+        view, timeline=_overlap_timeline(explanation.conflict, zone), months=year_view(first.start, days, zone)
     )
 
 

@@ -6,10 +6,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 from typing_extensions import TypedDict
 
-from service.checks.finding import CONFLICT
+from service.alerts import outbox
 from service.config.calendar import CalendarDefinition
-from service.store import findings, outbox
-from service.store.sources import doubt_about
+from service.findings import queries as findings
+from service.findings.finding import CONFLICT
+from service.sources.state import doubt_about
 from service.store.tables import CalendarRow, RuleRow, RunRow, TargetRow
 from service.times import from_unix
 from service.wire import ConflictJson, SpanJson, UndecidedJson, WarningJson

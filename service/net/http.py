@@ -16,8 +16,8 @@ from typing import Any
 import httpx
 
 from calendars.limits import MAX_FILE_BYTES, MEGABYTE
-from service.addresses import Guard
 from service.errors import FetchError
+from service.net.addresses import Guard
 
 _MOST_REDIRECTS = 5
 # Office 365 has refused agents that do not begin like a browser's.

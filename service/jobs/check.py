@@ -7,14 +7,15 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from calendars.errors import CoincideError
+from service.alerts import outbox
 from service.alerts.messages import payload_of
-from service.checks.evaluate import Job, Outcome, evaluate, failed
-from service.checks.schedule import next_run
 from service.config.rule import RuleDefinition
-from service.context import Context
-from service.store import findings, outbox
+from service.findings import queries as findings
+from service.jobs.context import Context
+from service.jobs.evaluate import Job, Outcome, evaluate, failed
+from service.jobs.next_run import next_run
+from service.sources.state import doubts_about, is_awaited, stored_calendars
 from service.store.definitions import added_calendars
-from service.store.sources import doubts_about, is_awaited, stored_calendars
 from service.store.tables import CalendarRow, FeedBodyRow, FeedRow, RuleRow, RunRow
 
 KEPT_RUNS = 100

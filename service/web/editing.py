@@ -7,21 +7,22 @@ from sqlalchemy import Select, select
 
 from calendars.errors import CoincideError
 from calendars.words import nearest_words
-from service.alerts import by_apprise
-from service.alerts.delivery import send
+from service.alerts import by_apprise, outbox
 from service.alerts.messages import trial_payload
-from service.checks.finding import Finding
 from service.config.base import require_name
 from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.config.rule import GateDefinition, RuleDefinition
 from service.config.target import TargetDefinition
-from service.context import Context
 from service.errors import DefinitionError
+from service.findings import queries as findings
+from service.findings.finding import Finding
+from service.jobs.context import Context
+from service.jobs.deliver import send
+from service.jobs.refresh import read_checked
 from service.sources.fetch import Copy, fetch
-from service.sources.refresh import read_checked
-from service.store import definitions, findings, outbox
+from service.sources.state import note_fetched, save_calendar
+from service.store import definitions
 from service.store.definitions import changeable, named
-from service.store.sources import note_fetched, save_calendar
 from service.store.tables import CalendarRow, FeedRow, GateRow, Named, RuleRow, TargetRow
 
 # Most checks end well within this, and a caller then reads their result in its next request.

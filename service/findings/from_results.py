@@ -1,6 +1,5 @@
 """Turns the result of one check into findings, with an identity that outlasts uploads and restarts."""
 
-import hashlib
 import json
 from functools import lru_cache
 from typing import Any, Literal
@@ -9,18 +8,14 @@ from calendars import Conflict, RuleResult, Series
 from calendars.model import Recurrence, Single, doubt_words, title_of
 from calendars.recurrence import with_days_from
 from calendars.time import DAY
-from service.checks.coming import Coming
-from service.checks.finding import CONFLICT, UNKNOWN, VIOLATION, Finding
 from service.config.rule import RuleDefinition
+from service.findings.coming import Coming
+from service.findings.finding import CONFLICT, UNKNOWN, VIOLATION, Finding, short_hash
 from service.times import unix_of
 from service.wire import series_json
 
 _LONGEST_TITLE = 120
 _NOT_DEMANDS = ("horizon", "schedule", "warn_before", "hide_titles")
-
-
-def short_hash(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
 def findings_of(

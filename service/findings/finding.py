@@ -1,5 +1,6 @@
 """A finding: something wrong that a rule has found, followed from one check to the next."""
 
+import hashlib
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -82,3 +83,7 @@ class Change(NamedTuple):
 
     event: Literal["opened", "changed", "reminder", "resolved"] | None
     finding: Finding
+
+
+def short_hash(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

@@ -14,23 +14,25 @@ from calendars.solver import shared_values
 from calendars.time import DAY, Instant, Scope, instant_of, scope_of, zone_named
 from calendars.timesets import Window
 from calendars.words import comparable
-from service.checks.finding import Finding
 from service.config.rule import RuleDefinition
-from service.inquiries.pictures import timeline, timeline_range, year_end, year_view
-from service.inquiries.study import MOST_BARS, Setting, Study, study_pair
+from service.findings.finding import Finding
 from service.times import from_unix
+from service.web.explanations.pair import MOST_BARS, ExplanationView, PageInputs, view_of_pair
+from service.web.explanations.pictures import timeline, timeline_range, year_end, year_view
 
 # Days around a timeline, so that what reaches into it is told with its own start and end.
 _AROUND = 15
 _SEARCHES = ((timedelta(minutes=15), timedelta(hours=12)), (timedelta(days=1), timedelta(days=7)))
 
 
-def study_finding(finding: Finding, rule: RuleDefinition, added: list[str], setting: Setting) -> Study | None:
+def explain_finding(
+    finding: Finding, rule: RuleDefinition, added: list[str], inputs: PageInputs
+) -> ExplanationView | None:
     """None if what it was found in is no longer there."""
-    calendars, requirement = setting.read(), rule.requirement(added)
+    calendars, requirement = inputs.read(), rule.requirement(added)
     selections = [Selection(selector, calendars) for selector in requirement.selectors]
     if not finding.pair:
-        return _study_violation(finding, rule, added, selections, calendars, setting)
+        return _explain_violation(finding, rule, added, selections, calendars, inputs)
     if not isinstance(requirement, Never):
         return None
     sharing = finding.pair["shared"] and comparable(finding.pair["shared"])
@@ -40,16 +42,16 @@ def study_finding(finding: Finding, rule: RuleDefinition, added: list[str], sett
         return None
     a, b = (replace(side[0][0], parts=tuple(dict.fromkeys(kept))) for side, kept in zip(own, parts, strict=True))
     warnings = warnings_of(requirement.selectors, calendars)
-    explanation = explain(a, b, warnings, since=setting.now, tz=setting.tz, gap=requirement.gap)
-    study = study_pair(explanation, setting)
+    explanation = explain(a, b, warnings, since=inputs.now, tz=inputs.tz, gap=requirement.gap)
+    view = view_of_pair(explanation, inputs)
     if a.uid == b.uid or explanation.conflict is None:
-        return study
-    scope = scope_of(setting.now, None, setting.tz, requirement.gap)
+        return view
+    scope = scope_of(inputs.now, None, inputs.tz, requirement.gap)
     cards = [
         replace(card, suggestions=_free_slots(side, selections, scope, rule))
-        for card, side in zip(study.cards, own, strict=True)
+        for card, side in zip(view.cards, own, strict=True)
     ]
-    return replace(study, cards=cards, doubt=doubt_words(warnings))
+    return replace(view, cards=cards, doubt=doubt_words(warnings))
 
 
 def _own_parts(selections: list[Selection], uid: str) -> list[SeriesPart]:
@@ -68,26 +70,26 @@ def _free_slots(
     return next(filter(None, (suggest_among(series, rivals, scope, rule.per, *search, 3) for search in searches)), [])
 
 
-def _study_violation(
+def _explain_violation(
     finding: Finding,
     rule: RuleDefinition,
     added: list[str],
     selections: list[Selection],
     calendars: dict[str, Calendar],
-    setting: Setting,
-) -> Study | None:
+    inputs: PageInputs,
+) -> ExplanationView | None:
     if finding.start is None or finding.end is None:
         return None
-    zone, requirement = zone_named(setting.tz), rule.requirement(added)
+    zone, requirement = zone_named(inputs.tz), rule.requirement(added)
     start, end = (instant_of(from_unix(time)) for time in (finding.start, finding.end))
     low, high = timeline_range(start - 3600, max(end, start) + 3600, zone)
     window = Window(low // DAY - _AROUND, (high - low) // DAY + 2 * _AROUND, Budget(MAX_SET_STEPS))
-    rows = [(each.label, "ab"[index % 2], _presence(each, window, low, high)) for index, each in enumerate(selections)]
-    study = Study(
+    rows = [(each.label, "ab"[index % 2], _spans_of(each, window, low, high)) for index, each in enumerate(selections)]
+    view = ExplanationView(
         "violated", finding.reason, timeline=timeline([*rows, ("Violation", "both", [(start, end)])], low, high, zone)
     )
     if isinstance(requirement, Together):
-        return study
+        return view
     until = year_end(start, zone)
     spans = coming_spans(
         replace(requirement, horizon=None),
@@ -95,18 +97,17 @@ def _study_violation(
         since=zone.datetime(start),
         back=timedelta(days=2),
         until=zone.datetime(until),
-        tz=setting.tz,
+        tz=inputs.tz,
         most=200_000,
     )
     ranges = (
         (zone.wall(max(instant_of(begin), start)), zone.wall(min(instant_of(stop), until) - 1)) for begin, stop in spans
     )
     return replace(
-        study,
-        months=year_view(start, {day for low, high in ranges for day in range(low // DAY, high // DAY + 1)}, zone),
+        view, months=year_view(start, {day for low, high in ranges for day in range(low // DAY, high // DAY + 1)}, zone)
     )
 
 
-def _presence(selection: Selection, window: Window, low: Instant, high: Instant) -> list[tuple[Instant, Instant]]:
+def _spans_of(selection: Selection, window: Window, low: Instant, high: Instant) -> list[tuple[Instant, Instant]]:
     spans = SelectedTime(selection, window.first * DAY).over(window).spans()
     return list(islice((span for span in spans if span[0] < high and span[1] > low), MOST_BARS))

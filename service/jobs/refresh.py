@@ -7,12 +7,12 @@ from sqlalchemy.orm import Session
 
 from calendars.errors import CoincideError
 from service.config.calendar import CalendarDefinition
-from service.context import Context
+from service.jobs.context import Context
 from service.sources.fetch import Copy, fetch
+from service.sources.state import Reading, note_failed, note_fetched, save_calendar
+from service.sources.stored_calendar import StoredCalendar
 from service.store.definitions import calendar_changed, digest_of
-from service.store.sources import Reading, note_failed, note_fetched, save_calendar
 from service.store.tables import CalendarRow
-from service.stored_calendar import StoredCalendar
 
 log = logging.getLogger(__name__)
 

@@ -13,10 +13,10 @@ from service.config.base import Definition
 from service.config.file import Config
 from service.config.rule import ADDED, RuleDefinition
 from service.errors import SetupError
+from service.sources.state import Reading, expiry_of, is_awaited, save_calendar
+from service.sources.stored_calendar import StoredCalendar
 from service.store import definitions
-from service.store.sources import Reading, expiry_of, is_awaited, save_calendar
 from service.store.tables import CalendarRow, GateRow, Named, RuleRow, SettingRow, TargetRow
-from service.stored_calendar import StoredCalendar
 
 BUILT_IN_RULE = "conflicts"
 _BUILT_IN = RuleDefinition.parse({"never": [ADDED]}).stored()

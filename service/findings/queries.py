@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import Select, delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
-from service.checks.finding import ACKNOWLEDGED, OPEN, RESOLVED, Change, Finding
 from service.errors import DefinitionError, NotFoundError
+from service.findings.finding import ACKNOWLEDGED, OPEN, RESOLVED, Change, Finding
 from service.store.tables import FindingRow, RuleRow
 
 _COLUMNS = [getattr(FindingRow, field.name) for field in fields(Finding)]

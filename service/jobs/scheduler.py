@@ -18,11 +18,11 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
-from service.alerts.delivery import deliver_if_due
-from service.checks.runner import check_if_due, due_rules
-from service.context import Context
-from service.sources.refresh import due_sources, refresh_if_due
-from service.store.outbox import due_targets
+from service.alerts.outbox import due_targets
+from service.jobs.check import check_if_due, due_rules
+from service.jobs.context import Context
+from service.jobs.deliver import deliver_if_due
+from service.jobs.refresh import due_sources, refresh_if_due
 
 _SILENCE = 15
 _NETWORK_THREADS = 16

@@ -7,9 +7,9 @@ from pydantic import Field
 from calendars import Calendar, find_conflicts, suggest
 from calendars.formats import read_calendar
 from calendars.solver import Per
-from service.checks.evaluate import MAX_FINDINGS
 from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, ZoneName
 from service.errors import DefinitionError
+from service.jobs.evaluate import MAX_FINDINGS
 from service.times import parse_duration, parse_moment
 from service.wire import SuggestionsJson, report_text, suggestions_json
 

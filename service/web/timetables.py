@@ -8,15 +8,15 @@ from sqlalchemy import select
 from calendars import GateState
 from calendars.rules import Timetable
 from service.config.rule import GateDefinition
-from service.context import Context
+from service.jobs.context import Context
+from service.sources.state import doubt_about, stored_calendars
+from service.sources.stored_calendar import read_all
 from service.store.definitions import named
-from service.store.sources import doubt_about, stored_calendars
 from service.store.tables import CalendarRow, GateRow
-from service.stored_calendar import read_all
 from service.times import from_unix, unix_of
 
 
-class Gates:
+class Timetables:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._timetables: dict[str, tuple[object, Timetable]] = {}

@@ -6,10 +6,10 @@ from math import inf
 
 from calendars.conflicts import ONLY_ONCE
 from calendars.words import comparable
-from service.checks.finding import OPEN, RESOLVED, VIOLATION, Change, Finding
+from service.findings.finding import OPEN, RESOLVED, VIOLATION, Change, Finding
 
 
-def track(
+def changes_between(
     known: Iterable[Finding],
     seen: Iterable[Finding],
     unverified: Callable[[Finding], bool],

@@ -6,14 +6,14 @@ from typing import Any
 
 from calendars import RuleResult, check_rule
 from calendars.time import seconds_of
-from service.checks.coming import Coming, coming_of
-from service.checks.finding import CONFLICT, OPEN, RESOLVED, UNKNOWN, Change, Finding
-from service.checks.sightings import findings_of, unknown_finding
-from service.checks.tracking import reminder_due, track
 from service.config.rule import RuleDefinition
 from service.feeds.publish import Publication, publish
 from service.feeds.topics import topics_of
-from service.stored_calendar import StoredCalendar, read_all
+from service.findings.coming import Coming, coming_of
+from service.findings.finding import CONFLICT, OPEN, RESOLVED, UNKNOWN, Change, Finding
+from service.findings.from_results import findings_of, unknown_finding
+from service.findings.tracking import changes_between, reminder_due
+from service.sources.stored_calendar import StoredCalendar, read_all
 from service.times import from_unix, parse_duration
 from service.wire import result_json
 
@@ -86,7 +86,7 @@ def _conclude(
     job: Job, result: RuleResult, coming: Coming, seen: list[Finding], unverified: Callable[[Finding], bool]
 ) -> Outcome:
     warn_before = seconds_of(parse_duration(job.rule.warn_before or "0"))
-    changes = list(track(job.known, seen, unverified, job.now, warn_before, same_inputs=job.same_inputs))
+    changes = list(changes_between(job.known, seen, unverified, job.now, warn_before, same_inputs=job.same_inputs))
     latest = {finding.id: finding for finding in (*job.known, *(change.finding for change in changes))}
     findings = [finding for finding in latest.values() if finding.state != RESOLVED]
     topics = topics_of(job.name, job.rule, result, findings, coming, job.now, job.tz)

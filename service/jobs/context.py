@@ -3,12 +3,12 @@
 import time
 from collections.abc import Callable
 
-from service.addresses import Guard
 from service.config.file import Config
-from service.outgoing import Http
+from service.jobs.workers import Workers
+from service.net.addresses import Guard
+from service.net.http import Http
 from service.store.database import Database
 from service.times import parse_duration
-from service.workers import Workers
 
 
 class Context:

@@ -9,9 +9,9 @@ from sqlalchemy.orm import Session
 from calendars.time import instant_of, seconds_of, zone_named
 from calendars.words import moment_words
 from service.config.calendar import CalendarDefinition
+from service.sources.stored_calendar import StoredCalendar
 from service.store.definitions import calendar_changed, digest_of
 from service.store.tables import CalendarRow
-from service.stored_calendar import StoredCalendar
 from service.times import from_unix
 
 

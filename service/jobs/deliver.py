@@ -7,13 +7,12 @@ from typing import Any
 
 from calendars.errors import CoincideError
 from calendars.limits import MEGABYTE
-from service.alerts import by_apprise
+from service.alerts import by_apprise, outbox
 from service.alerts.messages import as_text
 from service.alerts.webhook import send_webhook
 from service.config.base import from_environment
 from service.config.target import TargetDefinition
-from service.context import Context
-from service.store import outbox
+from service.jobs.context import Context
 from service.store.tables import TargetRow
 
 _TIMEOUT = 20

@@ -24,7 +24,7 @@ else:
     # A fork server starts a worker in milliseconds, and hands it none of our threads, sockets or locks.
     _PROCESSES = multiprocessing.get_context("forkserver")
     _PROCESSES.set_forkserver_preload(
-        ["service.cli", "service.checks.evaluate", "service.inquiries.one_off", "service.inquiries.finding"]
+        ["service.cli", "service.jobs.evaluate", "service.jobs.one_off", "service.web.explanations.finding"]
     )
 
 

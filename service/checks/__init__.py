@@ -1,1 +1,0 @@
-"""Checks stored rules, and keeps track of what they find."""

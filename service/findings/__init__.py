@@ -1,0 +1,1 @@
+"""What rules find, followed from one check to the next."""

@@ -1,1 +1,0 @@
-"""Questions about calendars that are answered on request, in a worker, and never stored."""

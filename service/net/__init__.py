@@ -1,0 +1,1 @@
+"""The way out to other servers, and which addresses it may reach."""
