@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
+from json.encoder import encode_basestring_ascii as _quoted
 from typing import TYPE_CHECKING, Literal
 
 from typing_extensions import TypedDict
@@ -90,7 +91,6 @@ def iso(moment: datetime | None) -> str | None:
     return None if moment is None else moment.isoformat()
 
 
-@lru_cache(maxsize=16_384)
 def series_json(series: "Series") -> SeriesJson:
     return {"calendar": series.calendar, "uid": series.uid, "summary": series.summary}
 
@@ -141,9 +141,23 @@ def report_text(report: "Report") -> Iterator[str]:
     opening, closing = json.dumps(rest).split("[", 1)
     yield f"{opening}["
     for start in range(0, len(report.conflicts), _CHUNK):
-        rows = [conflict_json(conflict) for conflict in report.conflicts[start : start + _CHUNK]]
-        yield (", " if start else "") + json.dumps(rows, check_circular=False)[1:-1]
+        yield (", " if start else "") + ", ".join(map(_conflict_text, report.conflicts[start : start + _CHUNK]))
     yield f"{closing}\n"
+
+
+def _conflict_text(conflict: "Conflict") -> str:
+    """`conflict_json`, written in half the time: each series is encoded once, and times need no escaping."""
+    start, end = first_as_iso(conflict)
+    shared = "null" if conflict.shared is None else _quoted(conflict.shared)
+    return (
+        f'{{"a": {_series_text(conflict.a)}, "b": {_series_text(conflict.b)}, '
+        f'"first": {{"start": "{start}", "end": "{end}"}}, "shared": {shared}, "reason": {_quoted(conflict.reason)}}}'
+    )
+
+
+@lru_cache(maxsize=16_384)
+def _series_text(series: "Series") -> str:
+    return json.dumps(series_json(series))
 
 
 def result_json(name: str, result: "RuleResult") -> ResultJson:

@@ -3,8 +3,6 @@
 import re
 from datetime import datetime
 
-from cronsim import CronSim, CronSimError
-
 from calendars.errors import InvalidValueError
 from calendars.recurrence import Freq, RRule
 
@@ -21,6 +19,8 @@ _NICKNAMES = {
 
 def cron_fields(text: str) -> str:
     """The five fields, checked, with a nickname such as @daily written out."""
+    from cronsim import CronSim, CronSimError
+
     line = _NICKNAMES.get(text.strip().lower(), text)
     # At the end of a range, Sunday is day 7.
     line = re.sub(r"(?i)(?<!sun)-sun\b", "-7", line)
@@ -36,6 +36,8 @@ def cron_fields(text: str) -> str:
 
 def cron_rules(text: str) -> list[RRule]:
     """Two rules if both the day of month and the weekday are set, since cron then runs on either."""
+    from cronsim import CronSim
+
     cron = CronSim(cron_fields(text), datetime.min)
     if CronSim.LAST_WEEKDAY in cron.days:
         raise InvalidValueError(f"cron {text!r}: LW is not Debian cron; use an rrule with BYSETPOS=-1")
@@ -57,4 +59,4 @@ def cron_rules(text: str) -> list[RRule]:
 
 def _weekday(item: int | tuple[int, int]) -> tuple[int, int]:
     day, ordinal = (item, 0) if isinstance(item, int) else item
-    return -1 if ordinal == CronSim.LAST else ordinal, (day - 1) % 7
+    return max(ordinal, -1), (day - 1) % 7

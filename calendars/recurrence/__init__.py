@@ -6,6 +6,7 @@ from calendars.recurrence.days import (
     Days,
     ShiftedDays,
     between,
+    joined,
     lowest,
     ones,
     residues,
@@ -20,6 +21,6 @@ from calendars.recurrence.rrule_times import SUB_DAILY_UNITS, progressions_of
 
 __all__ = [
     "LAST_DAY", "SUB_DAILY_UNITS", "WEEKDAYS", "Cycle", "Days", "ExRule", "Freq", "Progression", "RRule",
-    "RecurrenceSet", "ShiftedDays", "between", "exrule_set", "is_on_rule", "lowest", "ones", "progressions_of",
-    "recurrence_set_of", "residues", "smear", "weekdays_of", "with_days_from",
+    "RecurrenceSet", "ShiftedDays", "between", "exrule_set", "is_on_rule", "joined", "lowest", "ones",
+    "progressions_of", "recurrence_set_of", "residues", "smear", "weekdays_of", "with_days_from",
 ]  # fmt: skip

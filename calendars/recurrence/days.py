@@ -137,3 +137,11 @@ def positions(bits: int) -> Iterator[int]:
     while position >= 0:
         yield position
         position = digits.find("1", position + 1)
+
+
+def joined(masks: list[tuple[int, int]]) -> int:
+    """One mask from several (mask, number of days) that follow each other. Pairing them up keeps the shifts short."""
+    while len(masks) > 1:
+        pairs = zip(masks[::2], [*masks[1::2], (0, 0)], strict=False)
+        masks = [(early | late << days, days + more) for (early, days), (late, more) in pairs]
+    return masks[0][0] if masks else 0

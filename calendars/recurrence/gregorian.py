@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from math import gcd
 from typing import NamedTuple
 
-from calendars.recurrence.days import Cycle, Days, between, positions
+from calendars.recurrence.days import Cycle, Days, between, joined, positions
 from calendars.time import CYCLE_DAYS, CYCLE_YEARS, Day, date_of, first_day_of
 
 
@@ -36,8 +36,8 @@ def _years() -> list[_Year]:
 
 
 def _each_year(select: Callable[[_Year], Iterable[int]]) -> int:
-    digits = {year: format(sum({1 << day for day in select(year)}), f"0{year.length}b") for year in set(_years())}
-    return int("".join([digits[year] for year in reversed(_years())]), 2)
+    days = {year: sum({1 << day for day in select(year)}) for year in set(_years())}
+    return joined([(days[year], year.length) for year in _years()])
 
 
 def pick(items: "list[int] | range", ordinals: Iterable[int]) -> list[int]:

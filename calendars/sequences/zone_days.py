@@ -2,7 +2,7 @@
 
 from functools import cached_property, lru_cache
 
-from calendars.recurrence import Cycle, Days
+from calendars.recurrence import Cycle, Days, joined
 from calendars.time import CYCLE_DAYS, DAY, Day, Zone
 
 
@@ -26,11 +26,11 @@ class ZoneDays(Days):
 
     def _from_changes(self, first: Day, count: int) -> int:
         base = first * DAY + self.time
-        digits = [
-            "01"[offset == self.offset] * ((base - start) // DAY - (base - end) // DAY)
+        stretches = [
+            (offset == self.offset, (base - start) // DAY - (base - end) // DAY)
             for start, end, offset in self.zone.stretches(base, base + count * DAY)
         ]
-        return int("".join(reversed(digits)) or "0", 2)
+        return joined([((is_on << days) - is_on, days) for is_on, days in stretches])
 
 
 zone_days = lru_cache(maxsize=1024)(ZoneDays)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from calendars.limits import WorkLimitError
 from calendars.model import Part, Recurrence, Series, SeriesPart
@@ -58,13 +59,12 @@ class Groups:
         self._spellings: dict[str | None, str | None] = {}
         # The series that could not be turned into sequences within the work limit.
         self.too_intricate: list[Series] = []
-        placed: dict[tuple[Series, int], tuple[Series, Part, int]] = {}
-        for side, parts in enumerate(sides):
-            for series, part in parts:
-                key = series, id(part)
-                placed[key] = series, part, side if between and key not in placed else ANY_SIDE
-        for series, part, side in placed.values():
-            self._add(series, part, side)
+        if between:
+            for series, part, side in _with_sides(sides):
+                self._add(series, part, side)
+        else:
+            for series, part in chain.from_iterable(sides):
+                self._add(series, part, ANY_SIDE)
 
     def __iter__(self) -> Iterator[list[ComparedSeries]]:
         return (list(group.values()) for group in self._groups.values())
@@ -95,3 +95,12 @@ class Groups:
                 shared, rank = self._spellings.setdefault(key, spelling), meeting << 32 | len(group)
                 group[series, side] = ComparedSeries(series, [], shared, side, meeting, rank)
             group[series, side].sequences += sequences
+
+
+def _with_sides(sides: Sequence[Iterable[SeriesPart]]) -> Iterable[tuple[Series, Part, int]]:
+    placed: dict[tuple[Series, int], tuple[Series, Part, int]] = {}
+    for side, parts in enumerate(sides):
+        for series, part in parts:
+            key = series, id(part)
+            placed[key] = series, part, ANY_SIDE if key in placed else side
+    return placed.values()
