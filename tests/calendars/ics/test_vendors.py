@@ -1,4 +1,4 @@
-"""Zones as producers name and define them, and their other offsets_and_change_times."""
+"""Zones as producers name and define them, and their other habits."""
 
 from concurrent.futures import ThreadPoolExecutor
 
