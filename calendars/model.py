@@ -1,8 +1,8 @@
-"""Calendars as the solver sees them, with no trace of the file format or of any vendor's offsets_and_change_times."""
+"""Calendars as the solver sees them, with no trace of the file format or of any vendor's habits."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from calendars.recurrence import ExRule, RecurrenceSet, RRule, recurrence_set_of
 from calendars.time import Instant, Length, Wall, Zone
@@ -33,6 +33,17 @@ class Single(NamedTuple):
     edited: bool = False
 
 
+class ClockPolicy(NamedTuple):
+    """What becomes of a start in an hour that the clock skips, and in one that it repeats. The default is iCalendar's.
+
+    02:30 in a skipped hour is "moved" to 03:30, is "at_end" at 03:00, or is "dropped". "at_end" is for rules
+    that start at the same times each day.
+    """
+
+    skipped: Literal["moved", "at_end", "dropped"] = "moved"
+    repeated: Literal["first", "second", "both"] = "first"
+
+
 class Recurrence(NamedTuple):
     """The occurrences that one rule gives, on one wall clock.
 
@@ -52,6 +63,7 @@ class Recurrence(NamedTuple):
     exrules: tuple[ExRule, ...] = ()
     shift: int = 0
     edited: bool = False  # by RANGE=THISANDFUTURE
+    clock: ClockPolicy = ClockPolicy()
 
     def starts(self) -> RecurrenceSet:
         """Its starts on the wall clock, before `shift`."""

@@ -4,6 +4,7 @@ import re
 from datetime import datetime
 
 from calendars.errors import InvalidValueError
+from calendars.model import ClockPolicy
 from calendars.recurrence import Freq, RRule
 
 _NICKNAMES = {
@@ -35,7 +36,7 @@ def cron_fields(text: str) -> str:
 
 
 def cron_rules(text: str) -> list[RRule]:
-    """Two rules if both the day of month and the weekday are set, since cron then runs on either."""
+    """Two rules if neither the day of the month nor the weekday begins with `*`, since cron then runs on either."""
     from cronsim import CronSim
 
     cron = CronSim(cron_fields(text), datetime.min)
@@ -60,3 +61,9 @@ def cron_rules(text: str) -> list[RRule]:
 def _weekday(item: int | tuple[int, int]) -> tuple[int, int]:
     day, ordinal = (item, 0) if isinstance(item, int) else item
     return max(ordinal, -1), (day - 1) % 7
+
+
+def cron_clock(text: str) -> ClockPolicy:
+    """Debian's cron makes up a job at a fixed time, and runs it once. One with a `*` there follows the clock."""
+    minute, hour, *_ = cron_fields(text).split()
+    return ClockPolicy("dropped", "both") if "*" in (minute[0], hour[0]) else ClockPolicy("at_end", "first")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from calendars.errors import InvalidValueError
-from calendars.formats.cron import cron_rules
+from calendars.formats.cron import cron_clock, cron_rules
 from calendars.formats.ics.master import EditRange, Master
 from calendars.formats.ics.properties import read_rrule
 from calendars.formats.ics.vevent import VEvent
@@ -47,7 +47,16 @@ def entry_parts(entry: Entry, mended: list[str]) -> list[Part]:
     if entry.cron is not None:
         first = None if entry.start is None else _wall(entry.start, entry.zone)
         return [
-            Recurrence(rule, 0, entry.zone, entry.length, details, first=first, shift=entry.offset)
+            Recurrence(
+                rule,
+                0,
+                entry.zone,
+                entry.length,
+                details,
+                first=first,
+                shift=entry.offset,
+                clock=cron_clock(entry.cron),
+            )
             for rule in cron_rules(entry.cron)
         ]
     if entry.start is None:

@@ -13,7 +13,7 @@ from calendars.recurrence.days import (
     smear,
     weekdays_of,
 )
-from calendars.recurrence.progression import Progression
+from calendars.recurrence.progression import Progression, daily
 from calendars.recurrence.recurrence_set import RecurrenceSet, exrule_set, is_on_rule, recurrence_set_of
 from calendars.recurrence.rrule import WEEKDAYS, ExRule, Freq, RRule
 from calendars.recurrence.rrule_days import with_days_from
@@ -21,6 +21,6 @@ from calendars.recurrence.rrule_times import SUB_DAILY_UNITS, progressions_of
 
 __all__ = [
     "LAST_DAY", "SUB_DAILY_UNITS", "WEEKDAYS", "Cycle", "Days", "ExRule", "Freq", "Progression", "RRule",
-    "RecurrenceSet", "ShiftedDays", "between", "exrule_set", "is_on_rule", "joined", "lowest", "ones",
+    "RecurrenceSet", "ShiftedDays", "between", "daily", "exrule_set", "is_on_rule", "joined", "lowest", "ones",
     "progressions_of", "recurrence_set_of", "residues", "smear", "weekdays_of", "with_days_from",
 ]  # fmt: skip

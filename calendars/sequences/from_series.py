@@ -1,14 +1,13 @@
 """Turns the parts of a series into eventuality sequences in UTC, with clock changes and exceptions worked in."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import pairwise
 
 from calendars.model import Part, Recurrence
-from calendars.recurrence import LAST_DAY, Progression, ShiftedDays
+from calendars.recurrence import LAST_DAY
+from calendars.sequences.clock_changes import clock_from
 from calendars.sequences.occurrence_sequence import OccurrenceSequence, single_sequence
-from calendars.sequences.zone_days import zone_days
-from calendars.time import DAY, Day, Instant, Zone
+from calendars.time import DAY, Day, Instant
 
 
 def sequences_of(part: Part, since: Instant, gap: int = 0, *, keep_empty: bool = False) -> list[OccurrenceSequence]:
@@ -33,67 +32,18 @@ def _recurrence_sequences(recurrence: Recurrence, since: Instant, gap: int) -> I
     kept = [(max(low, earliest), high) for low, high in kept if high > earliest]
     if not kept:
         return
-    offsets, changes = _offsets_and_change_times(recurrence.zone, first_day)
+    clock = clock_from(recurrence.zone, first_day)
     for progression in progressions:
-        for opens, closes in _windows(progression, recurrence, changes):
-            for offset, length, zone_day_sets in _clock_states(recurrence, opens + recurrence.shift, offsets, changes):
-                move = recurrence.shift - offset
-                carry = (opens + move) // DAY
-                day_sets = tuple([(days, lead - carry) for days, lead in progression.day_sets + zone_day_sets])
-                slide = move - carry * DAY
-                sequence = OccurrenceSequence(
-                    progression.origin + move, progression.step, opens + slide, closes + slide, day_sets,
-                    length=max(length, 0) + gap, part=recurrence, offset=offset,
-                )  # fmt: skip
-                yield from _restrict(sequence, [(low + move, high + move) for low, high in kept])
-
-
-@lru_cache(maxsize=1024)
-def _offsets_and_change_times(zone: Zone, since: Day) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    offsets, changes = zone.offsets_and_change_times(since * DAY)
-    return tuple(sorted(offsets)), tuple(sorted(changes))
-
-
-def _windows(progression: Progression, recurrence: Recurrence, changes: tuple[int, ...]) -> list[tuple[int, int]]:
-    """Cut the progression's window so that on any day all of a piece's starts have one offset, and all its ends too."""
-    if progression.once_a_day:
-        return [(progression.opens, progression.closes)]
-    cuts = {(change - recurrence.shift - later) % DAY for change in changes for later in (0, recurrence.length.wall)}
-    borders = [
-        progression.opens,
-        *sorted(cut for cut in cuts if progression.opens < cut < progression.closes),
-        progression.closes,
-    ]
-    if DAY % progression.step:
-        return list(pairwise(borders))
-    rows = (
-        range(low + (progression.origin - low) % progression.step, high, progression.step)
-        for low, high in pairwise(borders)
-    )
-    return [(row[0], row[-1] + 1) for row in rows if row]
-
-
-def _clock_states(
-    recurrence: Recurrence, time: int, offsets: tuple[int, ...], changes: tuple[int, ...]
-) -> list[tuple[int, int, tuple[ShiftedDays, ...]]]:
-    """Each way that the clock can stand: (offset at the start, exact length, the days on which it does)."""
-    length = recurrence.length.nominal
-    if len(offsets) == 1:
-        return [(offsets[0], length, ())]
-    at_start = _offset_days(recurrence.zone, time, offsets, changes)
-    if not recurrence.length.wall:
-        return [(offset, length, (days,)) for offset, days in at_start]
-    at_end = _offset_days(recurrence.zone, time + recurrence.length.wall, offsets, changes)
-    return [(start, length + start - end, (days, more)) for start, days in at_start for end, more in at_end]
-
-
-@lru_cache(maxsize=4096)
-def _offset_days(
-    zone: Zone, time: int, offsets: tuple[int, ...], changes: tuple[int, ...]
-) -> list[tuple[int, ShiftedDays]]:
-    # All times between two changes have the same days, so the earlier change stands for them.
-    lead, like = max(divmod(time - (time - change) % DAY, DAY) for change in changes)
-    return [(offset, (zone_days(zone, like, offset), lead)) for offset in offsets]
+        for starts, offset, length, clock_days in clock.readings(progression, recurrence):
+            move = recurrence.shift - offset
+            carry = (starts.opens + move) // DAY
+            day_sets = tuple([(days, lead - carry) for days, lead in starts.day_sets + clock_days])
+            slide = move - carry * DAY
+            sequence = OccurrenceSequence(
+                starts.origin + move, starts.step, starts.opens + slide, starts.closes + slide, day_sets,
+                length=max(length, 0) + gap, part=recurrence, offset=offset,
+            )  # fmt: skip
+            yield from _restrict(sequence, [(low + move, high + move) for low, high in kept])
 
 
 def _restrict(sequence: OccurrenceSequence, kept: list[tuple[Instant, Instant]]) -> Iterator[OccurrenceSequence]:

@@ -1,16 +1,16 @@
-"""The days on which a zone has a given offset, so that clock changes become one more periodic set."""
+"""What a zone's clock does on which days, so that clock changes become more periodic sets of days."""
 
+from abc import abstractmethod
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
-from calendars.recurrence import Cycle, Days, joined
-from calendars.time import CYCLE_DAYS, DAY, Day, Zone
+from calendars.recurrence import Cycle, Days, joined, ones
+from calendars.time import CYCLE_DAYS, DAY, ClockChange, Day, Zone
 
 
-class ZoneDays(Days):
-    """The days whose wall time `time` has `offset`."""
-
-    def __init__(self, zone: Zone, time: int, offset: int) -> None:
-        self.zone, self.time, self.offset = zone, time, offset
+class _ZoneDays(Days):
+    def __init__(self, zone: Zone) -> None:
+        self.zone = zone
         self.period = CYCLE_DAYS if zone.repeats else 1
         self.settled = zone.settled // DAY + 1
 
@@ -24,6 +24,17 @@ class ZoneDays(Days):
     def _cycle(self) -> Cycle:
         return Cycle(self._from_changes(self.settled, self.period), self.period, self.settled)
 
+    @abstractmethod
+    def _from_changes(self, first: Day, count: int) -> int: ...
+
+
+class OffsetDays(_ZoneDays):
+    """The days whose wall time `time` has `offset`."""
+
+    def __init__(self, zone: Zone, time: int, offset: int) -> None:
+        super().__init__(zone)
+        self.time, self.offset = time, offset
+
     def _from_changes(self, first: Day, count: int) -> int:
         base = first * DAY + self.time
         stretches = [
@@ -33,4 +44,22 @@ class ZoneDays(Days):
         return joined([((is_on << days) - is_on, days) for is_on, days in stretches])
 
 
-zone_days = lru_cache(maxsize=1024)(ZoneDays)
+class ChangeDays(_ZoneDays):
+    """The days on which the clock makes that change, or else all the others."""
+
+    def __init__(self, zone: Zone, change: ClockChange, happens: bool) -> None:
+        super().__init__(zone)
+        self.change, self.happens = change, happens
+
+    def _from_changes(self, first: Day, count: int) -> int:
+        stretches = pairwise(self.zone.stretches(first * DAY - 1, (first + count) * DAY))
+        days = sum(
+            1 << wall // DAY - first
+            for (_, wall, before), (_, _, after) in stretches
+            if (wall % DAY, before, after) == self.change
+        )
+        return days if self.happens else days ^ ones(count)
+
+
+offset_days = lru_cache(maxsize=1024)(OffsetDays)
+change_days = lru_cache(maxsize=1024)(ChangeDays)

@@ -24,11 +24,11 @@ from calendars.time.distance import usual_distances
 from calendars.time.durations import Length, parse_length
 from calendars.time.iana import find_zone, zone_named, zone_names
 from calendars.time.spans import Scope, Span, scope_of, span_in
-from calendars.time.zone import UTC_ZONE, Zone, fixed_zone
+from calendars.time.zone import UTC_ZONE, ClockChange, Zone, fixed_zone
 
 __all__ = [
-    "CYCLE_DAYS", "CYCLE_YEARS", "DAY", "END_OF_TIME", "HOUR", "MEAN_YEAR", "MINUTE", "UTC_ZONE", "WEEK", "Day",
-    "Instant", "Length", "Scope", "Span", "Wall", "Zone", "date_of", "day_of", "find_zone", "first_day_of",
-    "fixed_zone", "instant_of", "parse_length", "scope_of", "seconds_of", "span_in", "usual_distances", "utc_of",
-    "wall_of", "zone_named", "zone_names",
+    "CYCLE_DAYS", "CYCLE_YEARS", "DAY", "END_OF_TIME", "HOUR", "MEAN_YEAR", "MINUTE", "UTC_ZONE", "WEEK",
+    "ClockChange", "Day", "Instant", "Length", "Scope", "Span", "Wall", "Zone", "date_of", "day_of", "find_zone",
+    "first_day_of", "fixed_zone", "instant_of", "parse_length", "scope_of", "seconds_of", "span_in",
+    "usual_distances", "utc_of", "wall_of", "zone_named", "zone_names",
 ]  # fmt: skip

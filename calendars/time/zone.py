@@ -5,10 +5,23 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta, timezone
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from calendars.time.clock import CYCLE_DAYS, DAY, END_OF_TIME, Day, Instant, Wall, date_of, utc_of
 
 _CYCLE = CYCLE_DAYS * DAY
+
+
+class ClockChange(NamedTuple):
+    """A kind of change, from one offset to another. The skipped or repeated wall times end at the time of day `end`."""
+
+    end: int
+    before: int
+    after: int
+
+    @property
+    def size(self) -> int:
+        return abs(self.after - self.before)
 
 
 class Zone:
@@ -89,10 +102,15 @@ class Zone:
             yield start, stop, self._offsets[index]
             start = stop
 
-    def offsets_and_change_times(self, since: Wall) -> tuple[set[int], set[int]]:
-        """The offsets in use from `since` on, and the times of day at which they change."""
+    def changes_from(self, since: Wall) -> set[ClockChange]:
+        """Every kind of change that is still to come."""
         index = bisect_left(self._walls, min(since, self.settled) if self.repeats else since)
-        return set(self._offsets[index:]), {wall % DAY for wall in self._walls[index:]}
+        coming = zip(self._walls[index:], self._offsets[index:], self._offsets[index + 1 :], strict=False)
+        return {ClockChange(*each) for each in {(wall % DAY, before, after) for wall, before, after in coming}}
+
+    def offsets_from(self, since: Wall) -> set[int]:
+        """The offsets that are in use from `since` on."""
+        return set(self._offsets[bisect_left(self._walls, min(since, self.settled) if self.repeats else since) :])
 
     def _laps(self, time: int) -> int:
         if not self.repeats or time < self.settled:

@@ -13,7 +13,7 @@ from service.times import from_unix
 _MOST_ENTRIES = 500
 
 
-class Entry(NamedTuple):
+class FeedEntry(NamedTuple):
     id: str
     title: str
     text: str
@@ -21,14 +21,14 @@ class Entry(NamedTuple):
     link: str | None
 
 
-def entries_of(name: str, topics: list[Topic], versions: Versions, public_url: str | None) -> list[Entry]:
+def entries_of(name: str, topics: list[Topic], versions: Versions, public_url: str | None) -> list[FeedEntry]:
     listed = [topic for topic in topics if topic.listed]
     if len(listed) > _MOST_ENTRIES:
         text = f"This feed holds the soonest {_MOST_ENTRIES} of {len(listed):,} findings. See Coincide for the rest."
         note = Topic(short_hash(name, "more"), f"{name}: some entries are left out", text, [], is_finding=False)
         listed = [note, *listed[:_MOST_ENTRIES]]
     return [
-        Entry(
+        FeedEntry(
             _urn(topic.id),
             topic.title,
             topic.text,
@@ -39,7 +39,7 @@ def entries_of(name: str, topics: list[Topic], versions: Versions, public_url: s
     ]
 
 
-def atom_feed(name: str, entries: list[Entry], versions: Versions) -> bytes:
+def atom_feed(name: str, entries: list[FeedEntry], versions: Versions) -> bytes:
     feed = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = from_unix(versions.of("atom", entries).modified).isoformat()
     _add(feed, id=_urn(name), title=f"Coincide: {name}", updated=updated)
@@ -52,7 +52,7 @@ def atom_feed(name: str, entries: list[Entry], versions: Versions) -> bytes:
     return bytes(tostring(feed, encoding="utf-8", xml_declaration=True))
 
 
-def json_feed(name: str, entries: list[Entry]) -> bytes:
+def json_feed(name: str, entries: list[FeedEntry]) -> bytes:
     items = [
         {"id": entry.id, "title": entry.title, "content_text": entry.text, "date_modified": entry.updated}
         | ({"url": entry.link} if entry.link else {})

@@ -11,7 +11,7 @@ from service.times import from_unix, parse_duration, unix_of
 def next_run(schedule: str, after: int, tz: str) -> int:
     """Counted from the last run, however late that was: that is why missed runs are made up only once.
 
-    A cron line is read as calendars are, and not by APScheduler, whose trigger skips or doubles runs when
+    A cron line is read as in a schedule, and not by APScheduler, whose trigger skips or doubles runs when
     the clocks change.
     """
     if not is_cron(schedule):

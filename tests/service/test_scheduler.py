@@ -58,7 +58,7 @@ def test_each_rule_keeps_its_own_schedule_and_missed_runs_are_made_up_once(serve
 
 @pytest.mark.parametrize(
     ("after", "expected"),
-    [("2027-03-27T02:30+01:00", "2027-03-28T03:30+02:00"), ("2027-10-31T02:30+02:00", "2027-11-01T02:30+01:00")],
+    [("2027-03-27T02:30+01:00", "2027-03-28T03:00+02:00"), ("2027-10-31T02:30+02:00", "2027-11-01T02:30+01:00")],
 )
 def test_a_cron_schedule_neither_skips_nor_doubles_when_the_clocks_change(after, expected):
     assert from_unix(next_run("30 2 * * *", unix_of(at(after)), "Europe/Berlin")) == at(expected)

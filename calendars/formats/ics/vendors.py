@@ -74,9 +74,7 @@ def display_zone(tzid: str) -> Zone | None:
         return fixed_zone(offset)
     places = re.split(r"[,:;/(]", match[2].lower())
     zones = (find_zone(_places().get(place.strip(), "")) for place in places)
-    return next(
-        (zone for zone in zones if zone and offset in zone.offsets_and_change_times(first_day_of(2025) * DAY)[0]), None
-    )
+    return next((zone for zone in zones if zone and offset in zone.offsets_from(first_day_of(2025) * DAY)), None)
 
 
 @cache
