@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         GateState,
         Inside,
         Never,
+        Offender,
         RuleResult,
         Selector,
         Together,
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AtMost", "Calendar", "CoincideError", "Conflict", "Covered", "EventualitySequence", "Gate", "GateState",
-    "Inside", "InvalidValueError", "LimitError", "Never", "Notice", "Occurrence", "Report", "RuleResult",
+    "Inside", "InvalidValueError", "LimitError", "Never", "Notice", "Occurrence", "Offender", "Report", "RuleResult",
     "Selector", "Series", "Solution", "Span", "Suggestion", "Together", "Undecided", "UnreadableCalendarError",
     "check_gate", "check_rule", "expand", "find_conflicts", "read_calendar", "solve", "suggest",
 ]  # fmt: skip

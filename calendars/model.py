@@ -1,11 +1,19 @@
 """Calendars as the solver sees them, with no trace of the file format or of any vendor's habits."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from calendars.recurrence import ExRule, RecurrenceSet, RRule, recurrence_set_of
 from calendars.time import Instant, Length, Wall, Zone
+
+
+class Invited(NamedTuple):
+    """Addresses, without "mailto:". Rooms and equipment are booked by inviting them."""
+
+    attendees: tuple[str, ...] = ()
+    resources: tuple[str, ...] = ()
+    declined: frozenset[str] = frozenset()  # in lower case, and in neither of the above
+    owner_declined: bool = False
 
 
 class Details(NamedTuple):
@@ -14,10 +22,17 @@ class Details(NamedTuple):
     summary: str = ""
     location: str = ""
     categories: tuple[str, ...] = ()
-    attendees: tuple[str, ...] = ()  # addresses without "mailto:"; nobody who declined
     resources: tuple[str, ...] = ()
+    organizer: str = ""
+    invited: Invited = Invited()
     free: bool = False
     all_day: bool = False
+
+    @property
+    def people(self) -> tuple[str, ...]:
+        """The attendees and the organiser, less those who declined."""
+        attendees, organizer = self.invited.attendees, self.organizer
+        return (*attendees, organizer) if organizer and organizer.casefold() not in self.invited.declined else attendees
 
 
 class Single(NamedTuple):
@@ -81,10 +96,20 @@ class Series:
     uid: str
     summary: str
     parts: tuple[Part, ...]
+    # As it was read, to know its copies by: an instant, or the wall time of a whole day.
+    first_start: int = 0
 
 
 # A part with the series that it belongs to.
 SeriesPart: TypeAlias = tuple[Series, Part]
+
+
+class Extent(NamedTuple):
+    """Whatever the truth, the occurrences in doubt lie within that time, and take each detail from one of those."""
+
+    start: Instant
+    end: Instant
+    details: tuple[Details, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +121,8 @@ class Notice:
     line: int | None
     message: str
     blocks_all_clear: bool = False
+    # What the doubt can touch. Without one, anything.
+    extent: Extent | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -106,7 +133,7 @@ class Calendar:
     series: tuple[Series, ...]
     zone: Zone
     warnings: tuple[Notice, ...] = ()
-    cancelled: int = 0  # events left out because they are cancelled
+    cancelled: int = 0  # events left out because they are cancelled, or their owner declined
     used_default_zone: bool = False  # some time had no zone of its own, and the file named none
 
     def parts(self, *, include_free: bool = True) -> list[SeriesPart]:
@@ -120,15 +147,6 @@ def title_of(series: Series) -> str:
 def quoted(series: Series) -> str:
     """Its title, as a sentence names it."""
     return f"“{title_of(series)}”"
-
-
-def doubt_words(warnings: Iterable[Notice]) -> str | None:
-    """A sentence on the warnings that block the all-clear, if any does."""
-    doubts = [warning for warning in warnings if warning.blocks_all_clear]
-    if not doubts:
-        return None
-    more = f" ({len(doubts) - 1:,} more like it)" if len(doubts) > 1 else ""
-    return f"Not all of {doubts[0].calendar} could be read for sure: {doubts[0].message.rstrip('.')}{more}."
 
 
 def parts_of(series: Series) -> list[SeriesPart]:

@@ -1,10 +1,12 @@
 """Reads the times and durations that users give, and knows the machine's zone."""
 
 import time
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
 from calendars.errors import InvalidValueError
-from calendars.time import find_zone, instant_of, parse_length, wall_of, zone_named
+from calendars.model import Notice
+from calendars.time import find_zone, instant_of, minutes_or_months, parse_length, wall_of, zone_named
 
 
 def parse_datetime(text: str) -> datetime:
@@ -55,3 +57,9 @@ def unix_of(moment: datetime) -> int:
 
 def from_unix(seconds: int, tz: str = "UTC") -> datetime:
     return zone_named(tz).datetime(instant_of(_EPOCH) + seconds)
+
+
+def duration_doubts(where: str, durations: Mapping[str, object]) -> list[Notice]:
+    """A warning that blocks the all-clear, for each that is written like `1M`."""
+    doubts = ((key, minutes_or_months(text)) for key, text in durations.items() if isinstance(text, str))
+    return [Notice(where, None, None, f"{key}: {doubt}", True) for key, doubt in doubts if doubt]

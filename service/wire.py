@@ -57,6 +57,12 @@ class ReportJson(TypedDict):
     warnings: list[WarningJson]
 
 
+class OffenderJson(TypedDict):
+    series: SeriesJson
+    first: SpanJson
+    reason: str
+
+
 class ResultJson(TypedDict):
     name: str
     status: Literal["ok", "violated", "unknown"]
@@ -65,6 +71,7 @@ class ResultJson(TypedDict):
     conflicts: list[ConflictJson]
     undecided: list[UndecidedJson]
     checked_until: str | None
+    offenders: list[OffenderJson]
 
 
 class GateJson(TypedDict):
@@ -169,6 +176,10 @@ def result_json(name: str, result: "RuleResult") -> ResultJson:
         "conflicts": [conflict_json(conflict) for conflict in result.conflicts],
         "undecided": undecided_json(result.undecided),
         "checked_until": iso(result.checked_until),
+        "offenders": [
+            {"series": series_json(each.series), "first": span_json(each.first), "reason": each.reason}
+            for each in result.offenders
+        ],
     }
 
 

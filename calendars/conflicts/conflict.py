@@ -1,12 +1,14 @@
 """What a comparison of series reports. A conflict is put into words only when asked."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, TypeAlias
 
 from calendars.conflicts.cause import cause_words
-from calendars.conflicts.repeats import ONLY_ONCE, repeat_words
+from calendars.conflicts.repeats import ONCE_IN_RANGE, ONLY_ONCE, repeat_words
+from calendars.limits import WorkLimitError
 from calendars.model import Notice, Series
 from calendars.solver import Overlap, overlaps_from
 from calendars.time import Instant, Scope, Span, instant_of, span_in
@@ -60,15 +62,16 @@ class Conflict:
         first, scope, zone = self._firsts[0], self._scope, self._zone
         who, starts = "Its own occurrences" if self.a is self.b else "They", first.occurrence_starts
         repeats, cause = repeat_words(self._firsts, scope, zone), cause_words(first, starts, scope)
-        link = "on" if repeats == ONLY_ONCE else "starting"
+        link = "on" if repeats in (ONLY_ONCE, ONCE_IN_RANGE) else "starting"
         sentence = f"{who} overlap {repeats}, {link} {moment_words(max(starts), zone)}."
         return f"{sentence} {cause}" if cause else sentence
 
     def overlaps(self, until: datetime | None = None) -> Iterator[Span]:
-        """Every overlap in order. One that was under way when the check began is given whole."""
+        """Every overlap in order, as far as the work limit allows. One that is under way is given whole."""
         end: Instant = self._scope.until if until is None else min(self._scope.until, instant_of(until))
-        for overlap in overlaps_from(self._firsts, end):
-            yield span_in(self._zone, max(overlap.occurrence_starts), overlap.end)
+        with suppress(WorkLimitError):
+            for overlap in overlaps_from(self._firsts, end):
+                yield span_in(self._zone, max(overlap.occurrence_starts), overlap.end)
 
 
 def first_overlap(conflict: Conflict) -> Overlap:

@@ -1,14 +1,16 @@
 """Finds the conflicts among calendars."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from calendars.conflicts.conflict import Conflict, Report, Undecided
+from calendars.doubts import weighed
 from calendars.limits import MAX_CONFLICTS
-from calendars.model import Calendar, Notice
-from calendars.solver import Groups, Per, Progress, compare_groups
-from calendars.time import UTC_ZONE, scope_of
+from calendars.model import Calendar, Extent, Notice
+from calendars.sharing import Per, has_any, shared_values
+from calendars.solver import Groups, Progress, compare_groups
+from calendars.time import UTC_ZONE, Scope, scope_of
 
 
 def find_conflicts(
@@ -30,13 +32,29 @@ def find_conflicts(
     calendars are compared. Raises `LimitError` past `max_conflicts`.
     """
     sides = [calendar.parts(include_free=include_free) for calendar in calendars]
-    groups = Groups(sides, scope_of(since, until, tz, gap), per, between=between)
-    warnings = [warning for calendar in calendars for warning in calendar.warnings]
-    report = report_on(groups, warnings, max_conflicts, progress)
+    scope = scope_of(since, until, tz, gap)
+    warnings = warnings_in_check(calendars, scope, per, include_free=include_free)
+    lacking = [each.name for each, parts in zip(calendars, sides, strict=True) if not has_any(parts, per)]
+    if per and (between or len(lacking) == len(calendars)):
+        message = f"no event has any {per}, so nothing in it was compared"
+        warnings += [Notice(name, None, None, message, True) for name in lacking]
+    report = report_on(Groups(sides, scope, per, between=between), warnings, max_conflicts, progress)
     if include_free:
         return report
     free = {series for calendar in calendars for series, part in calendar.parts() if part.details.free}
     return replace(report, left_out_free=len(free))
+
+
+def warnings_in_check(
+    calendars: Iterable[Calendar], scope: Scope, per: Per | None, *, include_free: bool
+) -> list[Notice]:
+    """All their warnings. Only those that could change such a check block its all-clear."""
+
+    def takes_part(_: Notice, extent: Extent) -> bool:
+        is_busy = include_free or not all(details.free for details in extent.details)
+        return is_busy and any(shared_values(details, per) for details in extent.details)
+
+    return weighed((warning for calendar in calendars for warning in calendar.warnings), scope, takes_part)
 
 
 def report_on(

@@ -1,79 +1,89 @@
-"""Says how often a conflict comes."""
+"""Says how often a conflict comes. Every figure rests on a count of its overlaps."""
 
 from bisect import bisect_right
 from functools import cache, lru_cache
 from itertools import islice
 
-from calendars.model import Recurrence, Single
-from calendars.solver import NEAR_DAYS, Overlap, overlaps_from, overlaps_per_cycle, tally
-from calendars.time import DAY, END_OF_TIME, HOUR, MEAN_YEAR, MINUTE, WEEK, Instant, Scope, Zone, usual_distances
+from calendars.limits import WorkLimitError
+from calendars.solver import NEAR_DAYS, Overlap, Tally, overlaps_from, overlaps_per_cycle, tally
+from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, HOUR, MEAN_YEAR, MINUTE, WEEK, Instant, Scope, Zone
 from calendars.words import day_words, period_words, plural, times_words
 
 ONLY_ONCE = "only once"
+ONCE_IN_RANGE = "once in the range checked"
 
 _SPANS = ((MINUTE, "a minute"), (HOUR, "an hour"), (DAY, "a day"), (WEEK, "a week"), (MEAN_YEAR, "a year"))
 _LONGEST_WAITS = [-(-6 * size // 5) for size, _ in _SPANS]
+# Fewer overlaps than this make no rate.
+_ENOUGH = 4
 _SAMPLE = 5
 
 
 def repeat_words(firsts: list[Overlap], scope: Scope, zone: Zone) -> str:
-    """Such as "every 2 weeks". `firsts` are a pair's first overlaps in each group, earliest first."""
+    """Such as "every 2 weeks". `firsts` are a pair's first overlaps in each group, earliest first.
+
+    They are counted over 28 years, or over 400 if they are too few or too close together in those.
+    """
     first = firsts[0]
-    # The same series seen through several attendees give the same tally, not more overlaps.
-    if len(firsts) == 1 or len({(each.start, tally(each, scope)) for each in firsts}) == 1:
-        a, b = first.a.only_recurrence, first.b.only_recurrence
-        words = _from_single(first) if a is None or b is None else _from_tally(first, a, b, scope, zone)
-        if words:
-            return words
-    return _from_sample(firsts, scope, zone)
+    begin = max(scope.since, min(max(each.a.bounds[0], each.b.bounds[0]) for each in firsts))
+    end = max(min(each.a.bounds[1], each.b.bounds[1]) for each in firsts)
+    for days in NEAR_DAYS, CYCLE_DAYS:
+        stop = min((scope.since // DAY + days) * DAY, scope.until)
+        counted = tally(firsts, scope.since, stop) if first.start < stop else Tally(0, 0)
+        if counted is None:
+            break
+        count, last = counted
+        if end <= stop:
+            return _in_all(count, last, zone)
+        if count > 1 and (steady := _steady(firsts, count, stop - begin, scope)):
+            return steady + _until(end, zone)
+        is_spread = days == CYCLE_DAYS or 2 * (last - first.start) > stop - begin
+        if count >= _ENOUGH and is_spread:
+            return _roughly((stop - begin) // count) + _until(end, zone)
+        if stop == scope.until:
+            return _in_range(count) if stop < END_OF_TIME else _in_all(count, last, zone)
+    return _from_sample(firsts, scope, zone, is_whole=min(end, END_OF_TIME) <= scope.until)
 
 
-def _from_single(overlap: Overlap) -> str | None:
-    """A lone short event against one plain rule cannot meet it twice."""
-    for owner, other in (overlap.a, overlap.b), (overlap.b, overlap.a):
-        single = owner.sequences[0]
-        if len(owner.sequences) == 1 and isinstance(single.part, Single) and owner is not other:
-            rule = other.sequences[0]
-            one_a_day = all(sequence.once_a_day and sequence.part is rule.part for sequence in other.sequences)
-            starts = {(sequence.opens + sequence.offset) % DAY for sequence in other.sequences}
-            if one_a_day and len(starts) == 1 and single.length + rule.length < DAY - 2 * HOUR:
-                return ONLY_ONCE
-    return None
+def _steady(firsts: list[Overlap], count: int, span: int, scope: Scope) -> str | None:
+    """What the gcd partition gives for the two rules, if the count bears it out."""
+    first = firsts[0]
+    a, b = first.a.only_recurrence, first.b.only_recurrence
+    if a is None or b is None:
+        return None
+    rate = overlaps_per_cycle(a, b, scope.gap, b.zone.offset_at(first.start) - a.zone.offset_at(first.start))
+    if rate is None or not rate[0]:
+        return None
+    expected = rate[0] * span / rate[1]
+    if abs(count - expected) > max(rate[0], expected / 10):
+        return None
+    has_exceptions = any(each.a.has_exceptions or each.b.has_exceptions for each in firsts)
+    is_exact = not has_exceptions and abs(count - expected) <= rate[0] + expected / 1000
+    return _each_cycle(*rate) if is_exact else f"about {_each_cycle(*rate)}"
 
 
-def _from_tally(overlap: Overlap, a: Recurrence, b: Recurrence, scope: Scope, zone: Zone) -> str | None:
-    count, last, goes_on = tally(overlap, scope) or (0, 0, True)
-    if count and not goes_on:
-        exact = _one_at_a_time(a, scope) and _one_at_a_time(b, scope)
-        return _in_all(count, last, zone) if exact else None
-    distances = usual_distances(a.zone, b.zone, scope.since // DAY)
-    if len(distances) == 1 and overlap.a_sequence.part is a and overlap.b_sequence.part is b:
-        rate = overlaps_per_cycle(a, b, scope.gap, -distances[0])
-        if rate and rate[0]:
-            return _each_cycle(*rate) + _until(overlap, zone)
-    if count > 1:
-        looked_at = min(scope.until, scope.since + NEAR_DAYS * DAY) - overlap.start
-        return _roughly(looked_at // count) + _until(overlap, zone)
-    return None
-
-
-def _from_sample(firsts: list[Overlap], scope: Scope, zone: Zone) -> str:
-    starts = [overlap.start for overlap in islice(overlaps_from(firsts, scope.until), _SAMPLE)]
-    if len(starts) < _SAMPLE:
-        return _in_all(len(starts), starts[-1], zone)
-    return f"again and again, at first {_roughly((starts[-1] - starts[0]) // (_SAMPLE - 1))}"
-
-
-def _one_at_a_time(recurrence: Recurrence, scope: Scope) -> bool:
-    """Otherwise one overlap can be tallied for each of several occurrences."""
-    starts_a_day = max(len(recurrence.rule.by_hour), len(recurrence.rule.by_minute), len(recurrence.rule.by_second), 1)
-    return starts_a_day == 1 and recurrence.length.nominal + scope.gap <= DAY
+def _from_sample(firsts: list[Overlap], scope: Scope, zone: Zone, *, is_whole: bool) -> str:
+    starts = []
+    try:
+        for overlap in islice(overlaps_from(firsts, scope.until), _SAMPLE):
+            starts.append(overlap.start)
+    except WorkLimitError:
+        return f"at least {times_words(len(starts) or 1)}"
+    if len(starts) == _SAMPLE:
+        return f"again and again, at first {_roughly((starts[-1] - starts[0]) // (_SAMPLE - 1))}"
+    return _in_all(len(starts), starts[-1], zone) if is_whole else _in_range(len(starts))
 
 
 def _in_all(count: int, last: Instant, zone: Zone) -> str:
-    if count == 1:
-        return ONLY_ONCE
-    return f"{times_words(count)} in all, up to {day_words(zone.wall(last) // DAY)}"
+    return ONLY_ONCE if count == 1 else f"{times_words(count)} in all, up to {day_words(zone.wall(last) // DAY)}"
+
+
+def _in_range(count: int) -> str:
+    return ONCE_IN_RANGE if count == 1 else f"{times_words(count)} in the range checked"
+
+
+def _until(end: Instant, zone: Zone) -> str:
+    return "" if end >= END_OF_TIME else f" until one of them ends in {day_words(zone.wall(end - 1) // DAY)[-8:]}"
 
 
 @lru_cache(maxsize=1024)
@@ -96,8 +106,3 @@ def _once_in(years: int) -> str:
 @cache
 def _about(times: int, unit: str) -> str:
     return f"about {times_words(times)} {unit}"
-
-
-def _until(overlap: Overlap, zone: Zone) -> str:
-    end = min(overlap.a.last_day, overlap.b.last_day) * DAY
-    return "" if end >= END_OF_TIME else f" until one of them ends in {day_words(zone.wall(end) // DAY)[-8:]}"

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from calendars.conflicts import Conflict, Report, Status, first_overlap, report_on
+from calendars.doubts import doubt_words, weighed
 from calendars.explain.cells import Partition, partitions
 from calendars.explain.describe import describe
 from calendars.explain.proof import why_apart
 from calendars.explain.sequence_view import SequenceView, sequence_view
-from calendars.model import Notice, Recurrence, Series, doubt_words, parts_of
+from calendars.meetings import is_same_meeting
+from calendars.model import Notice, Recurrence, Series, parts_of
 from calendars.solver import Groups
 from calendars.time import DAY, UTC_ZONE, Scope, instant_of, scope_of, usual_distances
 from calendars.words import moment_words
@@ -42,9 +44,9 @@ def explain(
 ) -> Explanation:
     """Why two series meet or never do; for the same one twice, whether it overlaps itself. Free events count too."""
     scope = scope_of(since, None, tz, gap)
-    both = [a] if b.uid == a.uid else [a, b]
+    both = [a] if is_same_meeting(a, b) else [a, b]
     groups = Groups([parts_of(series) for series in both], scope, None, between=len(both) == 2)
-    report = report_on(groups, [each for each in warnings if each.uid in (a.uid, b.uid)])
+    report = report_on(groups, weighed((each for each in warnings if each.uid in (a.uid, b.uid)), scope))
     conflict = report.conflicts[0] if report.conflicts else None
     views = [
         SeriesView(

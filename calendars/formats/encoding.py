@@ -1,6 +1,7 @@
 """Turns the bytes of a text file into text, however an editor saved it."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,6 +9,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = "Windows-1252"
+_PAGES = {
+    "cp1251": "Windows-1251", "koi8_r": "KOI8-R", "cp1253": "Windows-1253", "cp1255": "Windows-1255",
+    "cp1256": "Windows-1256", "gb18030": "GB18030", "big5": "Big5", "cp932": "CP932", "euc_jp": "EUC-JP",
+    "cp949": "CP949",
+}  # fmt: skip
+_SAMPLE_LINES = 500
+_ESCAPED = re.compile("[\udc80-\udcff]")
+_HALF_WIDTH = re.compile("[\uff61-\uff9f]")
+_FOREIGN_WORD = re.compile(rb"(?<![@-~])[@-~]*+[\x80-\xff][@-\xff]*")
 _AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
@@ -27,9 +38,35 @@ def _wide_encoding(data: bytes) -> str | None:
     return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros)
 
 
-def decoded(data: bytes) -> tuple[str, bool]:
-    """The text, and whether some of it was not UTF-8 and so was read as Windows-1252."""
+def decoded(data: bytes) -> tuple[str, str | None]:
+    """The text, and the code page that was guessed for what is not UTF-8, if anything is not."""
     try:
-        return data.decode(), False
+        return data.decode(), None
     except UnicodeDecodeError:
-        return data.decode(errors="surrogateescape").translate(_AS_WINDOWS_1252), True
+        lines = data.decode(errors="surrogateescape").split("\n")
+    foreign = {
+        index: line.encode(errors="surrogateescape") for index, line in enumerate(lines) if _ESCAPED.search(line)
+    }
+    page = _code_page(list(dict.fromkeys(foreign.values()))[:_SAMPLE_LINES])
+    for index, raw in foreign.items():
+        lines[index] = lines[index].translate(_AS_WINDOWS_1252) if page == _WESTERN else raw.decode(page, "replace")
+    return "\n".join(lines), page
+
+
+def _code_page(lines: list[bytes]) -> str:
+    """Western text has an accent here and there among ASCII letters. Any detector is unsure about that."""
+    words = [word for line in lines for word in _FOREIGN_WORD.findall(line)]
+    sample = b" ".join(words)
+    if 2 * sum(byte > 127 for byte in sample) <= len(sample) or max(map(len, words)) < 4:
+        return _WESTERN
+    from charset_normalizer import from_bytes
+
+    # Detectors need a few dozen letters, so a short text is given several times.
+    fits = from_bytes(b" ".join([sample] * (200 // len(sample) + 1)), cp_isolation=list(_PAGES))
+    best = min(fits, key=lambda fit: 5 * fit.chaos - fit.coherence + _handicap(fit.encoding, str(fit)), default=None)
+    return _PAGES.get(best.encoding, _WESTERN) if best else _WESTERN
+
+
+def _handicap(page: str, text: str) -> float:
+    """Short texts fit several pages. Many bytes are half-width kana in Japanese, which few people write."""
+    return 0.25 * (page in ("cp1253", "cp1255", "cp1256")) + bool(_HALF_WIDTH.search(text))

@@ -10,9 +10,9 @@ from calendars.formats.cron import cron_clock, cron_rules
 from calendars.formats.ics.master import EditRange, Master
 from calendars.formats.ics.properties import read_rrule
 from calendars.formats.ics.vevent import VEvent
-from calendars.model import Calendar, Details, Notice, Part, Recurrence, Series
+from calendars.model import Calendar, Details, Extent, Notice, Part, Recurrence, Series
 from calendars.recurrence import Freq, RRule
-from calendars.time import DAY, MINUTE, UTC_ZONE, Length, Wall, Zone, instant_of, wall_of
+from calendars.time import DAY, END_OF_TIME, MINUTE, UTC_ZONE, Length, Wall, Zone, instant_of, wall_of
 
 
 @dataclass(frozen=True)
@@ -28,22 +28,37 @@ class Entry:
     offset: int = 0
     location: str = ""
     categories: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
 
 def calendar_of_entries(name: str, entries: Sequence[Entry], zone: Zone) -> Calendar:
     series, warnings = [], []
-    seen: Counter[str] = Counter()
-    for entry in entries:
-        seen[entry.name] += 1
-        uid = f"{name}/{entry.name}" + (f"/{seen[entry.name]}" if seen[entry.name] > 1 else "")
-        mended: list[str] = []
-        series.append(Series(name, uid, entry.name, tuple(entry_parts(entry, mended))))
-        warnings += [Notice(name, uid, None, message) for message in mended]
+    for entry, own in zip(entries, unique_names([entry.name for entry in entries]), strict=True):
+        uid, doubts = f"{name}/{own}", list(entry.doubts)
+        series.append(Series(name, uid, entry.name, tuple(entry_parts(entry, doubts))))
+        extent = Extent(0, END_OF_TIME, (_details(entry),))
+        warnings += [Notice(name, uid, None, doubt, True, extent) for doubt in doubts]
     return Calendar(name, tuple(series), zone, tuple(warnings))
 
 
-def entry_parts(entry: Entry, mended: list[str]) -> list[Part]:
-    details = Details(entry.name, entry.location, entry.categories)
+def unique_names(names: Sequence[str]) -> list[str]:
+    """A name that comes again gets /2 and so on, past any that is a name itself."""
+    taken, counts, unique = set(names), Counter[str](), []
+    for name in names:
+        counts[name] += 1
+        while counts[name] > 1 and f"{name}/{counts[name]}" in taken:
+            counts[name] += 1
+        unique.append(name if counts[name] == 1 else f"{name}/{counts[name]}")
+    return unique
+
+
+def _details(entry: Entry) -> Details:
+    return Details(entry.name, entry.location, entry.categories)
+
+
+def entry_parts(entry: Entry, doubts: list[str]) -> list[Part]:
+    """Adds to `doubts` whatever had to be guessed."""
+    details = _details(entry)
     if entry.cron is not None:
         first = None if entry.start is None else _wall(entry.start, entry.zone)
         return [
@@ -65,7 +80,7 @@ def entry_parts(entry: Entry, mended: list[str]) -> list[Part]:
     if entry.rrule is not None:
         event.rules = (read_rrule(event, entry.rrule),)
     parts = Master(event).parts(set(), [EditRange(None, None, entry.offset, entry.length, details)])
-    mended += event.mended or ()
+    doubts += [message for message, _ in event.remarks]
     return parts
 
 

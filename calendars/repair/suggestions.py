@@ -1,24 +1,25 @@
 """Finds the nearest shifts that make a series clear of all the others forever."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import islice
 
 from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_SHIFTS
-from calendars.meetings import series_with_uid
-from calendars.model import Calendar, Part, Recurrence, Series, SeriesPart, parts_of
-from calendars.sequences import occurrence_starts
-from calendars.solver import Groups, Per, first_overlaps, shared_values
-from calendars.time import DAY, Instant, Scope, scope_of, seconds_of
+from calendars.meetings import as_one_series, is_same_meeting, meeting_named
+from calendars.model import Calendar, Series, SeriesPart, parts_of
+from calendars.repair.moves import next_start, room_before_next, shifted
+from calendars.sharing import Per, shared_values
+from calendars.solver import Groups, first_overlaps
+from calendars.time import Scope, scope_of, seconds_of
 
 _BATCH = 48
 
 
 @dataclass(frozen=True, slots=True)
 class Suggestion:
-    """Move every occurrence by `shift` on its wall clock. The next one then begins at `start`."""
+    """Move every coming occurrence by `shift` on its wall clock. The next one then begins at `start`."""
 
     shift: timedelta
     start: datetime
@@ -38,7 +39,7 @@ def suggest(
     most: int = 5,
 ) -> list[Suggestion]:
     """Nearest first, and of two equally near the later first. A series that is clear already gets a shift of 0."""
-    series = series_with_uid(calendars, uid)
+    series = as_one_series(meeting_named(calendars, uid))
     others = [each for calendar in calendars for each in calendar.parts(include_free=include_free)]
     return suggest_among(series, others, scope_of(since, None, tz, gap), per, step, within, most)
 
@@ -53,19 +54,22 @@ def suggest_among(
     most: int,
 ) -> list[Suggestion]:
     """Up to `most` shifts that are proved to keep `series` clear of `others`, in the order of `suggest`."""
-    shifts = _shifts(seconds_of(step), seconds_of(within))
+    room_before = room_before_next(series, scope.since)
+    if room_before is None:
+        return []
+    shifts = (shift for shift in _shifts(seconds_of(step), seconds_of(within)) if shift >= -room_before)
     keys = {key for part in series.parts for key in shared_values(part.details, per)}
     rivals = [
         (other, part)
         for other, part in others
-        if other.uid != series.uid and not keys.isdisjoint(shared_values(part.details, per))
+        if not is_same_meeting(other, series) and not keys.isdisjoint(shared_values(part.details, per))
     ]
     suggestions: list[Suggestion] = []
     while len(suggestions) < most and (batch := list(islice(shifts, _BATCH))):
-        moved = {_shifted(series, shift): shift for shift in batch}
+        moved = {shifted(series, shift, scope.since): shift for shift in batch}
         for candidate in _clear(list(moved), rivals, scope, per):
-            start = _next_start(candidate, scope)
-            if start is not None:
+            if coming := next_start(candidate, scope.since):
+                start = (scope.zone or coming[1].part.zone).datetime(coming[0])
                 suggestions.append(Suggestion(timedelta(seconds=moved[candidate]), start))
     return suggestions[:most]
 
@@ -76,19 +80,6 @@ def _shifts(step: int, within: int) -> Iterator[int]:
     if 2 * (within // step) > MAX_SHIFTS:
         raise LimitError(f"that is more than {MAX_SHIFTS:,} shifts to try: use a longer step or a shorter range")
     return iter([0, *(sign * size for size in range(step, within + 1, step) for sign in (1, -1))])
-
-
-def _shifted(series: Series, shift: int) -> Series:
-    return replace(series, parts=tuple(_shifted_part(part, shift) for part in series.parts))
-
-
-def _shifted_part(part: Part, shift: int) -> Part:
-    if isinstance(part, Recurrence):
-        return part._replace(shift=part.shift + shift)
-    zone = part.zone
-    start = zone.instant(zone.wall(part.start) + shift) if shift else part.start
-    end = zone.instant(zone.wall(part.end) + shift) if part.details.all_day else start + part.end - part.start
-    return part._replace(start=start, end=end)
 
 
 def _clear(candidates: list[Series], rivals: list[SeriesPart], scope: Scope, per: Per | None) -> list[Series]:
@@ -102,12 +93,3 @@ def _clear(candidates: list[Series], rivals: list[SeriesPart], scope: Scope, per
         found = first_overlaps(group, scope.since, scope.until)
         taken |= {each.series for pair in (*found.by_pair, *found.undecided) for each in pair}
     return [series for series in candidates if series not in taken]
-
-
-def _next_start(series: Series, scope: Scope) -> datetime | None:
-    """None if the shift leaves nothing to come: to move an event into the past is no way to clear it."""
-    since: Instant = scope.since
-    for start, sequence in occurrence_starts(series, since, scope.until + DAY):
-        if start >= since:
-            return (scope.zone or sequence.part.zone).datetime(start)
-    return None

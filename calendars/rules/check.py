@@ -1,23 +1,29 @@
 """Decides a rule, forever or up to its horizon."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
 
+from calendars.doubts import doubt_words
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_CONFLICTS, MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.model import Calendar, doubt_words
-from calendars.rules.conditions import AlwaysCovered, AlwaysInside, Condition, NeverMoreThan
+from calendars.meetings import by_meeting
+from calendars.model import Calendar, Notice
+from calendars.rules.at_most import FewOccurrences, FewSelections
+from calendars.rules.conditions import AlwaysCovered, Condition
+from calendars.rules.inside import AlwaysInside, Outside
 from calendars.rules.kinds import AtMost, Covered, Inside, Never, Rule, Together
 from calendars.rules.never import check_never
-from calendars.rules.result import RuleResult
-from calendars.rules.selected_time import SelectedTime, all_sequences
+from calendars.rules.result import Offender, RuleResult, unfinished
+from calendars.rules.selected_time import SelectedTime
 from calendars.rules.selection import Selection, warnings_of
-from calendars.rules.together import Stretches, unfinished
+from calendars.rules.together import Stretches
+from calendars.sharing import Per, has_any, shared_values
+from calendars.solver import Groups
 from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Scope, Span, instant_of, scope_of, seconds_of, span_in
-from calendars.timesets import Window, first_span, search_forever
-from calendars.words import moment_words, plural, reach_words
+from calendars.timesets import Window
+from calendars.words import list_words, moment_words, plural
 
 
 def check_rule(
@@ -30,30 +36,39 @@ def check_rule(
     max_conflicts: int = MAX_CONFLICTS,
 ) -> RuleResult:
     """Decide `rule` from `since` on. Selectors name calendars by their keys; times come in the zone `tz`."""
-    scope = rule_scope(rule, since, until, tz)
+    scope, per = rule_scope(rule, since, until, tz), rule.per if isinstance(rule, Never | AtMost) else None
     selections = [Selection(selector, calendars) for selector in rule.selectors]
-    warnings = warnings_of(rule.selectors, calendars)
-    problems = list(dict.fromkeys(selection.problem for selection in selections if selection.problem))
+    problems = " ".join(dict.fromkeys(selection.problem for selection in selections if selection.problem))
     try:
-        result = (
-            RuleResult("unknown", None, " ".join(problems))
-            if problems
-            else _decide(rule, selections, scope, max_conflicts)
-        )
+        result = RuleResult("unknown", None, problems) if problems else _decide(rule, selections, scope, max_conflicts)
     except WorkLimitError:
         result = unfinished(scope.since, scope.zone or UTC_ZONE)
     if result.checked_until:
         clear_until = moment_words(instant_of(result.checked_until), scope.zone or UTC_ZONE)
         result = replace(result, reason=f"{result.reason} It was checked up to {clear_until}.")
-    free = len({series for selection in selections for series in selection.left_out_free})
-    if free and result.status == "ok":
-        result = replace(result, reason=f"{result.reason} That leaves out {plural(free, 'event')} marked free.")
-    doubt = doubt_words(warnings)
+    if result.status == "ok":
+        result = _with_left_out(result, selections, per)
+    # A stretch that begins within the horizon may have to last beyond it.
+    reach = replace(scope, until=END_OF_TIME) if isinstance(rule, Together) else scope
+    return with_warnings(result, warnings_of(selections, calendars, reach, per))
+
+
+def with_warnings(result: RuleResult, warnings: list[Notice]) -> RuleResult:
+    """If any of them blocks the all-clear, the reason says so, and what held is unknown."""
+    doubt, warnings = doubt_words(warnings), result.warnings + warnings
     if doubt and result.status == "ok":
-        result = RuleResult("unknown", None, f"It holds for the events that were read. {doubt}")
-    elif doubt:
-        result = replace(result, reason=f"{result.reason} {doubt}")
-    return replace(result, warnings=warnings)
+        return RuleResult("unknown", None, f"It holds for the events that were read. {doubt}", warnings=warnings)
+    return replace(result, reason=f"{result.reason} {doubt}" if doubt else result.reason, warnings=warnings)
+
+
+def _with_left_out(result: RuleResult, selections: list[Selection], per: Per | None) -> RuleResult:
+    if lacking := [selection.name for selection in selections if not has_any(selection.parts, per)]:
+        return RuleResult("unknown", None, f"No event of {lacking[0]} has any {per}, so none of them was compared.")
+    free = {series for selection in selections for series, _ in selection.left_out_free}
+    apart = {series for each in selections for series, part in each.parts if not shared_values(part.details, per)}
+    counts = (free, "marked free"), (apart, f"with no {per}")
+    left_out = [f"{plural(len(events), 'event')} {why}" for events, why in counts if events]
+    return replace(result, reason=f"{result.reason} That leaves out {list_words(left_out)}.") if left_out else result
 
 
 def coming_spans(
@@ -65,25 +80,32 @@ def coming_spans(
     until: datetime,
     tz: str,
     most: int,
-) -> list[Span]:
+    offenders: Sequence[Offender] = (),
+) -> list[list[Span]]:
     """A `together` rule's stretches, or any other rule's violations, from `since` to `until` or the horizon.
 
     Each is given whole, as far as can be seen from `back` before to `back` after. Days are whole, so the
-    answer stays the same through a day.
+    answer stays the same through a day. There is one list, or one for each of an `inside` rule's `offenders`.
     """
     scope = rule_scope(rule, since, until, tz)
     margin = seconds_of(back) // DAY
     foresight = seconds_of(rule.lasting) if isinstance(rule, Together) else 0
     first, stop = scope.since // DAY - margin, min(scope.until + foresight, END_OF_TIME) // DAY + margin
     selections = [Selection(selector, calendars) for selector in rule.selectors]
-    window = Window(first, stop - first, Budget(MAX_SET_STEPS))
+
+    def spans_of(question: Condition | Stretches) -> list[Span]:
+        times = question.over(Window(first, stop - first, Budget(MAX_SET_STEPS)))
+        spans = islice((span for span in times.spans() if span[1] > scope.since), most)
+        return [span_in(question.zone, start, end) for start, end in spans if start < scope.until]
+
     try:
         question = _question(rule, selections, replace(scope, since=first * DAY))
-        times = question.over(window) if isinstance(question, Stretches) else question.violations(window)
+        if not offenders or not isinstance(question, AlwaysInside):
+            return [spans_of(question)]
+        parts = {own[0][0]: own for own in by_meeting(selections[0].parts)}
+        return [spans_of(question.narrowed_to(parts[offender.series])) for offender in offenders]
     except WorkLimitError:
-        return []
-    spans = islice((span for span in times.spans() if span[1] > scope.since), most)
-    return [span_in(question.zone, start, end) for start, end in spans if start < scope.until]
+        return [[]] * (len(offenders) or 1)
 
 
 def names_pairs(rule: Rule) -> bool:
@@ -108,6 +130,8 @@ def _validate(rule: Rule) -> None:
         raise InvalidValueError("in a `never` rule, `outside` needs a second selector and cannot go with `per`")
     if isinstance(rule, AtMost) and rule.limit < 0:
         raise InvalidValueError("`at_most` cannot be negative")
+    if isinstance(rule, AtMost) and rule.per and (rule.selectors[1:] or rule.selectors[0].outside):
+        raise InvalidValueError("in an `at_most` rule, `per` needs a single selector without `outside`")
     if isinstance(rule, Together) and rule.total and not rule.every:
         raise InvalidValueError("`total` needs `every`")
 
@@ -115,36 +139,25 @@ def _validate(rule: Rule) -> None:
 def _decide(rule: Rule, selections: list[Selection], scope: Scope, max_conflicts: int) -> RuleResult:
     if isinstance(rule, Never) and names_pairs(rule):
         return check_never(rule, selections, scope, max_conflicts)
-    question = _question(rule, selections, scope)
-    return question.check() if isinstance(question, Stretches) else _check_condition(question, scope)
+    return _question(rule, selections, scope).check()
 
 
 def _question(rule: Rule, selections: list[Selection], scope: Scope) -> Condition | Stretches:
-    times = [SelectedTime(selection, scope.since, scope.gap) for selection in selections]
-    zone = scope.zone or UTC_ZONE
+    times = (SelectedTime(selection, scope.since, scope.gap) for selection in selections)
     match rule:
         case Inside():
-            return AlwaysInside(times, zone)
+            return AlwaysInside(selections[0], Outside(SelectedTime(selections[1], scope.since)), scope)
         case Covered():
-            return AlwaysCovered(times, zone)
+            return AlwaysCovered(next(times), scope)
+        case AtMost(selectors=[only]) if not only.outside:
+            groups = Groups([selections[0].parts], scope, rule.per, between=False)
+            if groups.too_intricate:
+                raise WorkLimitError
+            return FewOccurrences(selections[0].name, list(groups), scope, rule.limit, rule.per)
         case AtMost():
-            return NeverMoreThan(times, zone, rule.limit)
+            return FewSelections(list(times), scope, rule.limit)
         case Never():
             # The time outside a selection is no series and makes no pair, so this is `at_most: 1`.
-            return NeverMoreThan(times, zone, 1)
+            return FewSelections(list(times), scope, 1)
         case Together():
-            return Stretches(rule, times, scope, zone)
-
-
-def _check_condition(condition: Condition, scope: Scope) -> RuleResult:
-    found = search_forever(
-        lambda window: first_span(condition.violations(window).within(scope.since, window.end)),
-        all_sequences(condition.selections),
-        scope.since,
-        scope.until,
-    )
-    if found.span:
-        return RuleResult("violated", span_in(condition.zone, *found.span), condition.violation_words(*found.span))
-    if found.checked_until is not None:
-        return unfinished(found.checked_until, condition.zone)
-    return RuleResult("ok", None, f"{condition.holds_words()}, {reach_words(scope)}.")
+            return Stretches(rule, list(times), scope)

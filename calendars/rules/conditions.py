@@ -1,24 +1,26 @@
 """The rules that forbid some set of time. Each says which set, and how to tell a person about it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from calendars.model import Series, quoted
+from calendars.model import Series, Single, quoted
+from calendars.rules.result import RuleResult, unfinished
 from calendars.rules.selected_time import SelectedTime
 from calendars.sequences import OccurrenceSequence
-from calendars.time import DAY, Instant, Zone, usual_distances
-from calendars.timesets import TimeSet, Window
-from calendars.words import distance_words, list_words, moment_words, span_words
+from calendars.time import UTC_ZONE, Instant, Scope, Zone, span_in, standard_distance
+from calendars.timesets import Found, TimeSet, Window, first_span, search_forever
+from calendars.words import distance_words, moment_words, reach_words, span_words
 
 
 class Condition(ABC):
-    """A rule that holds if some set of time is empty."""
+    """A rule that holds if some set of time is empty. `sequences` are all that this set depends on."""
 
-    def __init__(self, selections: list[SelectedTime], zone: Zone) -> None:
-        self.selections, self.zone = selections, zone
+    def __init__(self, sequences: Sequence[OccurrenceSequence], scope: Scope) -> None:
+        self.sequences, self.scope, self.zone = sequences, scope, scope.zone or UTC_ZONE
 
     @abstractmethod
-    def violations(self, window: Window) -> TimeSet: ...
+    def over(self, window: Window) -> TimeSet:
+        """The time in which the rule is violated."""
 
     @abstractmethod
     def violation_words(self, start: Instant, end: Instant) -> str: ...
@@ -26,61 +28,45 @@ class Condition(ABC):
     @abstractmethod
     def holds_words(self) -> str: ...
 
+    def first_violation(self, until: Instant | None = None) -> Found:
+        """Within the scope, or before `until`."""
+        since, gap = self.scope.since, self.scope.gap
 
-class AlwaysInside(Condition):
-    """`each` and `inside`."""
+        def first_in(window: Window) -> tuple[Instant, Instant] | None:
+            return first_span(self.over(window).within(since, window.end))
 
-    def violations(self, window: Window) -> TimeSet:
-        each, inside = self.selections
-        return each.over(window) & ~inside.over(window)
+        return search_forever(first_in, self.sequences, since, until or self.scope.until, gap)
 
-    def violation_words(self, start: Instant, end: Instant) -> str:
-        each, inside = self.selections
-        around = inside.event_at(start - 1) or inside.event_at(end)
-        cause = ran_out_words([inside], start, self.zone) or _clock_words(each.event_at(start), around, start)
-        return f"{each.name_at(start)} is not inside {inside.label} from {span_words(start, end, self.zone)}.{cause}"
+    def check(self) -> RuleResult:
+        return self.result_of(self.first_violation())
 
-    def holds_words(self) -> str:
-        return f"No part of {self.selections[0].label} falls outside {self.selections[1].label}"
+    def result_of(self, found: Found) -> RuleResult:
+        if found.span:
+            return RuleResult("violated", span_in(self.zone, *found.span), self.violation_words(*found.span))
+        if found.checked_until is not None:
+            return unfinished(found.checked_until, self.zone)
+        return RuleResult("ok", None, f"{self.holds_words()}, {reach_words(self.scope)}.")
 
 
 class AlwaysCovered(Condition):
     """`covered`."""
 
-    def violations(self, window: Window) -> TimeSet:
-        return ~self.selections[0].over(window)
+    def __init__(self, cover: SelectedTime, scope: Scope) -> None:
+        super().__init__(cover.sequences, scope)
+        self._cover = cover
+
+    def over(self, window: Window) -> TimeSet:
+        return ~self._cover.over(window)
 
     def violation_words(self, start: Instant, end: Instant) -> str:
-        [cover] = self.selections
+        cover = self._cover
         before, after = (None, None) if cover.outside else (cover.event_at(start - 1), cover.event_at(end))
         handover = f", between {quoted(before[0])} and {quoted(after[0])}" if before and after else ""
-        cause = ran_out_words([cover], start, self.zone) or _clock_words(before, after, start)
+        cause = ran_out_words([cover], start, self.zone) or clock_words(before, after, start)
         return f"There is a hole in {cover.label} from {span_words(start, end, self.zone)}{handover}.{cause}"
 
     def holds_words(self) -> str:
-        return f"There is no hole in {self.selections[0].label}"
-
-
-class NeverMoreThan(Condition):
-    """`at_most`."""
-
-    def __init__(self, selections: list[SelectedTime], zone: Zone, limit: int) -> None:
-        super().__init__(selections, zone)
-        self.limit = limit
-
-    def violations(self, window: Window) -> TimeSet:
-        return window.at_least(self.limit + 1, [selected.over(window) for selected in self.selections])
-
-    def violation_words(self, start: Instant, end: Instant) -> str:
-        present = [name for each in self.selections if (name := each.name_at(start))]
-        return (
-            f"In progress at once from {span_words(start, end, self.zone)}: {list_words(present)}. "
-            f"That is {len(present)}, and at most {self.limit} may be."
-        )
-
-    def holds_words(self) -> str:
-        labels = list_words([selected.label for selected in self.selections])
-        return f"At no time are more than {self.limit} of {labels} in progress"
+        return f"There is no hole in {self._cover.label}"
 
 
 def ran_out_words(selections: Iterable[SelectedTime], instant: Instant, zone: Zone) -> str:
@@ -97,13 +83,15 @@ def ran_out_words(selections: Iterable[SelectedTime], instant: Instant, zone: Zo
     return ""
 
 
-def _clock_words(
+def clock_words(
     one: tuple[Series, OccurrenceSequence] | None, other: tuple[Series, OccurrenceSequence] | None, instant: Instant
 ) -> str:
-    if one is None or other is None:
+    """A sentence, with a space before it, if two recurring events' clocks are not as far apart as on standard time."""
+    if one is None or other is None or isinstance(one[1].part, Single) or isinstance(other[1].part, Single):
         return ""
-    a, b = one[1], other[1]
-    if len(usual_distances(a.part.zone, b.part.zone, instant // DAY)) < 2:
+    a, b = one[1].part.zone, other[1].part.zone
+    ahead = a.offset_at(instant) - b.offset_at(instant)
+    if ahead == standard_distance(a, b, instant):
         return ""
-    distance = distance_words(a.part.zone, b.part.zone, a.offset - b.offset)
-    return f" Their clocks change on different dates: {distance} then."
+    how = "Their clocks change on different dates" if a.repeats and b.repeats else "Their clocks do not change alike"
+    return f" {how}: {distance_words(a, b, ahead)} then."

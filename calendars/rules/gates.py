@@ -1,17 +1,19 @@
 """Tells whether work may start now, for how long, and when next."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 
+from calendars.doubts import doubt_words, weighed
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.model import Calendar, doubt_words
+from calendars.model import Calendar, quoted
 from calendars.rules.kinds import Gate
 from calendars.rules.selected_time import SelectedTime, all_sequences
 from calendars.rules.selection import Selection, warnings_of
-from calendars.time import DAY, END_OF_TIME, Day, Instant, instant_of, seconds_of, zone_named
+from calendars.sequences import sequences_of
+from calendars.time import DAY, END_OF_TIME, Day, Instant, Scope, instant_of, seconds_of, zone_named
 from calendars.timesets import Found, TimeSet, Window, first_span, search_forever
 from calendars.words import duration_words, list_words, moment_words
 
@@ -45,30 +47,55 @@ class Timetable:
 
     def __init__(self, gate: Gate, calendars: Mapping[str, Calendar], tz: str) -> None:
         self._zone = zone_named(tz)
-        selections = [Selection(selector, calendars) for selector in gate.selectors]
-        problems = (selection.problem for selection in selections)
-        self._doubt = next(filter(None, problems), None) or doubt_words(warnings_of(gate.selectors, calendars))
-        opening = len(gate.open)
-        self._from_day = lru_cache(maxsize=4)(lambda day: _Openings(selections[:opening], selections[opening:], day))
+        opening, closing = ([Selection(each, calendars) for each in side] for side in (gate.open, gate.closed))
+        self._problem = next(filter(None, (selection.problem for selection in opening + closing)), None)
+        warnings = warnings_of(opening + closing, calendars, Scope(0))
+        self._doubts = [warning for warning in warnings if warning.blocks_all_clear]
+        self._from_day = lru_cache(maxsize=4)(partial(_Openings, opening, closing))
+        # The same gate, if the free events that could close it were counted.
+        closers = [each for each in opening if each.selector.outside] + [
+            each for each in closing if not each.selector.outside
+        ]
+        stricter = {
+            each: Selection(replace(each.selector, free=True), calendars) for each in closers if each.left_out_free
+        }
+        self._free = [each for selection in stricter for each in selection.left_out_free]
+        opening, closing = ([stricter.get(each, each) for each in side] for side in (opening, closing))
+        self._strict_from_day = lru_cache(maxsize=4)(partial(_Openings, opening, closing))
 
     def state(self, at: datetime, duration: timedelta = timedelta(0)) -> GateState:
         """As `check_gate`."""
         now, length = instant_of(at), seconds_of(duration)
         if length < 0:
             raise InvalidValueError("the duration cannot be negative")
-        if self._doubt:
-            return self._in_doubt(now, self._doubt)
+        if doubt := self._problem or doubt_words(weighed(self._doubts, Scope(now))):
+            return closed_in_doubt(self._zone.datetime(now), doubt)
         try:
             openings = self._from_day(now // DAY)
             found = openings.first(now, length)
+            is_open = found.span and found.span[0] == now
+            state = (
+                self._open(now, found.span[1]) if found.span and is_open else self._closed(now, length, found, openings)
+            )
+            return replace(state, reason=state.reason + self._free_words(*found.span)) if found.span else state
         except WorkLimitError:
-            return self._in_doubt(now, "The work limit was reached.")
-        if found.span and found.span[0] == now:
-            return self._open(now, found.span[1])
-        return self._closed(now, length, found, openings)
+            return closed_in_doubt(self._zone.datetime(now), "The work limit was reached.")
 
-    def _in_doubt(self, now: Instant, doubt: str) -> GateState:
-        return GateState(False, self._zone.datetime(now), None, None, f"Closed to be safe. {doubt}", proved=False)
+    def _free_words(self, start: Instant, end: Instant) -> str:
+        """A sentence, with a space before it, if a free event that was left out would cut that opening short."""
+        if not self._free:
+            return ""
+        strict = self._strict_from_day(start // DAY).first(start, 0).span
+        closes = strict[1] if strict and strict[0] == start else start
+        if closes >= end:
+            return ""
+        culprits = (
+            series for series, part in self._free if any(x.in_progress(closes) for x in sequences_of(part, closes))
+        )
+        return (
+            f" That leaves out {quoted(next(culprits))}, which is marked free and would have it closed on "
+            f"{moment_words(closes, self._zone)}. Add `free: true` to the selector to count it."
+        )
 
     def _open(self, now: Instant, end: Instant) -> GateState:
         at = self._zone.datetime(now)
@@ -125,3 +152,8 @@ class _Openings:
     def _over(self, window: Window) -> TimeSet:
         free = ~window.union(selected.over(window) for selected in self._closing)
         return free & window.union(selected.over(window) for selected in self._opening) if self._opening else free
+
+
+def closed_in_doubt(at: datetime, doubt: str) -> GateState:
+    """The state of a gate that cannot be sure."""
+    return GateState(False, at, None, None, f"Closed to be safe. {doubt}", proved=False)

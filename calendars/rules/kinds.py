@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import TypeAlias
 
-from calendars.solver import Per
+from calendars.sharing import Per
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,15 @@ class Covered:
 
 @dataclass(frozen=True)
 class AtMost:
-    """Never more than `limit` of the selections are in progress at once."""
+    """Never more than `limit` of the selections are in progress at once.
+
+    With one selector: never more than `limit` of its occurrences, or with `per`, of those that share a value.
+    """
 
     limit: int
     selectors: tuple[Selector, ...]
     horizon: timedelta | None = None
+    per: Per | None = None
 
 
 @dataclass(frozen=True)

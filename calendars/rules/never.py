@@ -20,8 +20,6 @@ def check_never(rule: Never, selections: list[Selection], scope: Scope, limit: i
         pair = min(report.undecided, key=lambda pair: pair.checked_until)
         reason = f"The work limit was reached for {quoted(pair.a)} and {quoted(pair.b)}."
         return RuleResult("unknown", None, reason, [], report.undecided, pair.checked_until)
-    if not report.compared:
-        return RuleResult("unknown", None, f"No selected event has any {rule.per}, so nothing was compared.")
     names = [selection.name for selection in selections]
     sharing = f" with the same {rule.per}" if rule.per else ""
     if len(names) == 1:

@@ -4,8 +4,17 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from calendars.conflicts import Conflict, Status, Undecided
-from calendars.model import Notice
-from calendars.time import Span
+from calendars.model import Notice, Series
+from calendars.time import Instant, Span, Zone
+
+
+@dataclass(frozen=True)
+class Offender:
+    """A series that an `inside` rule finds outside, with the first time that it is."""
+
+    series: Series
+    first: Span
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -22,3 +31,9 @@ class RuleResult:
     undecided: list[Undecided] = field(default_factory=list)
     checked_until: datetime | None = None
     warnings: list[Notice] = field(default_factory=list)
+    offenders: list[Offender] = field(default_factory=list)
+
+
+def unfinished(checked_until: Instant, zone: Zone) -> RuleResult:
+    """The result of a check that reached the work limit."""
+    return RuleResult("unknown", None, "The work limit was reached.", checked_until=zone.datetime(checked_until))

@@ -1,8 +1,10 @@
 """When a selection is in progress."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 
-from calendars.model import Series, quoted
+from calendars.limits import MAX_SET_STEPS, Budget
+from calendars.model import Series, SeriesPart, quoted
 from calendars.rules.selection import Selection
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.time import DAY, Instant
@@ -12,17 +14,27 @@ from calendars.timesets import TimeSet, Window, time_covered
 class SelectedTime:
     """The time that a selection takes, or leaves with `outside`. It is true from the start of the day of `since`."""
 
-    def __init__(self, selection: Selection, since: Instant, gap: int = 0) -> None:
+    def __init__(
+        self, selection: Selection, since: Instant, gap: int = 0, parts: list[SeriesPart] | None = None
+    ) -> None:
+        """`gap` lengthens each occurrence, or each stretch outside. `parts` narrows it to some of the selection."""
         self.label, self.name, self.outside = selection.label, selection.name, selection.selector.outside
         self._since = since - since % DAY
+        self._outside_gap, gap = (gap, 0) if self.outside else (0, gap)
+        self._days_back = -(-self._outside_gap // DAY)
         self._owners = {
-            sequence: series for series, part in selection.parts for sequence in sequences_of(part, self._since, gap)
+            sequence: series
+            for series, part in parts or selection.parts
+            for sequence in sequences_of(part, self._since - self._days_back * DAY, gap)
         }
         self.sequences = list(self._owners)
 
     def over(self, window: Window) -> TimeSet:
-        covered = time_covered(self.sequences, window)
-        return ~covered if self.outside else covered
+        if not self._outside_gap:
+            covered = time_covered(self.sequences, window)
+            return ~covered if self.outside else covered
+        wider = Window(window.first - self._days_back, window.count + self._days_back, window.budget)
+        return (~time_covered(self.sequences, wider)).lengthened(self._outside_gap, window)
 
     def event_at(self, instant: Instant) -> tuple[Series, OccurrenceSequence] | None:
         """An event in progress, whether or not the selection is of the time outside them."""
@@ -32,10 +44,14 @@ class SelectedTime:
 
     def name_at(self, instant: Instant) -> str | None:
         """What to call it, if it is in progress."""
-        event = self.event_at(instant)
         if self.outside:
-            return None if event else self.label
+            return self.label if self._holds(instant) else None
+        event = self.event_at(instant)
         return quoted(event[0]) if event else None
+
+    def _holds(self, instant: Instant) -> bool:
+        shape = self.over(Window(instant // DAY, 1, Budget(MAX_SET_STEPS))).shape_on(0)
+        return bool(bisect_right(shape, instant % DAY) % 2)
 
     def has_run_out_by(self, instant: Instant) -> bool:
         """Whether no occurrence is in progress then or later."""

@@ -1,9 +1,13 @@
 """Applies a selector to calendars."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
-from calendars.model import Calendar, Notice, Part, Series, SeriesPart
+from calendars.doubts import weighed
+from calendars.model import Calendar, Details, Extent, Notice, SeriesPart, quoted
 from calendars.rules.kinds import Selector
+from calendars.sharing import Per, places_in, shared_values
+from calendars.time import Scope
 from calendars.words import comparable, list_words, nearest_words
 
 _FIELDS = ("summary", "category", "location", "attendee", "uid")
@@ -18,17 +22,21 @@ class Selection:
         everything = [
             each for name in dict.fromkeys(selector.calendars) if name in calendars for each in calendars[name].parts()
         ]
+        self._patterns = {
+            field: patterns
+            for field in _FIELDS
+            if (patterns := [comparable(pattern).split("*") for pattern in _patterns(selector, field)])
+        }
         matching = everything
-        for field in _FIELDS:
-            if patterns := [comparable(pattern).split("*") for pattern in _patterns(selector, field)]:
-                matching = [row for row in matching if _any_match(patterns, _values(*row, field))]
+        for field, patterns in self._patterns.items():
+            matching = [row for row in matching if _any_match(patterns, _values(row[0].uid, row[1].details, field))]
         self.parts = [(series, part) for series, part in matching if selector.free or not part.details.free]
-        self.left_out_free = set() if selector.free else {series for series, part in matching if part.details.free}
+        self.left_out_free = [] if selector.free else [(series, part) for series, part in matching if part.details.free]
         self.problem: str | None = None
         if missing:
             self.problem = f"There is no calendar called {missing[0]!r}.{nearest_words(missing[0], calendars)}"
         elif not self.parts:
-            self.problem = self._why_empty(everything, only_free=bool(matching))
+            self.problem = self._why_empty(everything)
 
     @property
     def name(self) -> str:
@@ -44,16 +52,24 @@ class Selection:
         """`name`, with `outside` said."""
         return f"the time outside {self.name}" if self.selector.outside else self.name
 
-    def _why_empty(self, everything: list[SeriesPart], *, only_free: bool) -> str:
+    def may_pick(self, uid: str, details: Sequence[Details]) -> bool:
+        """Whether it would pick an event that has each of its details from any one of those."""
+        return (self.selector.free or not all(each.free for each in details)) and all(
+            any(_any_match(patterns, _values(uid, each, field)) for each in details)
+            for field, patterns in self._patterns.items()
+        )
+
+    def _why_empty(self, everything: list[SeriesPart]) -> str:
         if not self.selector.calendars:
             return "There is no calendar to check yet."
-        if only_free:
-            return f"Only free events match {self.name}. Add `free: true` to the selector to count them."
+        if self.left_out_free:
+            example = quoted(self.left_out_free[-1][0])
+            return f"Only free events match {self.name}. To count {example} and its like, add `free: true`."
         hints = (
             nearest_words(pattern, known)
             for field in _FIELDS
             for pattern in _patterns(self.selector, field)
-            if (known := {value for row in everything for value in _values(*row, field)})
+            if (known := {value for series, part in everything for value in _values(series.uid, part.details, field)})
             and not _any_match([comparable(pattern).split("*")], known)
         )
         return f"No event matches {self.name}.{next(filter(None, hints), '')}"
@@ -64,12 +80,15 @@ def _patterns(selector: Selector, field: str) -> list[str]:
     return [comparable(each).removeprefix("mailto:") if field == "attendee" else each for each in patterns]
 
 
-def _values(series: Series, part: Part, field: str) -> Sequence[str]:
-    if field == "category":
-        return part.details.categories
-    if field == "attendee":
-        return part.details.attendees
-    return [series.uid if field == "uid" else getattr(part.details, field)]
+def _values(uid: str, details: Details, field: str) -> Sequence[str]:
+    match field:
+        case "category":
+            return details.categories
+        case "attendee":
+            return details.people
+        case "location":
+            return [details.location, *(place.spelling or "" for place in places_in(details.location).values())]
+    return [uid if field == "uid" else details.summary]
 
 
 def _any_match(patterns: list[list[str]], values: Iterable[str]) -> bool:
@@ -91,7 +110,15 @@ def _matches(pieces: list[str], value: str) -> bool:
     return value[position:].endswith(pieces[-1])
 
 
-def warnings_of(selectors: Iterable[Selector], calendars: Mapping[str, Calendar]) -> list[Notice]:
-    """The warnings of every calendar that the selectors name."""
-    names = dict.fromkeys(name for selector in selectors for name in selector.calendars)
-    return [warning for name in names if name in calendars for warning in calendars[name].warnings]
+def warnings_of(
+    selections: Sequence[Selection], calendars: Mapping[str, Calendar], scope: Scope, per: Per | None = None
+) -> list[Notice]:
+    """The warnings of every calendar that is named. Only those about what may be selected block the all-clear."""
+
+    def takes_part(name: str, warning: Notice, extent: Extent) -> bool:
+        own = (selection for selection in selections if name in selection.selector.calendars)
+        has_value = any(shared_values(details, per) for details in extent.details)
+        return has_value and any(selection.may_pick(warning.uid or "", extent.details) for selection in own)
+
+    names = dict.fromkeys(name for each in selections for name in each.selector.calendars if name in calendars)
+    return [each for name in names for each in weighed(calendars[name].warnings, scope, partial(takes_part, name))]

@@ -2,9 +2,9 @@
 
 from calendars.rules.conditions import ran_out_words
 from calendars.rules.kinds import Together
-from calendars.rules.result import RuleResult
+from calendars.rules.result import RuleResult, unfinished
 from calendars.rules.selected_time import SelectedTime, all_sequences
-from calendars.time import END_OF_TIME, Instant, Scope, Zone, seconds_of, span_in
+from calendars.time import END_OF_TIME, UTC_ZONE, Instant, Scope, seconds_of, span_in
 from calendars.timesets import Finder, Found, TimeSet, Window, first_shortfall, first_span, search_forever
 from calendars.words import duration_words, list_words, reach_words, span_words
 
@@ -12,8 +12,8 @@ from calendars.words import duration_words, list_words, reach_words, span_words
 class Stretches:
     """The stretches of a `together` rule."""
 
-    def __init__(self, rule: Together, selections: list[SelectedTime], scope: Scope, zone: Zone) -> None:
-        self.selections, self.scope, self.zone = selections, scope, zone
+    def __init__(self, rule: Together, selections: list[SelectedTime], scope: Scope) -> None:
+        self.selections, self.scope, self.zone = selections, scope, scope.zone or UTC_ZONE
         self.lasting = seconds_of(rule.lasting)
         self.every = seconds_of(rule.every) if rule.every else 0
         self.total = seconds_of(rule.total) if rule.total else 0
@@ -90,8 +90,3 @@ class Stretches:
             f"less than {duration_words(self.total)} in all, counting each {self._what}."
         )
         return RuleResult("violated", span_in(self.zone, start, end), reason + self._ran_out(start, end))
-
-
-def unfinished(checked_until: Instant, zone: Zone) -> RuleResult:
-    """The result of a check that reached the work limit."""
-    return RuleResult("unknown", None, "The work limit was reached.", checked_until=zone.datetime(checked_until))

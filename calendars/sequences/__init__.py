@@ -1,5 +1,6 @@
 """Eventuality sequences and their gcd partition, and series as such sequences."""
 
+from calendars.sequences.day_classes import cut_at_midnights, daily_starts, split_days
 from calendars.sequences.eventuality import EventualitySequence, Phase, Solution, solve
 from calendars.sequences.from_series import sequences_of
 from calendars.sequences.occurrence_sequence import OccurrenceSequence
@@ -16,6 +17,6 @@ from calendars.sequences.wall_clock import bare_sequences, period_of
 
 __all__ = [
     "BareSequence", "EventualitySequence", "Occurrence", "OccurrenceSequence", "Phase", "Solution", "bare_sequences",
-    "coincidences_per_cycle", "days_apart", "expand", "first_start_inside", "occurrence_starts", "period_of",
-    "places_in_cell", "sequences_of", "solve", "starts_inside",
+    "coincidences_per_cycle", "cut_at_midnights", "daily_starts", "days_apart", "expand", "first_start_inside",
+    "occurrence_starts", "period_of", "places_in_cell", "sequences_of", "solve", "split_days", "starts_inside",
 ]  # fmt: skip

@@ -1,6 +1,5 @@
 """The eventuality sequence that a series is made of, and that the solver and the rules work on."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from calendars.model import Part
@@ -57,15 +56,6 @@ class OccurrenceSequence(Progression, TwoPhaseSequence):
     def mask_after(self, first: Day, count: int, lags: range) -> int:
         """The days that come any of `lags` days after one of its own. Bits past the window may be set."""
         return smear(self.days_with_starts(first - lags[-1], count + len(lags) - 1), len(lags) - 1)
-
-    def pieces(self) -> Iterator[tuple[range, int, int]]:
-        """A once-a-day occurrence, cut at midnights: (days after its start, from, up to what time)."""
-        days, rest = divmod(self.reach, DAY)
-        yield range(1), self.opens, min(self.reach, DAY)
-        if days > 1:
-            yield range(1, days), 0, DAY
-        if days and rest:
-            yield range(days, days + 1), 0, rest
 
     def in_progress(self, instant: Instant) -> list[Instant]:
         """The starts of the last two occurrences that hold `instant`, latest first."""

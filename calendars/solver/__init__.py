@@ -1,15 +1,14 @@
 """Decides whether, when first and how often series overlap. It holds no wording."""
 
 from calendars.solver.compare import Progress, compare_groups
-from calendars.solver.counting import overlaps_per_cycle, tally
-from calendars.solver.groups import Groups
+from calendars.solver.counting import Tally, overlaps_per_cycle, tally
+from calendars.solver.groups import ComparedSeries, Groups
 from calendars.solver.later import days_with_overlap, overlaps_from
 from calendars.solver.overlap import Overlap
 from calendars.solver.pair import NEAR_DAYS, Apart, first_overlap_start
-from calendars.solver.sharing import Per, shared_values
 from calendars.solver.sweep import first_overlaps
 
 __all__ = [
-    "NEAR_DAYS", "Apart", "Groups", "Overlap", "Per", "Progress", "compare_groups", "days_with_overlap",
-    "first_overlap_start", "first_overlaps", "overlaps_from", "overlaps_per_cycle", "shared_values", "tally",
+    "NEAR_DAYS", "Apart", "ComparedSeries", "Groups", "Overlap", "Progress", "Tally", "compare_groups",
+    "days_with_overlap", "first_overlap_start", "first_overlaps", "overlaps_from", "overlaps_per_cycle", "tally",
 ]  # fmt: skip

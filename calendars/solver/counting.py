@@ -1,73 +1,116 @@
-"""Counts the overlaps of a pair that is known to conflict, without listing them."""
+"""Counts the overlaps of a pair that is known to conflict, without listing them.
 
-from functools import lru_cache
+Overlaps that begin together count as one. On days of one class a series starts and is in progress at the
+same times of day, which are the bits of an integer too. So a count is a few products of bit counts.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache, reduce
 from math import lcm
-from typing import NamedTuple
+from operator import or_
+from typing import NamedTuple, TypeAlias
 
+from calendars.limits import Budget, WorkLimitError
 from calendars.model import Recurrence
-from calendars.recurrence import Freq, between
-from calendars.sequences import OccurrenceSequence, bare_sequences, coincidences_per_cycle
+from calendars.recurrence import Cycle, Freq, between, ones, smear
+from calendars.sequences import (
+    OccurrenceSequence,
+    bare_sequences,
+    coincidences_per_cycle,
+    cut_at_midnights,
+    daily_starts,
+    split_days,
+)
 from calendars.solver.groups import ComparedSeries
 from calendars.solver.overlap import Overlap
-from calendars.solver.pair import NEAR_DAYS
-from calendars.time import DAY, Instant, Scope
+from calendars.time import DAY, Day, Instant
+
+_MOST_STEPS = 20_000
+_MOST_PRODUCTS = 5_000
+
+# Days; the ticks of those days at which an occurrence starts; those in which one is in progress after its start.
+_DayClass: TypeAlias = tuple[int, int, int]
 
 
 class Tally(NamedTuple):
-    """The overlaps in the first years of a check. If both series go on past those, there may be more."""
+    """How many overlaps there are, and when the last of them begins."""
 
     overlaps: int
     last: Instant
-    goes_on: bool
 
 
-class _Days(NamedTuple):
-    """Masks of the days on which a sequence starts at a time of day, or is in progress over a part of it."""
-
-    starts: list[tuple[int, int, OccurrenceSequence]]
-    pieces: list[tuple[int, int, int, OccurrenceSequence | None]]
-
-
-def tally(first: Overlap, scope: Scope) -> Tally | None:
-    """None unless every overlap is of two recurring occurrences, each with one start a day, and begins in time."""
-    first_day = scope.since // DAY
-    days = min(NEAR_DAYS, (scope.until - 1) // DAY + 1 - first_day)
-    a, b = _days_of(first.a, scope, days), _days_of(first.b, scope, days)
-    if a is None or b is None or first.a.series is first.b.series:
+def tally(firsts: list[Overlap], since: Instant, until: Instant) -> Tally | None:
+    """Of the pair with those first overlaps, in all its groups. None if its days fall into too many classes."""
+    first_day = since // DAY
+    count = (until - 1) // DAY + 1 - first_day
+    tick = min(min(first.a.tick, first.b.tick) for first in firsts)
+    begins: list[tuple[int, int]] = []
+    try:
+        for first in firsts:
+            begins += _begins(first.a, first.b, first_day, count, tick)
+        if firsts[1:]:
+            begins = [(days, reduce(or_, ticks)) for days, ticks in split_days(begins, Budget(_MOST_STEPS))]
+    except WorkLimitError:
         return None
-    if first.start == scope.since and max(first.occurrence_starts) < scope.since:
-        return None
-    begins: dict[int, int] = {}
-    for starters, holders in (a, b), (b, a):
-        for time, starting, starter in starters.starts:
-            for opens, closes, held, holder in holders.pieces:
-                if opens <= time < closes and (hits := starting & held):
-                    if (
-                        holder is None
-                        or (not starter.day_sets and starter.single)
-                        or (not holder.day_sets and holder.single)
-                    ):
-                        return None
-                    begins[time] = begins.get(time, 0) | hits
-    count = sum(map(int.bit_count, begins.values()))
-    if not begins or min(first.a.last_day, first.b.last_day) >= first_day + days:
-        return Tally(count, 0, True)
-    return Tally(count, max((first_day + hits.bit_length() - 1) * DAY + time for time, hits in begins.items()), False)
+    # One that is under way when the check begins counts from there.
+    total, last = int(firsts[0].start == since), since
+    for days, ticks in begins:
+        total += days.bit_count() * ticks.bit_count()
+        if days & 1:
+            total -= (ticks & ones(since % DAY // tick + 1)).bit_count()
+        if days >> count - 1:
+            total -= (ticks >> (until - 1) % DAY // tick + 1).bit_count()
+        last = max(last, (first_day + days.bit_length() - 1) * DAY + (ticks.bit_length() - 1) * tick)
+    return Tally(total, min(last, until))
+
+
+def _begins(a: ComparedSeries, b: ComparedSeries, first: Day, count: int, tick: int) -> list[tuple[int, int]]:
+    """Days, with the ticks at which an overlap begins on them. No day is there twice."""
+    xs, ys = _day_classes(a, first, count, tick), _day_classes(b, first, count, tick)
+    if xs is None or ys is None or len(xs) * len(ys) > _MOST_PRODUCTS:
+        raise WorkLimitError
+    if a.series is b.series:
+        # An edit can put an occurrence on the very start of another, which these bits cannot show.
+        if a is not b or any(sequence.part.edited for sequence in a.sequences):
+            raise WorkLimitError
+        return [(days, starts & held) for days, starts, held in xs if starts & held]
+    return [
+        (days, ticks)
+        for a_days, a_starts, a_held in xs
+        for b_days, b_starts, b_held in ys
+        if (ticks := a_starts & (b_starts | b_held) | b_starts & a_held) and (days := a_days & b_days)
+    ]
 
 
 @lru_cache(maxsize=4096)
-def _days_of(compared: ComparedSeries, scope: Scope, count: int) -> _Days | None:
-    if not all(sequence.once_a_day for sequence in compared.sequences):
+def _day_classes(compared: ComparedSeries, first: Day, count: int, tick: int) -> list[_DayClass] | None:
+    budget = Budget(_MOST_STEPS * (1 + count // 10_000))
+    days_by_ticks: defaultdict[tuple[int, int], int] = defaultdict(int)
+    try:
+        for sequence in compared.sequences:
+            for days, starts, held in _rows(sequence, first, count, tick, budget):
+                days_by_ticks[starts, held] |= days & ones(count)
+        classes = split_days(((days, ticks) for ticks, days in days_by_ticks.items()), budget)
+    except WorkLimitError:
         return None
-    first_day, days = scope.since // DAY, _Days([], [])
-    for sequence in compared.sequences:
-        in_range, own = sequence.days_touching(scope.since, scope.until), sequence.mask(first_day, count)
-        starting = own & between(in_range.start - first_day, in_range.stop - first_day, count)
-        days.starts.append((sequence.opens, starting, sequence))
-        for lags, opens, closes in sequence.pieces():
-            held = sequence.mask_after(first_day, count, lags) if lags[0] else own
-            days.pieces.append((opens, closes, held, sequence if len(lags) == 1 else None))
-    return days
+    return [(days, reduce(or_, [s for s, _ in ticks]), reduce(or_, [h for _, h in ticks])) for days, ticks in classes]
+
+
+def _rows(sequence: OccurrenceSequence, first: Day, count: int, tick: int, budget: Budget) -> Iterator[_DayClass]:
+    back, length = sequence.length // DAY + 1, sequence.length
+    for days, times in daily_starts(sequence, first - back, count + back, budget):
+        starts = Cycle(1, times.step // tick if times[1:] else DAY).mask(0, (times[-1] - times[0]) // tick + 1)
+        starts <<= times[0] // tick
+        if times[1:] and length < times.step:
+            held = starts * ((1 << length // tick) - 2)
+            yield days >> back, starts, held & ones(DAY // tick)
+            yield days >> back - 1, 0, held >> DAY // tick
+            continue
+        for lags, opens, closes in cut_at_midnights(times[0], times[-1] + length):
+            own = 0 if lags[0] else starts
+            held = between(opens // tick + (not lags[0]), closes // tick, DAY // tick)
+            yield smear(days, len(lags) - 1) >> back - lags[-1], own, held
 
 
 def overlaps_per_cycle(a: Recurrence, b: Recurrence, gap: int, b_ahead: int) -> tuple[int, int] | None:

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from math import gcd
 
 from calendars.limits import WorkLimitError
+from calendars.meetings import Meetings
 from calendars.model import Part, Recurrence, Series, SeriesPart
 from calendars.sequences import OccurrenceSequence, sequences_of
-from calendars.solver.sharing import Per, shared_values
-from calendars.time import Day, Scope
+from calendars.sharing import Per, shared_values
+from calendars.time import DAY, MINUTE, Instant, Scope
 
 ANY_SIDE = -1
 
@@ -23,6 +25,7 @@ class ComparedSeries:
     sequences: list[OccurrenceSequence]
     # With `per`: the location, attendee or resource that the group shares.
     shared: str | None
+    in_part: bool
     side: int
     # Copies of one meeting in several calendars have one number.
     meeting: int
@@ -35,12 +38,27 @@ class ComparedSeries:
         return next(iter(parts.values())) if len(parts) == 1 else None
 
     @cached_property
-    def last_day(self) -> Day:
-        return max(sequence.last for sequence in self.sequences)
+    def has_exceptions(self) -> bool:
+        """Whether, from its first coming occurrence on, any is left out, moved or added."""
+        recurrence, begin = self.only_recurrence, self.bounds[0]
+        if recurrence is None or any(each.part is not recurrence for each in self.sequences):
+            return True
+        return any(end + recurrence.shift > begin - DAY for _, end in recurrence.skipped)
+
+    @cached_property
+    def tick(self) -> int:
+        """A minute if all its starts and ends are on whole minutes, else a second."""
+        return 1 if any(gcd(each.origin, each.step, each.length) % MINUTE for each in self.sequences) else MINUTE
+
+    @cached_property
+    def bounds(self) -> tuple[Instant, Instant]:
+        """No occurrence starts before the first or ends after the second."""
+        start = min(each.first * DAY + each.opens for each in self.sequences)
+        return start, max(each.last * DAY + each.reach for each in self.sequences)
 
     def competes_with(self, other: "ComparedSeries") -> bool:
         """Whether their overlap is a conflict: not within one side, nor between copies of one meeting."""
-        if self.side == other.side != ANY_SIDE:
+        if self.side == other.side != ANY_SIDE or (self.in_part and other.in_part):
             return False
         return self.meeting != other.meeting or self.series is other.series
 
@@ -54,8 +72,8 @@ class Groups:
 
     def __init__(self, sides: Sequence[Iterable[SeriesPart]], scope: Scope, per: Per | None, *, between: bool) -> None:
         self.scope, self._per = scope, per
-        self._meetings: dict[str, int] = {}
-        self._groups: defaultdict[str | None, dict[tuple[Series, int], ComparedSeries]] = defaultdict(dict)
+        self._meetings = Meetings()
+        self._groups: defaultdict[str | None, dict[tuple[Series, int, bool], ComparedSeries]] = defaultdict(dict)
         self._spellings: dict[str | None, str | None] = {}
         # The series that could not be turned into sequences within the work limit.
         self.too_intricate: list[Series] = []
@@ -67,7 +85,8 @@ class Groups:
                 self._add(series, part, ANY_SIDE)
 
     def __iter__(self) -> Iterator[list[ComparedSeries]]:
-        return (list(group.values()) for group in self._groups.values())
+        groups = (list(group.values()) for group in self._groups.values())
+        return (group for group in groups if not all(each.in_part for each in group))
 
     def __len__(self) -> int:
         return len(self._groups)
@@ -81,7 +100,7 @@ class Groups:
         values = shared_values(part.details, self._per)
         if not values:
             return
-        meeting = self._meetings.setdefault(series.uid, len(self._meetings))
+        meeting = self._meetings.number_of(series)
         try:
             sequences = sequences_of(part, self.scope.since, self.scope.gap)
         except WorkLimitError:
@@ -89,12 +108,12 @@ class Groups:
             return
         if not sequences:
             return
-        for key, spelling in values.items():
+        for key, (spelling, in_part) in values.items():
             group = self._groups[key]
-            if (series, side) not in group:
+            if (series, side, in_part) not in group:
                 shared, rank = self._spellings.setdefault(key, spelling), meeting << 32 | len(group)
-                group[series, side] = ComparedSeries(series, [], shared, side, meeting, rank)
-            group[series, side].sequences += sequences
+                group[series, side, in_part] = ComparedSeries(series, [], shared, in_part, side, meeting, rank)
+            group[series, side, in_part].sequences += sequences
 
 
 def _with_sides(sides: Sequence[Iterable[SeriesPart]]) -> Iterable[tuple[Series, Part, int]]:

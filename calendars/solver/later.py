@@ -5,6 +5,7 @@ from dataclasses import replace
 from heapq import merge
 from itertools import groupby
 
+from calendars.limits import WorkLimitError
 from calendars.solver.groups import ComparedSeries
 from calendars.solver.overlap import Overlap
 from calendars.solver.sweep import first_overlaps
@@ -12,7 +13,10 @@ from calendars.time import DAY, Day, Instant, Zone
 
 
 def overlaps_from(firsts: list[Overlap], until: Instant) -> Iterator[Overlap]:
-    """The given ones and all that follow, in order. Overlaps that begin together count as one."""
+    """The given ones and all that follow, in order. Overlaps that begin together count as one.
+
+    Raises `WorkLimitError` where it cannot tell whether another follows.
+    """
     merged = merge(*(_following(first, until) for first in firsts), key=_start)
     return (next(together) for _, together in groupby(merged, _start))
 
@@ -37,7 +41,10 @@ def _following(first: Overlap, until: Instant) -> Iterator[Overlap]:
 def _next(a: ComparedSeries, b: ComparedSeries, since: Instant, until: Instant, *, under_way: bool) -> Overlap | None:
     if a is not b:
         a, b = replace(a, side=0), replace(b, side=1)
-    return first_overlaps([a] if a is b else [a, b], since, until, under_way=under_way).of(a, b)
+    found = first_overlaps([a] if a is b else [a, b], since, until, under_way=under_way)
+    if found.undecided and not found.by_pair:
+        raise WorkLimitError("the work limit was reached")
+    return found.of(a, b)
 
 
 def _start(overlap: Overlap) -> Instant:

@@ -13,7 +13,7 @@ from typing import TypeAlias
 from calendars.limits import MAX_CONFLICTS, MAX_PAIR_STEPS, Budget, WorkLimitError
 from calendars.model import Single
 from calendars.recurrence import between, lowest, ones
-from calendars.sequences import OccurrenceSequence
+from calendars.sequences import OccurrenceSequence, cut_at_midnights
 from calendars.solver.groups import ANY_SIDE, ComparedSeries
 from calendars.solver.index import DailyEntry, DailyIndex
 from calendars.solver.overlap import FirstOverlaps
@@ -98,7 +98,7 @@ class _Sweep:
         """Returns the pairs that may meet later."""
         still_open: list[_OpenPair] = []
         for entry in self.daily:
-            for lags, opens, closes in entry.sequence.pieces():
+            for lags, opens, closes in cut_at_midnights(entry.sequence.opens, entry.sequence.reach):
                 still_open += self._starts_in_piece(entry, lags, opens, closes)
         return still_open
 

@@ -4,8 +4,10 @@ from collections import Counter
 from functools import lru_cache
 from operator import sub
 
-from calendars.time.clock import DAY, Day
+from calendars.time.clock import DAY, MEAN_YEAR, Day, Instant
 from calendars.time.zone import Zone
+
+_QUARTER = MEAN_YEAR // 4
 
 
 @lru_cache(maxsize=1024)
@@ -19,3 +21,13 @@ def usual_distances(a: Zone, b: Zone, since: Day) -> tuple[int, ...]:
 @lru_cache(maxsize=256)
 def _sampled_offsets(zone: Zone, since: Day) -> list[int]:
     return [zone.offset_at(instant) for instant in range(since * DAY, (since + 1100) * DAY, 3 * DAY)]
+
+
+def standard_distance(a: Zone, b: Zone, near: Instant) -> int:
+    """The seconds by which `a` would be ahead of `b` at about that time, if neither had a summer time."""
+    return 0 if a is b else _standard_offset(a, near // _QUARTER) - _standard_offset(b, near // _QUARTER)
+
+
+@lru_cache(maxsize=4096)
+def _standard_offset(zone: Zone, quarter: int) -> int:
+    return min(zone.offset_at(each * _QUARTER) for each in range(quarter - 1, quarter + 3))

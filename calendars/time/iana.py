@@ -42,8 +42,20 @@ def zone_named(name: str) -> Zone:
     """As `find_zone`, but raises `InvalidValueError` for an unknown name."""
     zone = find_zone(name)
     if zone is None:
-        raise InvalidValueError(f"unknown time zone {name!r}: use an IANA name such as Europe/Berlin")
+        raise InvalidValueError(f"unknown time zone {name[:80]!r}. {_hint(name.strip())}")
     return zone
+
+
+def _hint(name: str) -> str:
+    """Only names of places are offered: the nearest abbreviation to CEST is EST, six hours away."""
+    from difflib import get_close_matches
+
+    places = {key: known for key, known in zone_names().items() if "/" in key and not key.startswith("etc/")}
+    places |= {key.rpartition("/")[2]: known for key, known in places.items()}
+    if name.isalpha() and len(name) <= 5 and name.lower() not in places:
+        return "An abbreviation does not say when the clocks change: use an IANA name such as Europe/Berlin."
+    nearest = get_close_matches(name.lower()[:80].replace(" ", "_"), places, n=1, cutoff=0.8)
+    return f"Did you mean {places[nearest[0]]!r}?" if nearest else "Use an IANA name such as Europe/Berlin."
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calendars.recurrence import ones
-from calendars.sequences import OccurrenceSequence
+from calendars.sequences import OccurrenceSequence, cut_at_midnights
 from calendars.shapes import EMPTY, Shape, shape_of
 from calendars.time import DAY
 from calendars.timesets.timeset import TimeSet, Window
@@ -33,11 +33,11 @@ def _layers(sequences: list[OccurrenceSequence], window: Window) -> Iterator[Tim
             spans.append((sequence.first * DAY + sequence.opens, sequence.first * DAY + sequence.reach))
         else:
             window.budget.spend(1 + window.count // 2000)
-            for lags, opens, closes in sequence.pieces():
+            for lags, opens, closes in cut_at_midnights(sequence.opens, sequence.reach):
                 days_by_hours[opens, closes] |= sequence.mask_after(window.first, window.count, lags)
     for hours, days in days_by_hours.items():
         window.budget.spend(window.count // 100)
-        yield TimeSet(window, _unpack(days, window.count), [EMPTY, hours])
+        yield TimeSet(window, column_of(days, window.count), [EMPTY, hours])
     if spans:
         yield window.of_spans(spans)
 
@@ -49,7 +49,7 @@ def _dense_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> Time
     waits = (sequence.origin - first * DAY - sequence.opens - np.arange(window.count) * DAY) % sequence.step
     # A day's shape is fixed by the time of its first start. 0 stands for none.
     first_starts = np.where(waits < sequence.closes - sequence.opens, waits + 1, 0)
-    first_starts *= _unpack(sequence.mask(first, window.count), window.count)
+    first_starts *= column_of(sequence.mask(first, window.count), window.count)
 
     def shape_on(day: int) -> Shape:
         if not first_starts[day]:
@@ -63,6 +63,7 @@ def _dense_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> Time
     return window.classify([first_starts], shape_on)
 
 
-def _unpack(bits: int, count: int) -> NDArray[np.int32]:
+def column_of(bits: int, count: int) -> NDArray[np.int32]:
+    """A mask of days as an array of 0 and 1."""
     packed = np.frombuffer((bits & ones(count)).to_bytes(-(-count // 8), "little"), np.uint8)
     return np.unpackbits(packed, count=count, bitorder="little").astype(np.int32)

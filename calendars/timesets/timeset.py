@@ -139,6 +139,20 @@ class TimeSet:
 
         return self.window.classify([self.kinds, long_enough[:-1], long_enough[1:]], shape_on)
 
+    def lengthened(self, seconds: int, window: Window) -> "TimeSet":
+        """With each stretch that much longer at its end, over a `window` that is the last days of this one's."""
+        midnights = np.arange(self.window.count, dtype=np.int64) * DAY
+        ends = self.each_day(lambda shape: shape[-1] + seconds if shape else 0) + midnights
+        # How far into each day the stretches of the days before it now reach.
+        carried = np.clip(np.append(0, np.maximum.accumulate(ends)[:-1]) - midnights, 0, DAY)[-window.count :]
+        kinds = self.kinds[-window.count :]
+
+        def shape_on(day: int) -> Shape:
+            own = ((start, end + seconds) for start, end in spans_in(self.table[kinds[day]]))
+            return shape_of([(0, int(carried[day])), *own])
+
+        return window.classify([kinds, carried], shape_on)
+
     def spans(self) -> Iterator[tuple[Instant, Instant]]:
         """The unbroken stretches, in order."""
         edges = self._edges()
@@ -164,7 +178,7 @@ def _run_lengths(ends: NDArray[np.int64]) -> NDArray[np.int64]:
     return lengths
 
 
-def classes_of(columns: Sequence[Column], count: int) -> tuple[NDArray[np.int64], list[int]]:
+def classes_of(columns: Iterable[Column], count: int) -> tuple[NDArray[np.int64], list[int]]:
     """Number the distinct rows of some columns. Returns each day's class, and a day of each class."""
     classes, size = np.zeros(count, np.int64), 1
     for column in columns:

@@ -10,7 +10,7 @@ from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress
 
 if TYPE_CHECKING:
-    from calendars.solver import Per
+    from calendars.sharing import Per
 
 
 @click.command()
@@ -52,7 +52,7 @@ def check(
         raise click.UsageError("--rule needs --config.")
     from calendars.conflicts import find_conflicts
     from service.cli.inputs import load_inputs
-    from service.times import parse_duration, parse_moment
+    from service.times import duration_doubts, parse_duration, parse_moment
 
     with progress() as step:
         inputs = load_inputs(files, config, tz, step, between=between)
@@ -69,6 +69,7 @@ def check(
             include_free=include_free,
             progress=lambda done, total: step(f"Comparing: group {done + 1:,} of {total:,}" if per else "Comparing"),
         )
+    report.warnings.extend(duration_doubts("the command", {"--gap": gap}))
     if output == "json":
         from service.wire import report_text
 
@@ -94,7 +95,8 @@ def _check_rules(
     output: str,
     show_all: bool,
 ) -> int:
-    from calendars import RuleResult, check_rule
+    from calendars import RuleResult
+    from calendars.doubts import merged
     from service.cli.check_text import print_results
     from service.cli.inputs import config_calendars
     from service.config.file import load_config
@@ -118,8 +120,8 @@ def _check_rules(
         calendars = config_calendars(config, needed, tz, step)
         for name, rule in rules.items():
             step(f"Checking {name} ({len(results) + 1} of {len(rules)})")
-            results[name] = check_rule(rule.requirement(), calendars, since=start, until=end, tz=zone)
-    warnings = [warning for calendar in calendars.values() for warning in calendar.warnings]
+            results[name] = rule.check(name, calendars, start, zone, until=end)
+    warnings = merged(warning for result in results.values() for warning in result.warnings)
     if output == "json":
         print_json({"rules": [result_json(*each) for each in results.items()], "warnings": warnings_json(warnings)})
     else:

@@ -8,7 +8,7 @@ import click
 
 from calendars.conflicts import Conflict, Report, Undecided
 from calendars.model import Calendar, quoted
-from calendars.solver import Per, shared_values
+from calendars.sharing import Per, shared_values
 from calendars.time import wall_of
 from calendars.words import plural, wall_span_words, wall_words
 from service.cli.output import cut, print_warnings, printable, say
@@ -37,11 +37,11 @@ def print_report(
         summary = f"Not proved clear: no conflict was found {among}"
     say(summary, bold=True, color=_COLORS[report.status])
     if doubts := sum(warning.blocks_all_clear for warning in report.warnings):
-        say(f"Some events could not be read for sure and may hide conflicts: see {plural(doubts, 'warning')} above.")
+        say(f"What is in doubt may hide conflicts: see {plural(doubts, 'warning')} above.")
     if report.left_out_free:
         say(f"{plural(report.left_out_free, 'event')} marked free left out. Add --include-free to count them.")
     if cancelled := sum(calendar.cancelled for calendar in calendars):
-        say(f"{plural(cancelled, 'cancelled event')} left out.")
+        say(f"{plural(cancelled, 'cancelled or declined event')} left out.")
     everything = (series for calendar in calendars for series in calendar.series)
     if unplaced := sum(not any(shared_values(part.details, per) for part in each.parts) for each in everything):
         say(f"{plural(unplaced, 'event')} with no {per} left out.")
@@ -55,6 +55,8 @@ def print_results(results: "dict[str, RuleResult]", show_all: bool) -> None:
         say(f"{'':10}{result.reason}")
         for conflict in cut(result.conflicts[1:], show_all, "conflicts", 5):
             _print_conflict(conflict, " " * 10)
+        for offender in cut(result.offenders[1:], show_all, "series outside", 5):
+            say(f"{'':10}{offender.reason}")
         _print_undecided(result.undecided, show_all)
     counts: Counter[str] = Counter(result.status for result in results.values())
     tally = ", ".join(f"{counts[status]} {status}" for status in _COLORS if counts[status])

@@ -36,7 +36,7 @@ def explain(
     Prints each as an eventuality sequence, draws their gcd partition, and gives the reason.
     """
     from calendars.explain import explain as explain_series
-    from calendars.meetings import series_with_uid
+    from calendars.meetings import as_one_series, meeting_named
     from service.cli.inputs import load_inputs
     from service.times import parse_duration, parse_moment
     from service.wire import warnings_json
@@ -45,11 +45,9 @@ def explain(
         raise click.UsageError("Give --uid once or twice.")
     with progress() as step:
         inputs = load_inputs(files, config, tz, step)
-        calendars = inputs.calendars
-        if uids[0] == uids[-1]:
-            # Copies of a meeting in several calendars do not make it overlap itself.
-            calendars = [each for each in calendars if any(s.uid == uids[0] for s in each.series)][:1] or calendars
-        a, b = (series_with_uid(calendars, uid) for uid in (uids[0], uids[-1]))
+        first, second = (meeting_named(inputs.calendars, uid) for uid in (uids[0], uids[-1]))
+        # Copies of a meeting in several calendars do not make it overlap itself.
+        a, b = (first[0][0], first[0][0]) if first == second else (as_one_series(first), as_one_series(second))
         start = parse_moment(since, inputs.input_tz)
         result = explain_series(a, b, inputs.warnings, since=start, tz=inputs.output_tz, gap=parse_duration(gap or "0"))
     if output == "json":

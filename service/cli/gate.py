@@ -16,10 +16,11 @@ from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress
 @options.output_format()
 def gate(name: str, path: Path, at: str | None, duration: str, output: str) -> None:
     """Tell a script whether it may start now, and when next."""
-    from calendars.rules import check_gate
+    from calendars.doubts import doubt_words
+    from calendars.rules import check_gate, closed_in_doubt
     from service.cli.inputs import config_calendars
     from service.config.file import load_config
-    from service.times import parse_duration, parse_moment
+    from service.times import duration_doubts, parse_duration, parse_moment
     from service.wire import gate_json
 
     config = load_config(path)
@@ -30,6 +31,8 @@ def gate(name: str, path: Path, at: str | None, duration: str, output: str) -> N
         calendars = config_calendars(config, definition.calendar_names(), None, step)
         moment, length = parse_moment(at, config.tz), parse_duration(duration)
         state = check_gate(definition.gate(), calendars, at=moment, duration=length, tz=config.tz)
+    if doubt := doubt_words(duration_doubts("the command", {"--for": duration})):
+        state = closed_in_doubt(state.at, doubt)
     print_warnings(warning for calendar in calendars.values() for warning in calendar.warnings)
     if output == "json":
         print_json(gate_json(name, state))

@@ -9,7 +9,7 @@ from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
-    from calendars.solver import Per
+    from calendars.sharing import Per
 
 
 @click.command()
@@ -41,34 +41,38 @@ def suggest(
 ) -> None:
     """Find the nearest shifts that make a series clear forever."""
     import calendars
-    from calendars.time import seconds_of, wall_of
+    from calendars.conflicts import warnings_in_check
+    from calendars.time import scope_of, seconds_of, wall_of
     from calendars.words import shift_words, wall_words
     from service.cli.inputs import load_inputs
-    from service.times import parse_duration, parse_moment
+    from service.times import duration_doubts, parse_duration, parse_moment
     from service.wire import suggestions_json
 
     with progress() as step:
         inputs = load_inputs(files, config, tz, step)
         step("Trying shifts")
+        start, apart = parse_moment(since, inputs.input_tz), parse_duration(gap or "0")
         found = calendars.suggest(
             inputs.calendars,
             uid,
-            since=parse_moment(since, inputs.input_tz),
+            since=start,
             step=parse_duration(step_size),
             within=parse_duration(within),
             tz=inputs.output_tz,
-            gap=parse_duration(gap or "0"),
+            gap=apart,
             per=per,
             include_free=include_free,
         )
-    in_doubt = any(warning.blocks_all_clear for warning in inputs.warnings)
+    warnings = warnings_in_check(inputs.calendars, scope_of(start, None, None, apart), per, include_free=include_free)
+    warnings += duration_doubts("the command", {"--gap": gap})
+    in_doubt = any(warning.blocks_all_clear for warning in warnings)
     if output == "json":
-        print_json(suggestions_json(found, inputs.warnings))
+        print_json(suggestions_json(found, warnings))
     else:
-        print_warnings(inputs.warnings)
+        print_warnings(warnings)
         verdict = "Clear of the events that could be read:" if in_doubt else "Clear of all the others forever:"
         say(verdict if found else f"No shift within {within} leaves it clear and still to come.", bold=True)
         for each in found:
-            start = f"{wall_words(wall_of(each.start))} ({each.start.tzname()})"
-            say(f"  {shift_words(seconds_of(each.shift)):28} next on {start}")
+            when = f"{wall_words(wall_of(each.start))} ({each.start.tzname()})"
+            say(f"  {shift_words(seconds_of(each.shift)):28} next on {when}")
     raise SystemExit(EXIT_STATUS["violated" if not found else "unknown" if in_doubt else "ok"])

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
 
-from calendars.time import parse_length, zone_named, zone_names
+from calendars.time import parse_length, zone_named
 from calendars.words import nearest_words
 from service.errors import DefinitionError
 from service.times import parse_datetime, parse_duration
@@ -132,9 +132,6 @@ def _check_positive(text: str) -> None:
 
 
 def _zone(name: str) -> str:
-    if name.lower() not in zone_names():
-        hint = nearest_words(name, zone_names().values()) or " Use an IANA name such as Europe/Berlin."
-        raise ValueError(f"unknown time zone {name[:80]!r}.{hint}")
     return zone_named(name).name
 
 

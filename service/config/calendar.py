@@ -1,6 +1,7 @@
 """A calendar: where its events come from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Self
@@ -9,7 +10,7 @@ from pydantic import Field, model_validator
 
 from calendars import Calendar
 from calendars.formats import Entry, calendar_of_cycle, calendar_of_entries, cron_rules, parse_rrule, parse_stamp
-from calendars.time import Zone, parse_length, zone_named
+from calendars.time import Zone, minutes_or_months, parse_length, zone_named
 from service.config.base import (
     Address,
     Definition,
@@ -22,7 +23,7 @@ from service.config.base import (
     checked_by,
     refuse,
 )
-from service.times import parse_datetime, parse_duration
+from service.times import duration_doubts, parse_datetime, parse_duration
 
 _KINDS = ("file", "url", "caldav", "events", "cycle")
 _REMOTE = ("url", "caldav")
@@ -69,6 +70,7 @@ class EventDefinition(Definition):
             offset=parse_length(self.offset).nominal,
             location=self.location,
             categories=tuple(self.category),
+            doubts=tuple(filter(None, map(minutes_or_months, (self.duration, self.offset)))),
         )
 
 
@@ -149,6 +151,6 @@ class CalendarDefinition(CalendarOptions):
         if self.cycle is None:
             return calendar_of_entries(name, [event.entry(zone) for event in self.events or ()], zone)
         phases = [(phase.name, parse_length(phase.duration)) for phase in self.cycle.phases]
-        return calendar_of_cycle(
-            name, parse_datetime(self.cycle.start), phases, _zone_of(self.cycle.timezone, self.cycle.start, zone)
-        )
+        zone = _zone_of(self.cycle.timezone, self.cycle.start, zone)
+        doubts = [doubt for phase in self.cycle.phases for doubt in duration_doubts(name, {phase.name: phase.duration})]
+        return replace(calendar_of_cycle(name, parse_datetime(self.cycle.start), phases, zone), warnings=tuple(doubts))

@@ -1,16 +1,30 @@
 """Selectors, rules and gates, and how they become the library's values."""
 
-from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from calendars.formats import cron_rules
-from calendars.rules import AtMost, Covered, Gate, Inside, Never, Rule, Selector, Together
-from calendars.solver import Per
+from calendars.limits import MAX_CONFLICTS
+from calendars.model import Calendar
+from calendars.rules import (
+    AtMost,
+    Covered,
+    Gate,
+    Inside,
+    Never,
+    Rule,
+    RuleResult,
+    Selector,
+    Together,
+    check_rule,
+    with_warnings,
+)
+from calendars.sharing import Per
 from service.config.base import Definition, Duration, PositiveDuration, Texts, checked_by, listed, refuse
-from service.times import parse_duration
+from service.times import duration_doubts, parse_duration
 
 # In the service, this stands for all calendars that were added through the page or the API.
 ADDED = "@added"
@@ -18,7 +32,7 @@ ADDED = "@added"
 _KINDS = ("never", "each", "covered", "at_most", "together")
 _OPTIONS = {
     "gap": ("never",),
-    "per": ("never",),
+    "per": ("never", "at_most"),
     "inside": ("each",),
     "of": ("at_most",),
     "for": ("together",),
@@ -110,13 +124,30 @@ class RuleDefinition(Selecting):
             refuse("total", "this cannot be longer than every")
         if self.never and any(each.outside for each in self.never) and (self.per or len(self.never) == 1):
             refuse("never", "here `outside` needs a second selector, and cannot go with per")
+        if self.of and self.per and (self.of[1:] or self.of[0].outside):
+            refuse("per", "with at_most, this needs a single selector without `outside`")
         return self
 
     @property
     def kind(self) -> str:
         return self.one_of(*_KINDS)
 
-    def requirement(self, added: Sequence[str] = ()) -> Rule:
+    def check(
+        self,
+        name: str,
+        calendars: Mapping[str, Calendar],
+        since: datetime,
+        tz: str,
+        *,
+        until: datetime | None = None,
+        added: Sequence[str] = (),
+        max_conflicts: int = MAX_CONFLICTS,
+    ) -> RuleResult:
+        result = check_rule(self.rule(added), calendars, since=since, until=until, tz=tz, max_conflicts=max_conflicts)
+        durations = {key: value for key, value in self.stored().items() if key in ("horizon", *_OPTIONS)}
+        return with_warnings(result, duration_doubts(f"the rule {name}", durations))
+
+    def rule(self, added: Sequence[str] = ()) -> Rule:
         selectors = tuple(each.selector(added) for _, each in self.selectors())
         horizon = _duration(self.horizon)
         if self.never:
@@ -126,7 +157,7 @@ class RuleDefinition(Selecting):
         if self.covered:
             return Covered(selectors[0], horizon)
         if self.at_most is not None:
-            return AtMost(self.at_most, selectors, horizon)
+            return AtMost(self.at_most, selectors, horizon, self.per)
         lasting = _duration(self.lasting) or timedelta(0)
         return Together(selectors, lasting, _duration(self.every), _duration(self.total), horizon)
 

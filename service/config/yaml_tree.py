@@ -24,9 +24,9 @@ class YamlTree:
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
         self._lines: dict[KeyPath, int] = {(): 1}
-        text, not_utf8 = decoded(narrowed(data))
-        if not_utf8:
-            logging.getLogger(__name__).warning("%s is not UTF-8, and was read as Windows-1252", name)
+        text, code_page = decoded(narrowed(data))
+        if code_page:
+            logging.getLogger(__name__).warning("%s is not UTF-8, and was read as %s", name, code_page)
         text = unicodedata.normalize("NFC", text).translate(_ODD_SPACES).rstrip("\0\x1a")
         text = "\n".join(line.rstrip() for line in text.split("\n"))
         try:

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from calendars import Calendar, Report, RuleResult
-from calendars.model import doubt_words
+from calendars.doubts import doubt_words
 from service.config.rule import ADDED, RuleDefinition
 from service.feeds.ics import ics_feed
 from service.feeds.topics import topics_of
 from service.feeds.versions import Versions
 from service.findings.coming import coming_of
 from service.findings.from_results import findings_of
+from service.findings.identity import identified
 from service.times import unix_of
 
 
@@ -29,6 +30,9 @@ def results_ics(
 ) -> bytes:
     topics, now = [], unix_of(since)
     for name, rule in rules.items():
-        coming = coming_of(rule.requirement(), results[name], calendars, now, tz)
-        topics += topics_of(name, rule, results[name], findings_of(name, rule, results[name], coming), coming, now, tz)
+        coming = coming_of(rule.rule(), results[name], calendars, now, tz)
+        seen = findings_of(name, rule, results[name], coming, now)
+        findings = identified([], [each.finding for each in seen], now)
+        seen = [each._replace(finding=finding) for each, finding in zip(seen, findings, strict=True)]
+        topics += topics_of(name, rule, results[name], seen, coming[0], now, tz)
     return ics_feed(", ".join(rules) if len(rules) < 4 else f"{len(rules)} rules", topics, Versions({}, now))

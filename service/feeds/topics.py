@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
-from itertools import chain, islice
 
-from calendars import Conflict, RuleResult
+from calendars import RuleResult
 from calendars.time import DAY, instant_of, zone_named
 from calendars.words import span_words
 from service.config.rule import RuleDefinition
-from service.findings.coming import Coming, year_ahead
-from service.findings.finding import CONFLICT, VIOLATION, Finding, short_hash
-from service.findings.from_results import conflict_id
+from service.findings.coming import Coming
+from service.findings.finding import CONFLICT, Finding, short_hash
+from service.findings.from_results import Seen
 from service.times import from_unix, unix_of
 
 _LONGEST_TEXT = 600
@@ -33,36 +31,28 @@ class Topic:
 
 
 def topics_of(
-    name: str, rule: RuleDefinition, result: RuleResult, findings: list[Finding], coming: Coming, now: int, tz: str
+    name: str, rule: RuleDefinition, result: RuleResult, findings: list[Seen], coming: Coming, now: int, tz: str
 ) -> list[Topic]:
     """Soonest first. `findings` may hold some that this check could not confirm; they keep their last date."""
-    today, until = now - now % DAY, from_unix(year_ahead(now))
-    conflicts = {conflict_id(name, conflict): conflict for conflict in result.conflicts}
-    topics = []
-    for finding in sorted(findings, key=lambda finding: (finding.start or 0, finding.id)):
-        times: Iterable[tuple[int, int]] = [(today, today + DAY)]
-        if finding.start is not None and finding.end is not None:
-            times = [(finding.start, finding.end)]
-        if finding.id in conflicts:
-            times = chain(times, _later_overlaps(conflicts[finding.id], until))
-        elif finding.kind == VIOLATION and coming.spans and not rule.together:
-            times = coming.spans
-        topics.append(Topic(finding.id, *_wording(finding, hidden=rule.hide_titles), times, cut_at=coming.earliest))
+    today, topics = now - now % DAY, []
+    for finding, times in sorted(findings, key=lambda each: (each.finding.start or 0, each.finding.id)):
+        start, end = finding.start, finding.end
+        own = [(today, today + DAY) if start is None or end is None else (start, end)]
+        topics.append(
+            Topic(finding.id, *_wording(finding, hidden=rule.hide_titles), times or own, cut_at=coming.earliest)
+        )
     if rule.together and result.first and result.status == "ok":
         first = unix_of(result.first.start), unix_of(result.first.end)
         topics += _stretches(name, coming.spans or [first], coming.earliest, tz)
     return topics
 
 
-def _later_overlaps(conflict: Conflict, until: datetime) -> Iterator[tuple[int, int]]:
-    for start, end in islice(conflict.overlaps(until), 1, None):
-        yield unix_of(start), unix_of(end)
-
-
 def _wording(finding: Finding, *, hidden: bool) -> tuple[str, str]:
     """A reason can name events and places, so hiding titles hides it too."""
+    if finding.kind != CONFLICT and hidden:
+        return f"{finding.rule} is violated" if finding.series else finding.title, "Sign in to Coincide for the reason."
     if finding.kind != CONFLICT:
-        return finding.title, "Sign in to Coincide for the reason." if hidden else finding.reason[:_LONGEST_TEXT]
+        return finding.title, finding.reason[:_LONGEST_TEXT]
     if hidden:
         return "Conflict", f"Two events overlap {finding.pair['repeats']}."
     shared = f"Both are with {finding.pair['shared'][:120]}. " if finding.pair["shared"] else ""

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from calendars import Calendar, RuleResult
 from calendars.rules import Rule, coming_spans, names_pairs
-from calendars.time import DAY, seconds_of
+from calendars.time import DAY, Span, seconds_of
 from service.times import from_unix, unix_of
 
 MOST_TIMES = 400
@@ -29,9 +29,10 @@ def year_ahead(now: int) -> int:
     return now - now % DAY + _AHEAD
 
 
-def coming_of(rule: Rule, result: RuleResult, calendars: Mapping[str, Calendar], now: int, tz: str) -> Coming:
+def coming_of(rule: Rule, result: RuleResult, calendars: Mapping[str, Calendar], now: int, tz: str) -> list[Coming]:
+    """One, or one for each offender."""
     until = min(year_ahead(now), now + seconds_of(rule.horizon) if rule.horizon else year_ahead(now))
-    spans = []
+    found: list[list[Span]] = [[]]
     if result.first and not names_pairs(rule):
         found = coming_spans(
             rule,
@@ -41,7 +42,8 @@ def coming_of(rule: Rule, result: RuleResult, calendars: Mapping[str, Calendar],
             until=from_unix(until),
             tz=tz,
             most=MOST_TIMES + 1,
+            offenders=result.offenders,
         )
-        spans = [(unix_of(start), unix_of(end)) for start, end in found]
-    complete_until = spans[-1][0] if len(spans) > MOST_TIMES else until
-    return Coming(spans, complete_until, now - now % DAY - _MARGIN, until - until % DAY + _MARGIN)
+    margins = now - now % DAY - _MARGIN, until - until % DAY + _MARGIN
+    lists = ([(unix_of(start), unix_of(end)) for start, end in spans] for spans in found)
+    return [Coming(spans, spans[-1][0] if len(spans) > MOST_TIMES else until, *margins) for spans in lists]

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from typing_extensions import TypedDict
 
 from service.times import from_unix
-from service.wire import ConflictJson, SeriesJson, SpanJson
+from service.wire import ConflictJson, OffenderJson, SeriesJson, SpanJson
 
 OPEN, ACKNOWLEDGED, RESOLVED = "open", "acknowledged", "resolved"
 CONFLICT, VIOLATION, UNKNOWN = "conflict", "violation", "unknown"
@@ -38,6 +38,7 @@ class Finding:
     start: int | None
     end: int | None
     # For a conflict: the series `a` and `b`, what they have `shared`, and how often it `repeats`.
+    # For an offender of an `inside` rule: its series, as `a`.
     pair: dict[str, Any]
     # What the next check compares with, to tell a change from the passing of time. See `tracking`.
     traits: dict[str, Any]
@@ -47,8 +48,12 @@ class Finding:
     alerted_at: int = 0
 
     @property
+    def series(self) -> list[dict[str, str]]:
+        return [self.pair[side] for side in "ab" if side in self.pair]
+
+    @property
     def search_text(self) -> str:
-        series = (self.pair[side][key] for side in "ab" if self.pair for key in ("calendar", "uid"))
+        series = (each[key] for each in self.series for key in ("calendar", "uid"))
         return " ".join([self.title, self.pair.get("shared") or "", *series]).casefold()
 
     def span_json(self, tz: str) -> SpanJson | None:
@@ -61,6 +66,11 @@ class Finding:
         assert first is not None, "a conflict has a date"
         a, b, shared = (self.pair[key] for key in ("a", "b", "shared"))
         return {"a": a, "b": b, "first": first, "shared": shared, "reason": self.reason}
+
+    def offender_json(self, tz: str) -> OffenderJson:
+        first = self.span_json(tz)
+        assert first is not None, "an offender has a date"
+        return {"series": self.pair["a"], "first": first, "reason": self.reason}
 
     def as_json(self, tz: str) -> FindingJson:
         return {

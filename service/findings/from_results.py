@@ -1,46 +1,64 @@
-"""Turns the result of one check into findings, with an identity that outlasts uploads and restarts."""
+"""Turns the result of one check into findings."""
 
 import json
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any, Literal
+from itertools import chain, islice
+from typing import Any, Literal, NamedTuple
 
 from calendars import Conflict, RuleResult, Series
-from calendars.model import Recurrence, Single, doubt_words, title_of
+from calendars.doubts import doubt_words
+from calendars.model import Recurrence, Single, title_of
 from calendars.recurrence import with_days_from
+from calendars.rules import Offender
 from calendars.time import DAY
 from service.config.rule import RuleDefinition
-from service.findings.coming import Coming
+from service.findings.coming import Coming, year_ahead
 from service.findings.finding import CONFLICT, UNKNOWN, VIOLATION, Finding, short_hash
-from service.times import unix_of
+from service.times import from_unix, unix_of
 from service.wire import series_json
 
 _LONGEST_TITLE = 120
 _NOT_DEMANDS = ("horizon", "schedule", "warn_before", "hide_titles")
 
 
+class Seen(NamedTuple):
+    """A finding of this check, with all its times in the coming year."""
+
+    finding: Finding
+    times: Iterable[tuple[int, int]] | None = None
+
+
 def findings_of(
-    name: str, rule: RuleDefinition, result: RuleResult, coming: Coming, doubt: str | None = None
-) -> list[Finding]:
-    """`doubt` is why the rule's sources cannot be trusted, if they cannot."""
-    findings = [_conflict_finding(name, conflict) for conflict in result.conflicts]
-    if result.status == "violated" and not findings:
-        findings.append(_violation_finding(name, rule, result, coming))
+    name: str, rule: RuleDefinition, result: RuleResult, coming: list[Coming], now: int, doubt: str | None = None
+) -> list[Seen]:
+    """`doubt` is why the rule's sources cannot be trusted, if they cannot. Two findings may still have one id."""
+    seen = [Seen(_conflict_finding(name, conflict), _times_of(conflict, now)) for conflict in result.conflicts]
+    if result.status == "violated" and not seen:
+        offenders: Sequence[Offender | None] = result.offenders or [None]
+        for offender, own in zip(offenders, coming, strict=True):
+            finding = _violation_finding(name, rule, offender or result, own)
+            seen.append(Seen(finding, own.spans if own.spans and not rule.together else None))
     if doubt:
-        return [*findings, unknown_finding(name, doubt, "source")]
+        return [*seen, Seen(unknown_finding(name, doubt, "source"))]
     doubt = result.reason if result.status == "unknown" else doubt_words(result.warnings)
-    return [*findings, unknown_finding(name, doubt, "input")] if doubt else findings
+    return [*seen, Seen(unknown_finding(name, doubt, "input"))] if doubt else seen
 
 
-def conflict_id(rule: str, conflict: Conflict) -> str:
-    return short_hash(rule, *sorted((conflict.a.uid, conflict.b.uid)))
+def _times_of(conflict: Conflict, now: int) -> Iterator[tuple[int, int]]:
+    """The first, however far away."""
+    for start, end in chain(
+        islice(conflict.overlaps(), 1), islice(conflict.overlaps(from_unix(year_ahead(now))), 1, None)
+    ):
+        yield unix_of(start), unix_of(end)
 
 
 def _conflict_finding(rule: str, conflict: Conflict) -> Finding:
-    a, b = sorted((conflict.a, conflict.b), key=lambda series: series.uid)
+    a, b = sorted((conflict.a, conflict.b), key=lambda series: (series.uid, series.calendar, series.first_start))
     first = next(conflict.overlaps())
     titles = [_shortened(title_of(series)) for series in (a, b)]
     return Finding(
-        id=conflict_id(rule, conflict),
+        id=short_hash(rule, a.uid, b.uid),
         rule=rule,
         kind=CONFLICT,
         title=f"{titles[0]} overlaps itself" if a is b else f"{titles[0]} and {titles[1]}",
@@ -48,20 +66,29 @@ def _conflict_finding(rule: str, conflict: Conflict) -> Finding:
         start=unix_of(first.start),
         end=unix_of(first.end),
         pair={"a": series_json(a), "b": series_json(b), "shared": conflict.shared, "repeats": conflict.repeats},
-        traits={"essence": short_hash(_timing(a), _timing(b))},
+        traits={"essence": short_hash(_timing(a), _timing(b)), **_identifying(a, b)},
     )
 
 
-def _violation_finding(name: str, rule: RuleDefinition, result: RuleResult, coming: Coming) -> Finding:
+def _violation_finding(name: str, rule: RuleDefinition, result: RuleResult | Offender, coming: Coming) -> Finding:
     start, end = map(unix_of, result.first) if result.first else (None, None)
     demands = {key: value for key, value in rule.stored().items() if key not in _NOT_DEMANDS}
     traits: dict[str, Any] = {"essence": short_hash(json.dumps(demands, sort_keys=True))}
     if start is not None and end is not None and not rule.together:
         spans = [[begin, None if stop >= coming.latest else stop] for begin, stop in coming.spans]
         traits |= {"spans": spans or [[start, end]], "until": coming.until}
-    return Finding(
-        short_hash(name, VIOLATION), name, VIOLATION, f"{name} is violated", result.reason, start, end, {}, traits
-    )
+    key, title, pair = short_hash(name, VIOLATION), f"{name} is violated", {}
+    if isinstance(result, Offender):
+        series = result.series
+        key, title = short_hash(name, VIOLATION, series.uid), f"{_shortened(title_of(series))} violates {name}"
+        pair, traits = {"a": series_json(series)}, traits | _identifying(series, demands=traits["essence"])
+    return Finding(key, name, VIOLATION, title, result.reason, start, end, pair, traits)
+
+
+def _identifying(*series: Series, demands: str = "") -> dict[str, Any]:
+    """`content` is the same whatever the UIDs are. `first_starts` tell apart events that share a UID."""
+    content = sorted((each.calendar, each.summary, _timing(each)) for each in series)
+    return {"content": short_hash(content, demands), "first_starts": [each.first_start for each in series]}
 
 
 def unknown_finding(name: str, reason: str, cause: Literal["source", "input", "check"]) -> Finding:

@@ -81,7 +81,7 @@ def apply(session: Session, rule: str, changes: Sequence[Change], now: int) -> l
         row = {**vars(change.finding), "search_text": change.finding.search_text}
         if change.event in (None, "reminder"):
             # Someone may have acknowledged it while the check ran.
-            row["state"] = states.get(change.finding.id, OPEN)
+            row["state"] = states.get(change.finding.id, change.finding.state)
         (known if change.finding.id in states else new).append(row)
     for statement, rows in (insert(FindingRow), new), (update(FindingRow), known):
         for start in range(0, len(rows), _BATCH):

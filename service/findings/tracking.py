@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from math import inf
 
-from calendars.conflicts import ONLY_ONCE
+from calendars.conflicts import ONCE_IN_RANGE, ONLY_ONCE
+from calendars.sharing import places_in
 from calendars.words import comparable
-from service.findings.finding import OPEN, RESOLVED, VIOLATION, Change, Finding
+from service.findings.finding import CONFLICT, OPEN, RESOLVED, VIOLATION, Change, Finding
 
 
 def changes_between(
@@ -46,22 +47,26 @@ def reminder_due(finding: Finding, warn_before: int) -> int | None:
 
 
 def _is_different(old: Finding, new: Finding, now: int, same_inputs: bool) -> bool:
-    if old.traits["essence"] != new.traits["essence"]:
+    has_same_content = "content" in old.traits and old.traits["content"] == new.traits.get("content")
+    if old.traits["essence"] != new.traits["essence"] and not has_same_content:
         return True
     if old.start is None or new.start is None:
         return False
     # Time only moves a finding later. One that comes sooner than was said is news.
     if max(new.start, now) < old.start:
         return True
-    if new.pair:
+    if new.kind == CONFLICT:
         return not same_inputs and _is_another_clash(old, new)
     return "spans" in new.traits and _has_unforeseen_spans(old, new, now)
 
 
 def _is_another_clash(old: Finding, new: Finding) -> bool:
-    if comparable(old.pair["shared"] or "") != comparable(new.pair["shared"] or ""):
+    # What was stored can be a whole LOCATION, of which a check names one place.
+    was, shared = old.pair["shared"] or "", comparable(new.pair["shared"] or "")
+    if shared != comparable(was) and shared not in places_in(was):
         return True
-    return bool(old.pair["repeats"] == ONLY_ONCE and (new.pair["repeats"], new.start) != (ONLY_ONCE, old.start))
+    is_once = new.pair["repeats"] in (ONLY_ONCE, ONCE_IN_RANGE)
+    return old.pair["repeats"] == ONLY_ONCE and not (is_once and new.start == old.start)
 
 
 def _has_unforeseen_spans(old: Finding, new: Finding, now: int) -> bool:

@@ -41,7 +41,7 @@ def prepare(session: Session, config: Config, now: int) -> str:
         definitions.save_gate(session, name, gate.stored(), from_config=True)
     for name, target in values.alerts.items():
         definitions.save_target(session, name, target.stored(), now, from_config=True)
-    _check_all_if_grounds_changed(session, config)
+    _check_all_if_grounds_changed(session, config, now)
     for row in definitions.all_of(session, CalendarRow):
         if is_awaited(row, now):
             definitions.calendar_changed(session, row)
@@ -68,7 +68,7 @@ def _save_calendars(session: Session, config: Config, now: int) -> None:
     for name, calendar in config.values.calendars.items():
         definition, row = calendar.stored(), session.get(CalendarRow, name)
         if not calendar.is_fetched:
-            summary = StoredCalendar(name, definition, None).summary(config.tz)
+            summary = StoredCalendar(name, definition, None).summary(config.tz, now)
             save_calendar(session, name, definition, Reading(None, summary), now, from_config=True)
             continue
         if row is None or any(row.definition.get(key) != definition.get(key) for key in ("file", "url", "caldav")):
@@ -77,19 +77,19 @@ def _save_calendars(session: Session, config: Config, now: int) -> None:
             # The same source with other options: its last good copy may be all that there is just now.
             row.definition, row.digest = definition, definitions.digest_of(definition, row.content)
             row.expires_at, row.expired = row.fetched_at and expiry_of(calendar, row.fetched_at), False
-            _summarize(row, config)
+            _summarize(row, config, now)
             definitions.calendar_changed(session, row)
         row.next_fetch_at = now
 
 
-def _summarize(row: CalendarRow, config: Config) -> None:
+def _summarize(row: CalendarRow, config: Config, now: int) -> None:
     if row.content is not None:
         # If it can no longer be read, the next check of its rules says so.
         with suppress(CoincideError):
-            row.reading = StoredCalendar(row.name, row.definition, row.content).summary(config.tz)
+            row.reading = StoredCalendar(row.name, row.definition, row.content).summary(config.tz, now)
 
 
-def _check_all_if_grounds_changed(session: Session, config: Config) -> None:
+def _check_all_if_grounds_changed(session: Session, config: Config, now: int) -> None:
     """A new release, new zone data or another default zone can each change any answer."""
     grounds = f"{version('coincide')} {version('tzdata')} {config.tz} {config.values.server.public_url}"
     known = session.get(SettingRow, "grounds")
@@ -98,7 +98,7 @@ def _check_all_if_grounds_changed(session: Session, config: Config) -> None:
         for rule in definitions.all_of(session, RuleRow):
             definitions.want_check(rule)
         for row in definitions.all_of(session, CalendarRow):
-            _summarize(row, config)
+            _summarize(row, config, now)
 
 
 def _warn_of_unknown_rules(session: Session, config: Config) -> None:

@@ -36,7 +36,7 @@ def check_if_due(context: Context, name: str) -> bool:
     if rule is None or job is None:
         return False
     started = time.monotonic()
-    next_at = next_run(job.rule.schedule or context.settings.check_every, job.now, job.tz)
+    next_at = next_run(job.definition.schedule or context.settings.check_every, job.now, job.tz)
     try:
         outcome = context.workers.run(evaluate, job)
     except CoincideError as error:
@@ -63,7 +63,7 @@ def _job(context: Context, session: Session, rule: RuleRow) -> Job | None:
         return None
     return Job(
         name=rule.name,
-        rule=definition,
+        definition=definition,
         added=added,
         calendars=stored_calendars(session, names),
         doubt=doubts_about(session, names, now, context.tz),

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calendars import RuleResult, check_rule
+from calendars import RuleResult
 from calendars.time import seconds_of
 from service.config.rule import RuleDefinition
 from service.feeds.publish import Publication, publish
 from service.feeds.topics import topics_of
 from service.findings.coming import Coming, coming_of
 from service.findings.finding import CONFLICT, OPEN, RESOLVED, UNKNOWN, Change, Finding
-from service.findings.from_results import findings_of, unknown_finding
+from service.findings.from_results import Seen, findings_of, unknown_finding
+from service.findings.identity import identified, shared_out
 from service.findings.tracking import changes_between, reminder_due
 from service.sources.stored_calendar import StoredCalendar, read_all
 from service.times import from_unix, parse_duration
@@ -24,7 +25,7 @@ _MOST_UNDECIDED = 100
 @dataclass(frozen=True)
 class Job:
     name: str
-    rule: RuleDefinition
+    definition: RuleDefinition
     added: list[str]
     calendars: list[StoredCalendar]
     # Why its sources cannot be trusted, if they cannot.
@@ -48,21 +49,21 @@ class Outcome:
 
 def evaluate(job: Job) -> Outcome:
     calendars = read_all(job.calendars, job.tz)
-    requirement = job.rule.requirement(job.added)
-    result = check_rule(requirement, calendars, since=from_unix(job.now), tz=job.tz, max_conflicts=MAX_FINDINGS)
-    coming = coming_of(requirement, result, calendars, job.now, job.tz)
-    if not job.rule.calendar_names(job.added):
+    since = from_unix(job.now)
+    result = job.definition.check(job.name, calendars, since, job.tz, added=job.added, max_conflicts=MAX_FINDINGS)
+    coming = coming_of(job.definition.rule(job.added), result, calendars, job.now, job.tz)
+    if not job.definition.calendar_names(job.added):
         # A new service has a rule but no calendar yet. That is nothing to raise an alert about.
-        return _conclude(job, result, coming, [], lambda _: False)
-    seen = findings_of(job.name, job.rule, result, coming, job.doubt)
-    return _conclude(job, result, coming, seen, _unverified(job, result))
+        return _conclude(job, result, coming[0], [], lambda _: False)
+    seen = findings_of(job.name, job.definition, result, coming, job.now, job.doubt)
+    return _conclude(job, result, coming[0], seen, _unverified(job, result))
 
 
 def failed(job: Job, cause: str) -> Outcome:
     """A check that did not finish proves nothing, so all that was known stays."""
     result = RuleResult("unknown", None, f"The check could not be done: {cause.rstrip('.')}.")
-    coming = coming_of(job.rule.requirement(job.added), result, {}, job.now, job.tz)
-    return _conclude(job, result, coming, [unknown_finding(job.name, result.reason, "check")], lambda _: True)
+    coming = coming_of(job.definition.rule(job.added), result, {}, job.now, job.tz)
+    return _conclude(job, result, coming[0], [Seen(unknown_finding(job.name, result.reason, "check"))], lambda _: True)
 
 
 def _unverified(job: Job, result: RuleResult) -> Callable[[Finding], bool]:
@@ -74,25 +75,30 @@ def _unverified(job: Job, result: RuleResult) -> Callable[[Finding], bool]:
 
     def unverified(finding: Finding) -> bool:
         if finding.kind == CONFLICT and not blind:
-            return any(
-                finding.pair[side]["uid"] in uids or finding.pair[side]["calendar"] in calendars for side in "ab"
-            )
-        return finding.kind != UNKNOWN and (blind or result.status == "unknown")
+            return any(each["uid"] in uids or each["calendar"] in calendars for each in finding.series)
+        return finding.kind != UNKNOWN and bool(blind or doubts or result.checked_until or result.status == "unknown")
 
     return unverified
 
 
 def _conclude(
-    job: Job, result: RuleResult, coming: Coming, seen: list[Finding], unverified: Callable[[Finding], bool]
+    job: Job, result: RuleResult, coming: Coming, seen: list[Seen], unverified: Callable[[Finding], bool]
 ) -> Outcome:
-    warn_before = seconds_of(parse_duration(job.rule.warn_before or "0"))
-    changes = list(changes_between(job.known, seen, unverified, job.now, warn_before, same_inputs=job.same_inputs))
-    latest = {finding.id: finding for finding in (*job.known, *(change.finding for change in changes))}
+    warn_before = seconds_of(parse_duration(job.definition.warn_before or "0"))
+    known = shared_out(job.known, [each.finding for each in seen])
+    current = identified(known, [each.finding for each in seen], job.now)
+    changes = list(changes_between(known, current, unverified, job.now, warn_before, same_inputs=job.same_inputs))
+    latest = {finding.id: finding for finding in (*known, *(change.finding for change in changes))}
+    times = {finding.id: each.times for finding, each in zip(current, seen, strict=True)}
     findings = [finding for finding in latest.values() if finding.state != RESOLVED]
-    topics = topics_of(job.name, job.rule, result, findings, coming, job.now, job.tz)
+    topics = topics_of(
+        job.name, job.definition, result, [Seen(each, times.get(each.id)) for each in findings], coming, job.now, job.tz
+    )
     publication = publish(job.name, topics, job.versions, job.now, job.public_url)
     shown = replace(result, status="unknown", first=None, reason=job.doubt) if job.doubt else result
-    summary = result_json(job.name, replace(shown, conflicts=[], undecided=shown.undecided[:_MOST_UNDECIDED]))
+    summary = result_json(
+        job.name, replace(shown, conflicts=[], offenders=[], undecided=shown.undecided[:_MOST_UNDECIDED])
+    )
     return Outcome(dict(summary), changes, publication, _wake_at(findings, job.now, warn_before))
 
 

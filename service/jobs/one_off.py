@@ -5,12 +5,14 @@ from datetime import datetime
 from pydantic import Field
 
 from calendars import Calendar, find_conflicts, suggest
+from calendars.conflicts import warnings_in_check
 from calendars.formats import read_calendar
-from calendars.solver import Per
+from calendars.sharing import Per
+from calendars.time import scope_of
 from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, ZoneName
 from service.errors import DefinitionError
 from service.jobs.evaluate import MAX_FINDINGS
-from service.times import parse_duration, parse_moment
+from service.times import duration_doubts, parse_duration, parse_moment
 from service.wire import SuggestionsJson, report_text, suggestions_json
 
 
@@ -54,6 +56,7 @@ def check_files(files: list[tuple[str, bytes]], options: CheckOptions, now: date
         include_free=options.include_free,
         max_conflicts=MAX_FINDINGS,
     )
+    report.warnings.extend(duration_doubts("the request", {"gap": options.gap}))
     return "".join(report_text(report))
 
 
@@ -72,4 +75,6 @@ def suggest_in_files(
         per=options.per,
         include_free=options.include_free,
     )
-    return suggestions_json(found, [warning for calendar in calendars for warning in calendar.warnings])
+    scope = scope_of(options.start(now, default_tz), None, None, parse_duration(options.gap))
+    warnings = warnings_in_check(calendars, scope, options.per, include_free=options.include_free)
+    return suggestions_json(found, warnings + duration_doubts("the request", {"gap": options.gap}))

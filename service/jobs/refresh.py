@@ -39,7 +39,9 @@ def refresh_if_due(context: Context, name: str) -> bool:
 
 def read_checked(context: Context, name: str, definition: dict[str, object], content: bytes | None) -> Reading:
     """Raises if the content is not a whole calendar."""
-    return Reading(content, context.workers.run(StoredCalendar(name, definition, content).summary, context.tz))
+    return Reading(
+        content, context.workers.run(StoredCalendar(name, definition, content).summary, context.tz, context.now())
+    )
 
 
 def _refresh(context: Context, row: CalendarRow, started: int) -> None:

@@ -5,8 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calendars import Calendar, read_calendar
+from calendars.doubts import weighed
+from calendars.meetings import is_random
 from calendars.model import Recurrence
+from calendars.time import Scope, instant_of
 from service.config.calendar import CalendarDefinition
+from service.times import from_unix
 from service.wire import warnings_json
 
 _MOST_WARNINGS = 1000
@@ -23,9 +27,12 @@ class StoredCalendar:
             return CalendarDefinition.parse(self.definition).schedule(self.name, default_tz)
         return read_calendar(self.content, self.name, tz=self.definition.get("timezone"), default_tz=default_tz)
 
-    def summary(self, default_tz: str) -> dict[str, Any]:
+    def summary(self, default_tz: str, now: int) -> dict[str, Any]:
         calendar = self.read(default_tz)
-        gravest_first = sorted(calendar.warnings, key=lambda warning: not warning.blocks_all_clear)
+        gravest_first = sorted(
+            weighed(calendar.warnings, Scope(instant_of(from_unix(now)))),
+            key=lambda warning: not warning.blocks_all_clear,
+        )
         return {
             "series": len(calendar.series),
             "recurring": sum(any(isinstance(part, Recurrence) for part in each.parts) for each in calendar.series),
@@ -45,8 +52,9 @@ def read_all(stored: Iterable[StoredCalendar], default_tz: str) -> dict[str, Cal
 def earlier_version(content: bytes, candidates: Iterable[StoredCalendar]) -> str | None:
     """The name of the one that has most of its events in common with `content`, if any has."""
     for candidate in candidates:
+        # Exporters that number their UIDs give every calendar the same ones.
         old, new = (
-            {series.uid for series in each.read("UTC").series}
+            {(series.uid, "" if is_random(series.uid) else series.summary) for series in each.read("UTC").series}
             for each in (candidate, replace(candidate, content=content))
         )
         # Two people's calendars share a meeting or two. Two versions of one share most.

@@ -9,11 +9,11 @@ from typing_extensions import TypedDict
 from service.alerts import outbox
 from service.config.calendar import CalendarDefinition
 from service.findings import queries as findings
-from service.findings.finding import CONFLICT
+from service.findings.finding import CONFLICT, VIOLATION
 from service.sources.state import doubt_about
 from service.store.tables import CalendarRow, RuleRow, RunRow, TargetRow
 from service.times import from_unix
-from service.wire import ConflictJson, SpanJson, UndecidedJson, WarningJson
+from service.wire import ConflictJson, OffenderJson, SpanJson, UndecidedJson, WarningJson
 
 _SECRET_KEYS = ("url", "caldav", "username", "password", "token")
 _PENDING: dict[str, Any] = {
@@ -68,6 +68,7 @@ class RuleSummary(TypedDict):
 
 class RuleStatus(RuleSummary):
     conflicts: list[ConflictJson]
+    offenders: list[OffenderJson]
 
 
 class RunStatus(TypedDict):
@@ -144,7 +145,8 @@ def rule_summary(row: RuleRow, feeds: FeedAddresses, tz: str) -> RuleSummary:
 def rule_status(session: Session, row: RuleRow, feeds: FeedAddresses, tz: str) -> RuleStatus:
     known = findings.matching(session, findings.Filter(row.name))
     conflicts = [finding.conflict_json(tz) for finding in known if finding.kind == CONFLICT]
-    return {**rule_summary(row, feeds, tz), "conflicts": conflicts}
+    offenders = [finding.offender_json(tz) for finding in known if finding.kind == VIOLATION and finding.series]
+    return {**rule_summary(row, feeds, tz), "conflicts": conflicts, "offenders": offenders}
 
 
 def runs_of(session: Session, rule: str, tz: str) -> list[RunStatus]:

@@ -1,19 +1,20 @@
 """Answers for stored gates, from timetables that are kept until a gate or one of its calendars changes."""
 
 import threading
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from sqlalchemy import select
 
 from calendars import GateState
-from calendars.rules import Timetable
+from calendars.doubts import doubt_words
+from calendars.rules import Timetable, closed_in_doubt
 from service.config.rule import GateDefinition
 from service.jobs.context import Context
-from service.sources.state import doubt_about, stored_calendars
+from service.sources.state import doubts_about, stored_calendars
 from service.sources.stored_calendar import read_all
 from service.store.definitions import named
 from service.store.tables import CalendarRow, GateRow
-from service.times import from_unix, unix_of
+from service.times import duration_doubts, from_unix, parse_duration, unix_of
 
 
 class Timetables:
@@ -22,7 +23,7 @@ class Timetables:
         self._timetables: dict[str, tuple[object, Timetable]] = {}
         self._locks: dict[str, threading.Lock] = {}
 
-    def state(self, name: str, at: datetime | None = None, duration: timedelta = timedelta(0)) -> GateState:
+    def state(self, name: str, at: datetime | None = None, duration: str = "0") -> GateState:
         context, now = self._context, self._context.now()
         at = from_unix(unix_of(at) if at else now, context.tz)
         with context.database.reading() as session:
@@ -31,8 +32,9 @@ class Timetables:
             added = sorted(row.name for row in calendars if not row.from_config)
             names = definition.calendar_names(added)
             used = [row for row in calendars if row.name in names]
-            if doubt := next(filter(None, (doubt_about(row, now, context.tz) for row in used)), None):
-                return GateState(False, at, None, None, f"Closed to be safe. {doubt}", proved=False)
+            doubt = doubts_about(session, names, now, context.tz)
+            if doubt := doubt or doubt_words(duration_doubts("the request", {"for": duration})):
+                return closed_in_doubt(at, doubt)
             inputs = stored, {row.name: row.digest for row in used}
             with self._locks.setdefault(name, threading.Lock()):
                 known, timetable = self._timetables.get(name, (None, None))
@@ -40,4 +42,4 @@ class Timetables:
                     read = read_all(stored_calendars(session, names), context.tz)
                     timetable = Timetable(definition.gate(added), read, context.tz)
                     self._timetables[name] = inputs, timetable
-        return timetable.state(at, duration)
+        return timetable.state(at, parse_duration(duration))

@@ -267,3 +267,21 @@ def test_a_suggestion_is_clear_of_a_leap_day_that_is_17_years_away():
     assert [each.shift.total_seconds() / 60 for each in suggest([source], "a", since=SINCE, most=3)] == [90, 105, 120]
     with pytest.raises(InvalidValueError, match="no event has the UID 'x'"):
         suggest([source], "x", since=SINCE)
+
+
+def test_a_suggestion_moves_nothing_into_the_past_and_nothing_out_of_it():
+    source = calendar(event("a", MONDAY, "PT1H", WEEKLY), event("b", "20270104T080000Z", "PT12H"))
+    assert suggest([source], "a", since=at("2027-01-04T08:00"))[0].shift == timedelta(hours=11)
+    assert {each.start.day for each in suggest([source], "a", since=at("2027-01-04T10:00"))} == {11}
+
+
+def test_a_clash_that_the_range_cuts_off_is_not_called_weekly_or_a_one_off():
+    events = (event(uid, MONDAY, "PT1H", WEEKLY) for uid in "ab")
+    assert conflicts(*events, until=at("2027-01-06"))[0].repeats == "once in the range checked"
+
+
+def test_a_one_off_in_another_zone_is_not_blamed_on_clock_changes():
+    weekly = event("a", "20270104T100000", "PT1H", WEEKLY, zone="Europe/Berlin")
+    assert [
+        each.cause for each in conflicts(weekly, event("b", "20270111T090000Z"), event("c", "20270712T080000Z"))
+    ] == [None, None]

@@ -1,5 +1,6 @@
 """The solver against plain expansion, over random rules, zones and exceptions."""
 
+import re
 from datetime import datetime, timedelta
 from itertools import islice, product
 
@@ -12,7 +13,7 @@ from calendars.recurrence.rrule import Freq
 from calendars.sequences.occurrences import occurrence_starts
 from calendars.time.clock import END_OF_TIME, instant_of
 from tests.support.ics import SINCE, calendar
-from tests.support.oracle import WEEKDAYS, Plan, first_overlaps, rule_starts, rule_text
+from tests.support.oracle import WEEKDAYS, Plan, first_overlaps, instant, rule_starts, rule_text
 from tests.support.plans import ANY, COARSE, ZONES, edge_day, random_plan, random_rule
 from tests.support.seeds import seeded
 
@@ -116,8 +117,8 @@ def test_every_later_overlap_is_listed_and_counted(rng):
     for conflict in found:
         if conflict.repeats == "only once":
             assert len(listed) == 1
-        if " times in all" in conflict.repeats:
-            assert conflict.repeats.startswith(f"{len(listed)} times")
+        if re.search(r"times in (all|the range)", conflict.repeats):
+            assert conflict.repeats.startswith(f"{len(listed):,} times")
 
 
 def sparse_plan(rng, uid):
@@ -173,9 +174,11 @@ def test_suggestions_are_the_nearest_shifts_that_brute_force_finds_clear(rng):
     others = [span for plan in plans[1:] for span in plan.occurrences(end)]
     expected = []
     for minutes in sorted(range(-180, 181, 30), key=lambda minutes: (abs(minutes), -minutes)):
-        moved = plans[0].occurrences(end, timedelta(minutes=minutes))
+        moved = plans[0].occurrences(end, timedelta(minutes=minutes), near)
         coming = [start for start, _ in moved if start >= near]
-        if coming and ("moved", "others") not in first_overlaps({"moved": moved, "others": others}, near):
+        walls = [wall for wall in plans[0].walls(end.replace(tzinfo=None)) if instant(wall, plans[0].zone) >= near]
+        stays_to_come = walls and instant(walls[0] + timedelta(minutes=minutes), plans[0].zone) >= near
+        if stays_to_come and ("moved", "others") not in first_overlaps({"moved": moved, "others": others}, near):
             expected.append((timedelta(minutes=minutes), coming[0]))
     found = suggest([read(plans)], "s0", since=near, step=timedelta(minutes=30), within=timedelta(hours=3), most=13)
     assert [(each.shift, each.start) for each in found] == expected

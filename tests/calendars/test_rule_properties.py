@@ -23,11 +23,23 @@ class World:
         self.calendars = {name: calendar(*(plan.lines() for plan in group), name=name) for name, group in plans.items()}
 
     def grid(self, selector, gap=timedelta(0)):
-        grid = np.zeros(self.size, bool)
+        """A gap lengthens each occurrence, or each stretch outside, also one that ended just before."""
+        before, more = gap // MINUTE, timedelta(0) if selector.outside else gap
+        grid, origin = np.zeros(before + self.size, bool), self.since - gap
         for plan in self.plans[selector.calendars[0]]:
             for start, end in plan.occurrences(self.since + self.size * MINUTE):
-                grid[max((start - self.since) // MINUTE, 0) : max((end + gap - self.since) // MINUTE, 0)] = True
-        return ~grid if selector.outside else grid
+                grid[max((start - origin) // MINUTE, 0) : max((end + more - origin) // MINUTE, 0)] = True
+        if selector.outside:
+            return np.logical_or.reduce([~grid[late : late + self.size] for late in range(before + 1)])
+        return grid[before:]
+
+    def load(self, names):
+        """How many occurrences are in progress in each minute."""
+        load = np.zeros(self.size, int)
+        for plan in (plan for name in names for plan in self.plans[name]):
+            for start, end in plan.occurrences(self.since + self.size * MINUTE):
+                load[max((start - self.since) // MINUTE, 0) : max((end - self.since) // MINUTE, 0)] += 1
+        return load
 
     def span(self, run):
         return run and (self.since + run[0] * MINUTE, self.since + run[1] * MINUTE)
@@ -86,6 +98,8 @@ def forbidding_rules(rng, world, horizon):
     yield Inside(a, b, horizon), grids[0] & ~grids[1]
     yield Covered(c, horizon), ~grids[2]
     yield AtMost(limit, (a, b, c), horizon), sum(grid.astype(int) for grid in grids) > limit
+    most = rng.randint(0, 5)
+    yield AtMost(most, (Selector(("a", "b", "c")),), horizon), world.load("abc") > most
     yield Never((a, b, c), gap, None, horizon), sum(world.grid(each, gap).astype(int) for each in (a, b, c)) > 1
 
 
@@ -108,6 +122,32 @@ def test_rules_that_forbid_agree_with_the_grid_forever(rng):
         expected = world.span(next(iter(runs(grid)), None))
         status, first = world.check(rule)
         assert (status, first and first[0]) == ("violated" if expected else "ok", expected and expected[0])
+
+
+@seeded(30)
+def test_a_larger_gap_never_clears_a_rule_nor_puts_its_violation_off(rng):
+    world, chosen = rng.choice([random_world, steady_world])(rng), selectors(rng)[: rng.randint(2, 3)]
+    firsts = [
+        world.check(Never(chosen, minutes * MINUTE, None, 40 * MINUTES_A_DAY * MINUTE))[1]
+        for minutes in (0, 5, 90, 2000)
+    ]
+    starts = [first[0] if first else world.since + timedelta(100) for first in firsts]
+    assert starts == sorted(starts, reverse=True)
+
+
+@seeded(40)
+def test_every_offender_has_its_own_first_time_outside(rng):
+    forever = rng.random() < 0.5
+    world, window = steady_world(rng) if forever else random_world(rng), Selector(("c",), outside=rng.random() < 0.5)
+    expected = {}
+    for plan in world.plans["a"] + world.plans["b"]:
+        own = World(world.since, world.size // MINUTES_A_DAY, {"own": [plan]}).grid(Selector(("own",)))
+        if outside := runs(own & ~world.grid(window)):
+            expected[plan.uid] = world.span(outside[0])
+    end = world.since + world.size * MINUTE
+    rule = Inside(Selector(("a", "b")), window, None if forever else world.size * MINUTE)
+    offenders = check_rule(rule, world.calendars, since=world.since).offenders
+    assert {each.series.uid: (each.first.start, min(each.first.end, end)) for each in offenders} == expected
 
 
 def expected_together(world, chosen, lasting, every, total, end):

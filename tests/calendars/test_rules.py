@@ -224,3 +224,27 @@ def test_a_gate_says_for_how_long_and_when_next():
 def test_a_gate_that_cannot_be_sure_is_closed():
     state = check_gate(Gate(closed=(A,)), {"a": calendar(event("x", "20200101"), event("y", "soon"))}, at=SINCE)
     assert (state.open, state.proved) == (False, False)
+
+
+def test_at_most_counts_the_occurrences_of_one_selection_and_cannot_hold_for_too_few():
+    jobs = [event(uid, "20270104T090000Z", "PT1H", "FREQ=DAILY") for uid in "xyz"]
+    assert check(AtMost(2, (A,)), a=jobs).reason.endswith("“x”, “y” and “z”. That is 3, and at most 2 may be.")
+    assert check(AtMost(3, (A,)), a=jobs).status == "ok"
+    assert check(AtMost(1, (Selector(("a", "b")),)), a=jobs[:1], b=jobs[:1]).status == "ok"
+    too_few = check(AtMost(2, (A, B)), a=jobs, b=jobs)
+    assert (too_few.status, too_few.reason.startswith("It cannot fail")) == ("unknown", True)
+
+
+def test_inside_names_each_job_with_its_own_times():
+    jobs = [event("x", "20270104T090000Z"), event("y", "20270104T100000Z"), event("z", "29000104T100000Z")]
+    result = check(Inside(A, B), a=jobs, b=[event("w", "20270101T000000Z", "PT1H", "FREQ=DAILY")])
+    assert result.first == (at("2027-01-04T09:00"), at("2027-01-04T11:00"))
+    assert result.reason.startswith("“x” is not inside b from Mon 4 Jan 2027, 09:00 to 10:00 (UTC).")
+    assert [each.first.start.year for each in result.offenders] == [2027, 2027, 2900]
+
+
+@pytest.mark.parametrize("gate", [Gate(closed=(A,)), Gate(open=(Selector(("a",), outside=True),))])
+def test_a_gate_names_the_free_event_that_would_close_it(gate):
+    calendars = {"a": calendar(event("Freeze", "20270104", "P5D", None, "TRANSP:TRANSPARENT"), event("x", "20260101"))}
+    states = [check_gate(gate, calendars, at=at(day)) for day in ("2027-01-01", "2027-01-05", "2027-01-09")]
+    assert [(each.open, "“Freeze”" in each.reason) for each in states] == [(True, True), (True, True), (True, False)]

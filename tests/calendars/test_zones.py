@@ -3,6 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from calendars import InvalidValueError
 from calendars.time.clock import DAY, first_day_of, instant_of, utc_of
 from calendars.time.iana import zone_named, zone_names
 from tests.support.ics import calendar, event, spans
@@ -45,3 +46,12 @@ def test_the_last_hours_of_9999_can_be_written_in_any_zone():
     last = datetime(9999, 12, 31, 23, tzinfo=UTC)
     assert zone_named("Pacific/Auckland").datetime(instant_of(last)) == last
     assert zone_named("America/Lima").datetime(instant_of(last)).utcoffset() == timedelta(hours=-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [("CEST", "An abbreviation"), ("Europe/Berln", "'Europe/Berlin'"), ("new york", "'America/New_York'")],
+)
+def test_an_unknown_zone_gets_no_hint_that_is_hours_away(name, hint):
+    with pytest.raises(InvalidValueError, match=hint):
+        zone_named(name)

@@ -164,8 +164,8 @@ class Plan:
         struck = rule_starts(self.exrule, self.start, end, with_start=False) if self.exrule else ()
         return sorted((walls | set(self.rdates)) - set(struck))
 
-    def occurrences(self, end, shift=timedelta(0)):
-        """Sorted (start, end) in UTC, for all that start before `end`."""
+    def occurrences(self, end, shift=timedelta(0), moved_from=None):
+        """Sorted (start, end) in UTC, for all that start before `end`. Those from `moved_from` on are shifted."""
         changes = dict(self.edits)
         if self.turn:
             changes[self.turn[0]] = self.turn[0] + self.turn[1], self.turn[2]
@@ -174,6 +174,8 @@ class Plan:
         for wall in self.walls(end.replace(tzinfo=None) + timedelta(4)):
             if instant(wall, self.zone) not in struck:
                 days, seconds, moved = self.days, self.seconds, wall + shift
+                if moved_from and instant(wall, self.zone) < moved_from:
+                    moved = wall
                 if self.turn and wall >= self.turn[0]:
                     days, seconds, moved = 0, self.turn[2], moved + self.turn[1]
                 start, finish = instant(moved, self.zone), instant(moved + timedelta(days), self.zone)

@@ -1,57 +1,118 @@
 """Reads what an event is about: its title, place, people and whether it is free."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
+from typing import NamedTuple
 
 from calendars.formats.ics import vendors
 from calendars.formats.ics.names import BUSY_STATUS
 from calendars.formats.ics.scanner import Component
 from calendars.formats.ics.values import parameters, split, text_of, texts_of, unescaped, value_of
-from calendars.model import Details
+from calendars.model import Details, Invited
 
 _MAILTO = re.compile(r"(.*):\s*mailto:([^\"]*)", re.IGNORECASE)
+_NOBODY = Invited()
+# What an edit takes over for each property that it leaves out.
+_FIELDS = {
+    "summary": {"SUMMARY"},
+    "location": {"LOCATION"},
+    "categories": {"CATEGORIES"},
+    "resources": {"RESOURCES"},
+    "organizer": {"ORGANIZER"},
+    "invited": {"ATTENDEE"},
+    "free": {"TRANSP", BUSY_STATUS},
+}
+INHERITED = frozenset({"DTSTART", "DTEND", "DURATION"}.union(*_FIELDS.values()))
 
 
-def details_of(component: Component, first: dict[str, str], all_day: bool) -> Details:
-    categories: tuple[str, ...] = ()
-    attendees: tuple[str, ...] = ()
-    resources: tuple[str, ...] = ()
-    if "CATEGORIES" in first:
-        categories = tuple([text for line in component.all("CATEGORIES") for text in texts_of(line)])
-    if "RESOURCES" in first:
-        resources = tuple([text for line in component.all("RESOURCES") for text in texts_of(line)])
-    if "ATTENDEE" in first:
-        lines = component.all("ATTENDEE")
-        attendees = tuple(filter(None, map(attendee_of, lines)))
-        resources += tuple(filter(None, map(_booked_resource, lines)))
-    free = _is_free(first.get("TRANSP"), first.get(BUSY_STATUS))
+class _Person(NamedTuple):
+    address: str
+    declined: bool = False
+    is_resource: bool = False
+
+
+def details_of(component: Component, first: dict[str, str], all_day: bool, owner: str) -> Details:
+    """`first` has the first line of each property. `owner` is the calendar's, if it names one."""
     return Details(
-        text_of(first.get("SUMMARY")), text_of(first.get("LOCATION")), categories, attendees, resources, free, all_day
+        text_of(first.get("SUMMARY")),
+        _location(component) if "LOCATION" in first else "",
+        _texts(component, "CATEGORIES") if "CATEGORIES" in first else (),
+        _texts(component, "RESOURCES") if "RESOURCES" in first else (),
+        _person(first["ORGANIZER"]).address if "ORGANIZER" in first else "",
+        _invited(component, owner) if "ATTENDEE" in first else _NOBODY,
+        _is_free(first.get("TRANSP"), first.get(BUSY_STATUS)),
+        all_day,
     )
+
+
+def inheriting(details: Details, omitted: frozenset[str], replaced: Details) -> Details:
+    """RFC 5545 has an edit stand on its own, but a terse one must not slip out of its room or its selection."""
+    return details._replace(**{name: getattr(replaced, name) for name, needs in _FIELDS.items() if needs <= omitted})
+
+
+def combined(copies: list[Details]) -> Details:
+    """For copies of one occurrence: it takes whatever any of them takes."""
+    copies = [each for each in copies if not each.invited.owner_declined] or copies
+    first = min(copies, key=lambda each: (each.summary, each.organizer))
+    invited = first.invited._replace(
+        attendees=_union(each.people for each in copies), resources=_union(each.invited.resources for each in copies)
+    )
+    return first._replace(
+        location="; ".join(_union((each.location,) for each in copies if each.location)),
+        categories=_union(each.categories for each in copies),
+        resources=_union(each.resources for each in copies),
+        invited=invited,
+        free=all(each.free for each in copies),
+    )
+
+
+def _union(lists: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
+    return tuple(sorted({value for values in lists for value in values}))
+
+
+def _texts(component: Component, name: str) -> tuple[str, ...]:
+    return tuple([text for line in component.all(name) for text in texts_of(line)])
+
+
+def _location(component: Component) -> str:
+    if component.names.count("LOCATION") == 1:
+        return text_of(component.first("LOCATION"))
+    lines = [line for line in component.all("LOCATION") if value_of(line)]
+    # Beside a properly written one, "Location:" is a line of the description.
+    return "; ".join(dict.fromkeys(map(text_of, [line for line in lines if line.startswith("LOCATION")] or lines)))
 
 
 @lru_cache(maxsize=64)
 def _is_free(transparency: str | None, busy_status: str | None) -> bool:
-    return value_of(transparency).upper() == "TRANSPARENT" or vendors.is_free_in_outlook(value_of(busy_status))
+    # vCalendar 1.0 writes 1.
+    return value_of(transparency).upper() in ("TRANSPARENT", "1") or vendors.is_free_in_outlook(value_of(busy_status))
+
+
+def _invited(component: Component, owner: str) -> Invited:
+    attendees, resources, declined = [], [], []
+    for address, has_declined, is_resource in map(_person, component.all("ATTENDEE")):
+        if has_declined:
+            declined.append(address.casefold())
+        elif address:
+            attendees.append(address)
+            if is_resource:
+                resources.append(address)
+    if not declined:
+        return Invited(tuple(attendees), tuple(resources))
+    return Invited(tuple(attendees), tuple(resources), frozenset(declined), bool(owner) and owner in declined)
 
 
 @lru_cache(maxsize=4096)
-def attendee_of(line: str) -> str:
+def _person(line: str) -> _Person:
     if ":" not in line:
-        return ""
+        return _Person("")
     # Names with a colon in them come without quotes, so the address is found by its scheme where it has one.
     parts = _MAILTO.fullmatch(line)
     head, value = parts.groups() if parts else split(line)
     given, address = parameters(head), unescaped(value)
-    if given.get("PARTSTAT", "").upper() == "DECLINED":
-        return ""
     # Apple and Outlook write a placeholder, or an address that only their own server knows.
-    nameless = address.lower() in ("", "invalid:nomail") or address.startswith(("/", "urn:"))
-    return (given.get("EMAIL") or given.get("CN") or address) if nameless else address
-
-
-@lru_cache(maxsize=4096)
-def _booked_resource(line: str) -> str:
-    """Rooms and equipment are booked by inviting them."""
-    is_resource = ":" in line and parameters(split(line)[0]).get("CUTYPE", "").upper() in ("ROOM", "RESOURCE")
-    return attendee_of(line) if is_resource else ""
+    if address.lower() in ("", "invalid:nomail") or address.startswith(("/", "urn:")):
+        address = given.get("EMAIL") or given.get("CN") or address
+    declined = given.get("PARTSTAT", "").upper() == "DECLINED"
+    return _Person(address, declined, given.get("CUTYPE", "").upper() in ("ROOM", "RESOURCE"))

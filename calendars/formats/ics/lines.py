@@ -8,6 +8,7 @@ from functools import cached_property
 from calendars.errors import LimitError, UnreadableCalendarError
 from calendars.formats.encoding import decoded, narrowed
 from calendars.formats.ics.names import is_property, is_timing
+from calendars.formats.ics.transfer import as_plain_text, is_encoded, soft_breaks_as_folds
 from calendars.limits import MAX_LINES
 
 # Blank lines come between a line and its continuation when line ends were converted twice.
@@ -26,10 +27,13 @@ class Lines:
         folded = narrowed(data)
         if folded.count(b"\n") > MAX_LINES:
             raise LimitError(f"it has more than {MAX_LINES:,} lines, the limit for one file")
+        encoded = is_encoded(folded)
         self._folded = _unindented(folded)
+        if encoded:
+            self._folded = soft_breaks_as_folds(self._folded)
         # Unfold before decoding: a fold may fall inside a letter.
         unfolded = _BLANK_IN_FOLD.sub(b"\n", self._folded).replace(b"\n ", b"").replace(b"\n\t", b"")
-        self._text, self.not_utf8 = decoded(unfolded.rstrip(b"\0\x1a"))
+        self._text, self.code_page = decoded((as_plain_text(unfolded) if encoded else unfolded).rstrip(b"\0\x1a"))
         if _WEB_PAGE.match(folded) or not _START.search(self._text):
             raise UnreadableCalendarError(_not_a_calendar(folded))
 

@@ -1,4 +1,4 @@
-"""The occurrences of one master event, less those that are struck, in the stretches that edits divide it into."""
+"""The occurrences of one master event, less those that are struck, in the ranges that edits divide it into."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
@@ -9,10 +9,12 @@ from calendars.formats.ics.values import Stamp
 from calendars.formats.ics.vevent import VEvent
 from calendars.limits import WorkLimitError
 from calendars.model import Details, Part, Recurrence, Single
-from calendars.recurrence import ExRule, RecurrenceSet, RRule, exrule_set, is_on_rule
-from calendars.time import DAY, UTC_ZONE, Instant, Length, Wall, Zone
+from calendars.recurrence import ExRule, RecurrenceSet, RRule, exrule_set, is_on_rule, recurrence_set_of
+from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Day, Instant, Length, Wall, Zone
 
 T = TypeVar("T")
+
+_FURTHEST_EAST = 13 * HOUR
 
 
 class Reference(NamedTuple):
@@ -94,7 +96,7 @@ class Master:
     def _recurrence(self, rule: RRule, until: Stamp | None) -> Recurrence | None:
         event, last = self.event, self._last(until)
         if last is not None and last < event.start:
-            event.mend("UNTIL is before DTSTART, so the rule has no occurrences")
+            event.doubt("UNTIL is before DTSTART, so the rule has no occurrences")
             return None
         skipped = self._past_until(until) if until else ()
         return Recurrence(rule, event.start, self.zone, event.length, event.details, None, last, skipped, self._exrules)
@@ -102,14 +104,40 @@ class Master:
     def _last(self, until: Stamp | None) -> Wall | None:
         if until is None:
             return None
+        if self.event.details.all_day and until.zone is UTC_ZONE:
+            return self._last_day(until.wall) * DAY + DAY - 1
         if until.is_date or self.event.details.all_day:
-            return max(until.wall, until.wall_in(self.zone)) // DAY * DAY + DAY - 1
+            return until.wall // DAY * DAY + DAY - 1
         if until.zone is None:
             return until.wall
         instant = until.instant(self.zone)
         wall = self.zone.wall(instant)
         # In the second pass of a repeated hour, all of the first pass is already over.
         return wall if self.zone.walls(instant) else next(self.zone.stretches(wall, wall + DAY))[1] - 1
+
+    def _last_day(self, until: Instant) -> Day:
+        """A UTC UNTIL is the writer's midnight: at the start of the last day, or a second before its end."""
+        at_end = until % MINUTE == MINUTE - 1
+        midnight = until + at_end
+        day = (midnight + _FURTHEST_EAST) // DAY
+        # Clocks near the date line are a whole day apart, so such a midnight can be either of two.
+        if 10 * HOUR <= midnight % DAY <= 12 * HOUR:
+            if self.zone.wall(midnight) % DAY == 0:
+                return self.zone.wall(midnight) // DAY - at_end
+            disputed = (midnight // DAY + 1 - at_end) * DAY
+            if any(recurrence_set_of(rule, self.event.start).has(disputed) for rule, _ in self.event.rules):
+                self.event.doubt("its UNTIL is midnight on both sides of the date line, so its last day is not sure")
+        return day - at_end
+
+    def length_at(self, reference: Reference) -> Length:
+        """Of the occurrence there: an RDATE can have its own."""
+        return self._period_lengths.get(reference.value, self.event.length)
+
+    def ends_before(self, reference: Reference) -> bool:
+        """Whether UNTIL cuts every rule off before it, and no RDATE is there."""
+        lasts = [self._last(until) for _, until in self.event.rules]
+        cut_off = bool(lasts) and all(last is not None and last < self.wall_of(reference) for last in lasts)
+        return cut_off and reference not in self._date_references
 
     def _past_until(self, until: Stamp) -> tuple[tuple[Wall, Wall], ...]:
         """Just after a skipped hour, some earlier wall times mean later instants than UNTIL."""
@@ -142,6 +170,10 @@ class Master:
     @cached_property
     def _sets(self) -> list[RecurrenceSet]:
         return [recurrence.starts() for recurrence in self._recurrences]
+
+    @cached_property
+    def _period_lengths(self) -> dict[Instant, Length]:
+        return {date.zone.instant(date.wall): date.length for date in self._dates if date.length}
 
     @cached_property
     def _date_references(self) -> set[Reference]:

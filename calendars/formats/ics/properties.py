@@ -5,78 +5,104 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from calendars.errors import InvalidValueError
-from calendars.formats.ics.details import attendee_of, details_of
+from calendars.formats.ics.details import INHERITED, details_of
+from calendars.formats.ics.extent import extent_of
 from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.scanner import Component
+from calendars.formats.ics.strays import may_be_about_time
 from calendars.formats.ics.tzid import ZoneResolver
-from calendars.formats.ics.values import Stamp, parameters, parse_stamp, split, split_dates, text_of, value_of
+from calendars.formats.ics.values import Stamp, parameters, parse_stamp, split, split_dates, value_of
 from calendars.formats.ics.vevent import VEvent
-from calendars.model import Details
 from calendars.recurrence import SUB_DAILY_UNITS, Freq, RRule
-from calendars.time import DAY, UTC_ZONE, Length, Zone, parse_length
+from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Length, Zone, minutes_or_months, parse_length
 
 _Properties: TypeAlias = dict[str, str]
 
-_INHERITED = frozenset({"SUMMARY", "LOCATION", "CATEGORIES", "ATTENDEE", "RESOURCES", "DTEND", "DURATION"})
 _RECURRENCE = frozenset({"RRULE", "RDATE", "EXRULE", "EXDATE"})
 _ONLY_ONCE = ("DTSTART", "DTEND", "DURATION", "RECURRENCE-ID", "UID", "STATUS", "TRANSP")
 _ONE_DAY = Length(wall=DAY)
 
 
-def read_event(component: Component, zones: ZoneResolver) -> VEvent:
+def read_component(component: Component, zones: ZoneResolver, owner: str) -> list[VEvent]:
+    """The event, or the periods of a VFREEBUSY. What cannot be read gives one event that is `unreadable`."""
     first = dict(zip(reversed(component.names), reversed(component.lines), strict=True))
-    places = _settle_repeats(component) if len(first) < len(component.names) else []
-    if places:
-        first["LOCATION"] = places[0]
+    try:
+        is_event = component.name == "VEVENT"
+        events = [_event(component, first, zones, owner)] if is_event else list(_busy_times(component, first))
+    except InvalidValueError as error:
+        zones.doubts.clear()
+        events = [_unreadable(component, first, owner)]
+        events[0].doubt(f"the event was skipped: {error}")
+    if events and (zones.doubts or component.strays or events[0].remarks or not component.closed):
+        _note_doubts(events[0], component, zones)
+    return events
+
+
+def _note_doubts(event: VEvent, component: Component, zones: ZoneResolver) -> None:
+    for doubt in dict.fromkeys(zones.doubts):
+        event.doubt(doubt)
+    zones.doubts.clear()
+    telling = [line for line in component.strays if may_be_about_time(line)]
+    for line in component.strays:
+        (event.doubt if line in telling else event.warn)(f"the stray line {line[:60]!r} was dropped")
+    if not component.closed:
+        event.doubt(f"END:{component.name} is missing, so the event may be incomplete")
+    event.extent = extent_of(component) if component.closed and not telling else (0, END_OF_TIME)
+
+
+def _unreadable(component: Component, first: _Properties, owner: str) -> VEvent:
+    event = VEvent(0, UTC_ZONE, Length(), details_of(component, first, False, owner), unreadable=True)
+    event.cancelled = all(map(is_cancelled, component.all("STATUS") or [""]))
+    if component.names.count("TRANSP") > 1:
+        event.details = event.details._replace(free=False)
+    if "RECURRENCE-ID" in first:
+        event.recurrence_id, event.this_and_future = Stamp(0), "RANGE" in first["RECURRENCE-ID"].upper()
+    return event
+
+
+def _event(component: Component, first: _Properties, zones: ZoneResolver, owner: str) -> VEvent:
+    if len(first) < len(component.names):
+        _refuse_contradictions(component)
     start_line = first.get("DTSTART") or first.get("RECURRENCE-ID")
     if start_line is None:
         raise InvalidValueError("it has no DTSTART")
     start = _stamp(start_line, zones)
-    event = VEvent(start.wall, start.zone or zones.floating(), Length(), details_of(component, first, start.is_date))
-    if places[1:]:
-        event.mend("it gives LOCATION twice; the first was used")
+    zone = start.zone or zones.floating(start.is_date)
+    event = VEvent(start.wall, zone, Length(), details_of(component, first, start.is_date, owner))
     _read_length(event, first, zones)
     if not _RECURRENCE.isdisjoint(first):
         _read_recurrence(event, component, zones)
     if edit := first.get("RECURRENCE-ID"):
         event.recurrence_id = _stamp(edit, zones)
         event.this_and_future = _reaches_on(parameters(split_dates(edit)[0]).get("RANGE", "").upper())
-        event.omitted = _INHERITED.difference(first)
+        event.omitted = INHERITED.difference(first)
     event.cancelled = is_cancelled(first.get("STATUS"))
     event.sequence = _sequence(first.get("SEQUENCE"))
     event.modified = first.get("LAST-MODIFIED", "")
     return event
 
 
-def read_busy_times(component: Component) -> Iterator[VEvent]:
-    attendees = tuple(filter(None, map(attendee_of, component.all("ATTENDEE"))))
+def _busy_times(component: Component, first: _Properties) -> Iterator[VEvent]:
+    about = details_of(component, first, False, "")
     for line in component.all("FREEBUSY"):
         head, value = split_dates(line)
         free = parameters(head).get("FBTYPE", "").upper() == "FREE"
-        details = Details(text_of(component.first("SUMMARY")) or "Busy", attendees=attendees, free=free)
+        details = about._replace(summary="Free" if free else about.summary or "Busy", free=free)
         for item in _items(value):
             start, length = _period(item, UTC_ZONE, UTC_ZONE)
             if length is None:
                 raise InvalidValueError(f"FREEBUSY {item[:40]!r} has no end")
-            yield VEvent(
-                start.wall, start.zone or UTC_ZONE, length, details._replace(summary="Free") if free else details
-            )
+            yield VEvent(start.wall, start.zone or UTC_ZONE, length, details)
 
 
 def is_cancelled(status_line: str | None) -> bool:
     return status_line is not None and value_of(status_line).upper() in ("CANCELLED", "CANCELED")
 
 
-def _settle_repeats(component: Component) -> list[str]:
-    """Refuses what contradicts itself about time. Returns the LOCATION lines, if there are several."""
+def _refuse_contradictions(component: Component) -> None:
     for name in _ONLY_ONCE:
         if component.names.count(name) > 1 and len({line.strip().upper() for line in component.all(name)}) > 1:
             raise InvalidValueError(f"it gives {name} twice, with different values")
-    if component.names.count("LOCATION") < 2:
-        return []
-    # Beside a properly written one, "Location:" is a line of the description.
-    places = list(dict.fromkeys(line for line in component.all("LOCATION") if value_of(line)))
-    return [line for line in places if line.startswith("LOCATION")] or places
 
 
 def _reaches_on(edit_range: str) -> bool:
@@ -118,11 +144,13 @@ def _read_length(event: VEvent, first: _Properties, zones: ZoneResolver) -> None
         lengths.append(_length_until(event, _stamp(end, zones)))
     if (duration := first.get("DURATION")) and (text := split(duration)[1]):
         lengths.append(parse_length(text))
+        if text[0] != "P" and (doubt := minutes_or_months(text)):
+            event.doubt(f"DURATION: {doubt}")
     length = lengths[0] if lengths else Length()
     if len(lengths) == 2 and lengths[1].nominal not in (0, length.nominal):
-        event.mend("DTEND and DURATION disagree; DTEND was used")
+        event.doubt("DTEND and DURATION disagree; DTEND was used")
     if length.nominal < 0:
-        event.mend("its end (DTEND) is before its start (DTSTART); the two were swapped")
+        event.doubt("its end (DTEND) is before its start (DTSTART); the two were swapped")
         event.start = event.zone.wall(length.end(event.start, event.zone))
         length = Length(-length.wall, -length.exact)
     event.length = _ONE_DAY if event.details.all_day and not length.nominal else length
@@ -131,10 +159,15 @@ def _read_length(event: VEvent, first: _Properties, zones: ZoneResolver) -> None
 def _length_until(event: VEvent, end: Stamp) -> Length:
     if event.details.all_day:
         return Length(wall=-((event.start - end.wall) // DAY) * DAY)
-    if end.is_date and end.wall // DAY == event.start // DAY:
-        event.mend("DTEND is a date but DTSTART has a time; it was read as the end of that day")
-        end = Stamp(end.wall + DAY)
-    return Length(0, end.instant(event.zone) - event.zone.instant(event.start))
+    start = event.zone.instant(event.start)
+    if end.wall // DAY == event.start // DAY and end.wall <= event.start:
+        if end.is_date:
+            event.doubt("DTEND is a date but DTSTART has a time; it was read as the end of that day")
+            end = Stamp(end.wall + DAY)
+        elif end.instant(event.zone) < start:
+            event.doubt("its end (DTEND) is earlier on the day of its start (DTSTART); it was read as the next day")
+            end = end._replace(wall=end.wall + DAY)
+    return Length(0, end.instant(event.zone) - start)
 
 
 def _read_recurrence(event: VEvent, component: Component, zones: ZoneResolver) -> None:
@@ -162,7 +195,7 @@ def _read_recurrence(event: VEvent, component: Component, zones: ZoneResolver) -
 def read_rrule(event: VEvent, text: str) -> tuple[RRule, Stamp | None]:
     rule, until, mended = parse_rrule(text)
     for message in mended:
-        event.mend(message)
+        event.doubt(message)
     if event.details.all_day:
         if rule.freq < Freq.DAILY and rule.interval % (DAY // SUB_DAILY_UNITS[rule.freq]):
             raise InvalidValueError(f"FREQ={rule.freq.name} needs a DTSTART with a time of day")

@@ -4,20 +4,22 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from zlib import crc32
 
-from calendars.errors import InvalidValueError, LimitError, UnreadableCalendarError
+from calendars.errors import LimitError, UnreadableCalendarError
 from calendars.formats.ics.archive import check_total, is_zip, unpack
+from calendars.formats.ics.extent import extents_in_series
 from calendars.formats.ics.lines import Lines
-from calendars.formats.ics.properties import is_cancelled, read_busy_times, read_event
+from calendars.formats.ics.properties import read_component
 from calendars.formats.ics.scanner import Component, scan, too_many_events
 from calendars.formats.ics.series import join
 from calendars.formats.ics.tzid import OwnZones, ZoneResolver, definitions_in
 from calendars.formats.ics.values import text_of, value_of
+from calendars.formats.ics.versions import first_event, first_start, meetings_among
 from calendars.formats.ics.vevent import VEvent
 from calendars.limits import MAX_DATES, MAX_EVENTS, MAX_FILE_BYTES, MEGABYTE, WorkLimitError
-from calendars.model import Calendar, Notice, Series
+from calendars.model import Calendar, Extent, Notice, Series
 from calendars.time import Zone, zone_named
 
-_NOT_EVENTS = ("VTIMEZONE", "VTODO", "VJOURNAL", "VAVAILABILITY", "VCARD", "VALARM", "X-")
+_NOT_EVENTS = ("VTIMEZONE", "VTODO", "VJOURNAL", "VCARD", "VALARM", "X-")
 
 
 def read_calendar(data: bytes, name: str = "calendar", *, tz: str | None = None, default_tz: str = "UTC") -> Calendar:
@@ -61,6 +63,7 @@ class _File:
 class _Reader:
     def __init__(self, name: str, chosen: Zone | None, default: Zone, progress: Callable[[int], None] | None) -> None:
         self.name, self.chosen, self.default, self.progress = name, chosen, default, progress
+        # The file of each VCALENDAR.
         self.files: list[_File] = []
         self.refusals: list[str] = []
         self.events: dict[str, list[VEvent]] = {}
@@ -68,7 +71,7 @@ class _Reader:
         self.own_zones = OwnZones()
         self.zone: Zone | None = None
         self.used_default = False
-        self.size = self.event_count = self.date_count = 0
+        self.size = self.file_count = self.event_count = self.date_count = 0
 
     def add(self, label: str, data: bytes) -> None:
         check_size(len(data))
@@ -81,7 +84,7 @@ class _Reader:
 
     def _add_file(self, label: str, data: bytes) -> None:
         self.size += len(data)
-        check_total(len(self.files) + len(self.refusals), self.size)
+        check_total(self.file_count + len(self.refusals), self.size)
         try:
             if is_zip(data):
                 raise UnreadableCalendarError("it is a zip inside a zip; unpack it first")
@@ -91,51 +94,39 @@ class _Reader:
             self.refusals.append(f"{label}: {error}" if label else str(error))
             return
         lines.forget_text()
-        self.files.append(_File(label, lines))
-        if lines.not_utf8:
-            message = "the text is not UTF-8 and was read as Windows-1252; if titles look wrong, save it as UTF-8"
+        self.file_count += 1
+        if lines.code_page:
+            message = f"the text is not UTF-8 and was read as {lines.code_page}; if titles look wrong, save it as UTF-8"
             self.warnings.append(Notice(self.name, None, None, f"{label}: {message}" if label else message))
         in_file = {key: zone for calendar in calendars for key, zone in definitions_in(calendar).items()}
         for calendar in calendars:
+            self.files.append(_File(label, lines))
             self._add_calendar(calendar, ZoneResolver(calendar, in_file, self.own_zones, self.chosen, self.default))
 
     def _add_calendar(self, calendar: Component, zones: ZoneResolver) -> None:
         withdrawn = value_of(calendar.first("METHOD")).upper() == "CANCEL"
+        # Google names a person's own calendar by their address.
+        owner = text_of(calendar.first("X-WR-CALNAME")).casefold()
+        number = len(self.files) - 1
         # Last first, so that each component's lines are let go as soon as they are read.
         calendar.children.reverse()
         while calendar.children:
             component = calendar.children.pop()
             if component.name in ("VEVENT", "VFREEBUSY"):
-                self._add_component(component, zones, withdrawn=withdrawn)
-            elif not component.name.startswith(_NOT_EVENTS) and (component.lines or not component.closed):
-                what = "END:VEVENT has no BEGIN" if component.name == "END:VEVENT" else f"{component.name} is unknown"
-                self._warn(None, (len(self.files) - 1, component.index), f"an event may be lost: {what}", blocks=True)
+                uid = text_of(component.first("UID")) or self._made_up_uid(component)
+                self._count(component)
+                for event in read_component(component, zones, owner if "@" in owner else ""):
+                    event.place = number, component.index
+                    event.cancelled |= withdrawn
+                    self.events.setdefault(uid, []).append(event)
+            elif doubt := _what_is_lost(component):
+                self._warn(None, (number, component.index), doubt, True)
         if "DTSTART" in calendar.names:
-            self._warn(None, (len(self.files) - 1, calendar.index), "a DTSTART stands outside any event", blocks=True)
+            self._warn(None, (number, calendar.index), "a DTSTART stands outside any event", True)
+        if (scale := text_of(calendar.first("CALSCALE"))).upper() not in ("", "GREGORIAN"):
+            self._warn(None, (number, calendar.index), f"CALSCALE:{scale[:40]} was read as GREGORIAN", True)
         self.zone = self.zone or zones.zone
         self.used_default |= zones.used_default
-
-    def _add_component(self, component: Component, zones: ZoneResolver, *, withdrawn: bool) -> None:
-        place = len(self.files) - 1, component.index
-        uid = text_of(component.first("UID")) or self._made_up_uid(component)
-        self._count(component)
-        try:
-            events = [read_event(component, zones)] if component.name == "VEVENT" else list(read_busy_times(component))
-        except InvalidValueError as error:
-            matters = not is_cancelled(component.first("STATUS")) or "RECURRENCE-ID" in component.names
-            self._warn(uid, place, f"the event was skipped: {error}", blocks=matters)
-            zones.doubts.clear()
-            return
-        if not component.closed:
-            zones.doubts.append(f"END:{component.name} is missing, so the event may be incomplete")
-        if zones.doubts:
-            for doubt in dict.fromkeys(zones.doubts):
-                self._warn(uid, place, doubt, blocks=True)
-            zones.doubts.clear()
-        for event in events:
-            event.place = place
-            event.cancelled |= withdrawn
-            self.events.setdefault(uid, []).append(event)
 
     def _count(self, component: Component) -> None:
         self.event_count += 1
@@ -153,29 +144,45 @@ class _Reader:
         """The same each time the file is read, and never shared with another event or calendar."""
         telling = (text_of(component.first(name)) for name in ("DTSTART", "SUMMARY", "LOCATION", "FREEBUSY"))
         uid = f"{self.name}/{crc32('|'.join(telling).encode()):08x}"
-        return uid if uid not in self.events else f"{uid}-{self.event_count}"
+        while uid in self.events:
+            uid += f"-{self.event_count}"
+        return uid
 
-    def _warn(self, uid: str | None, place: tuple[int, int], message: str, *, blocks: bool = False) -> None:
+    def _warn(
+        self, uid: str | None, place: tuple[int, int], message: str, blocks: bool, extent: Extent | None = None
+    ) -> None:
         file = self.files[place[0]]
         message = f"{file.label}: {message}" if file.label else message
-        self.warnings.append(Notice(self.name, uid, file.lines.number(place[1]), message, blocks))
+        self.warnings.append(Notice(self.name, uid, file.lines.number(place[1]), message, blocks, extent))
 
     def finish(self) -> Calendar:
         if not self.files:
             raise UnreadableCalendarError(self.refusals[0] if self.refusals else "it holds no .ics file")
         self.warnings += [Notice(self.name, None, None, f"a file was skipped: {each}", True) for each in self.refusals]
-        series, cancelled = [], 0
-        for uid, events in self.events.items():
-            try:
-                summary, parts = join(events)
-            except WorkLimitError as error:
-                self._warn(uid, events[0].place, f"the event was skipped: {error}", blocks=True)
-                continue
-            if parts:
-                series.append(Series(self.name, uid, summary, tuple(parts)))
-            for event in events:
-                cancelled += event.cancelled
-                for message in event.mended or ():
-                    self._warn(uid, event.place, message)
-        zone = self.zone or self.default
-        return Calendar(self.name, tuple(series), zone, tuple(self.warnings), cancelled, self.used_default)
+        meetings = ((uid, own) for uid, events in self.events.items() for own in meetings_among(uid, events))
+        series = tuple([each for uid, events in meetings if (each := self._series(uid, events))])
+        everything = (event for events in self.events.values() for event in events)
+        left_out = sum(event.cancelled or event.details.invited.owner_declined for event in everything)
+        return Calendar(self.name, series, self.zone or self.default, tuple(self.warnings), left_out, self.used_default)
+
+    def _series(self, uid: str, events: list[VEvent]) -> Series | None:
+        first = first_event(events)
+        try:
+            parts = [] if first.unreadable else join([event for event in events if not event.unreadable])
+        except WorkLimitError as error:
+            self._warn(uid, first.place, f"the event was skipped: {error}", True)
+            return None
+        if remarked := [event for event in events if event.remarks]:
+            for event, extent in zip(remarked, extents_in_series(remarked, events, parts), strict=True):
+                for message, is_doubt in dict.fromkeys(event.remarks):
+                    self._warn(uid, event.place, message, is_doubt and bool(extent.details), extent)
+        return Series(self.name, uid, first.details.summary, tuple(parts), first_start(first)) if parts else None
+
+
+def _what_is_lost(component: Component) -> str | None:
+    if component.name == "VAVAILABILITY":
+        return "VAVAILABILITY is not read, so the times that it sets are missing"
+    if component.name.startswith(_NOT_EVENTS) or (component.closed and not component.lines):
+        return None
+    what = "END:VEVENT has no BEGIN" if component.name == "END:VEVENT" else f"{component.name} is unknown"
+    return f"an event may be lost: {what}"

@@ -19,6 +19,12 @@ _RANGES = {
     "BYSETPOS": (-366, 366),
 }
 _PARTS = {"FREQ", "INTERVAL", "COUNT", "UNTIL", "BYDAY", "WKST", "RSCALE", "SKIP", *_RANGES}
+# The table in RFC 5545, section 3.3.10.
+_FORBIDDEN = {
+    "BYWEEKNO": ("by_week_no", set(Freq) - {Freq.YEARLY}),
+    "BYYEARDAY": ("by_year_day", {Freq.DAILY, Freq.WEEKLY, Freq.MONTHLY}),
+    "BYMONTHDAY": ("by_month_day", {Freq.WEEKLY}),
+}
 _DAY_NAMES = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY")
 
 
@@ -55,14 +61,24 @@ def parse_rrule(text: str) -> ParsedRRule:
     )
     if rule.interval < 1:
         raise InvalidValueError(f"INTERVAL={rule.interval} must be 1 or more")
+    rule, mended = _mended(rule, parts)
+    return ParsedRRule(rule, parts.get("UNTIL"), tuple(mended))
+
+
+def _mended(rule: RRule, parts: dict[str, str]) -> tuple[RRule, list[str]]:
     mended = []
+    for name, (attribute, frequencies) in _FORBIDDEN.items():
+        if rule.freq in frequencies and getattr(rule, attribute):
+            mended.append(f"{name} is not allowed with FREQ={rule.freq.name} and was dropped")
+            rule = rule._replace(**{attribute: ()})  # type: ignore[arg-type]
     if rule.occurrences is not None and rule.occurrences < 1:
         mended.append(f"COUNT={rule.occurrences} is below 1 and was ignored")
         rule = rule._replace(occurrences=None)
-    if rule.freq <= Freq.WEEKLY and any(ordinal for ordinal, _ in rule.by_day):
-        mended.append(f"the numbers in BYDAY={parts['BYDAY']} mean nothing with FREQ={rule.freq.name} and were ignored")
+    if (rule.freq <= Freq.WEEKLY or rule.by_week_no) and any(ordinal for ordinal, _ in rule.by_day):
+        other = "BYWEEKNO" if rule.by_week_no else f"FREQ={rule.freq.name}"
+        mended.append(f"the numbers in BYDAY={parts['BYDAY']} mean nothing with {other} and were ignored")
         rule = rule._replace(by_day=tuple(sorted({(0, weekday) for _, weekday in rule.by_day})))
-    return ParsedRRule(rule, parts.get("UNTIL"), tuple(mended))
+    return rule, mended
 
 
 def _split(text: str) -> dict[str, str]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from calendars.errors import LimitError, UnreadableCalendarError
 from calendars.formats.ics.names import BORDERS, KNOWN, NEEDED, TEXTS, TIMING, is_property, is_timing
+from calendars.formats.ics.strays import continues, is_misspelt_timing, may_be_about_time
 from calendars.limits import MAX_EVENTS, MAX_NESTING
 
 _NAME = re.compile(r"\s*([A-Za-z][A-Za-z0-9_-]*)\s*([;:]?)")
@@ -30,6 +31,7 @@ class Component:
     lines: list[str] = field(default_factory=list)
     children: "list[Component]" = field(default_factory=list)
     closed: bool = False
+    strays: tuple[str, ...] = ()
 
     def all(self, name: str) -> list[str]:
         return [line for each, line in zip(self.names, self.lines, strict=True) if each == name]
@@ -56,7 +58,7 @@ class _Scanner:
         for index, line in enumerate(lines):
             name = _CANONICAL.get(line.partition(":")[0].partition(";")[0])
             if name is None:
-                name = self._odd_line(line, previous, previous_line)
+                name = self._odd_line(line, current, previous, previous_line)
                 if name is None:
                     continue
             if self.rest:
@@ -73,7 +75,7 @@ class _Scanner:
             raise UnreadableCalendarError("it is not an iCalendar file: it has no BEGIN:VCALENDAR line")
         return self.calendars
 
-    def _odd_line(self, line: str, previous: str, previous_line: str) -> str | None:
+    def _odd_line(self, line: str, current: Component, previous: str, previous_line: str) -> str | None:
         """The name of a loosely written property. None for the rest of a value with a raw line break in it."""
         match = _NAME.match(line)
         written, separator = match.groups() if match else ("", "")
@@ -87,13 +89,20 @@ class _Scanner:
             return _CANONICAL.get(name, "X-")
         unfinished = previous in NEEDED and ":" not in previous_line and not self.rest
         if separator and ":" in line and not unfinished and (not in_prose or written.isupper()):
+            if may_be_about_time(line) and is_misspelt_timing(name):
+                current.strays += (line,)
             return "X-"
         if previous in NEEDED and line.strip():
             self.rest.append(line)
         return None
 
     def _join_rest(self, current: Component, name: str) -> None:
-        current.lines[-1] = ("\\n" if name in TEXTS else "").join([current.lines[-1], *self.rest])
+        if name in TEXTS:
+            current.lines[-1] = "\\n".join([current.lines[-1], *self.rest])
+        elif continues(name, current.lines[-1], rest := "".join(self.rest)):
+            current.lines[-1] += rest
+        else:
+            current.strays += (" ".join(self.rest),)
         self.rest.clear()
 
     def _border(self, border: str, line: str, index: int) -> Component:

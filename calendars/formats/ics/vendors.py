@@ -4,11 +4,14 @@ import re
 from functools import cache
 
 from calendars.errors import InvalidValueError
-from calendars.formats.ics.values import parse_offset
+from calendars.formats.ics.values import parse_offset, parse_stamp
 from calendars.time import DAY, Zone, find_zone, first_day_of, fixed_zone, zone_names
 
+THESE_YEARS = first_day_of(2025) * DAY
+
 _DISPLAY_NAME = re.compile(r"\(\s*(?:UTC|GMT)\s*([-+][0-9:.]+)?\s*\)(.*)")
-_BARE_OFFSET = re.compile(r"(?:UTC|GMT)\s*([-+][0-9]{2}:?[0-9]{2})")
+_BARE_OFFSET = re.compile(r"(?:UTC|GMT|UT)?([-+][0-9:.]+)")
+_DIRECTIONS = {"central", "eastern", "mountain", "pacific", "atlantic", "north", "south", "east", "west", "general"}
 # The places in Windows display names that are not also the last part of an IANA name.
 _PLACES = {
     "eastern time": "America/New_York",
@@ -39,10 +42,12 @@ _PLACES = {
 }
 
 
-def zone_behind_prefix(tzid: str) -> Zone | None:
-    """Mozilla, Evolution and Citadel put a path before the IANA name; others write its underscores as spaces."""
-    pieces = tzid.replace(" ", "_").split("/")[-3:]
-    return next(filter(None, (find_zone("/".join(pieces[start:])) for start in range(len(pieces)))), None)
+def iana_zone(tzid: str, *, with_area: bool) -> Zone | None:
+    """Mozilla, Evolution and Citadel put a path before the IANA name; others spell its separators their own way."""
+    name = tzid.replace(" ", "_").replace("\\", "/")
+    pieces = name.split("/")[-3:]
+    spellings = ["/".join(pieces[start:]) for start in range(len(pieces))] + [re.sub("[-_.]", "/", name, count=1)]
+    return next(filter(None, (find_zone(each) for each in spellings if ("/" in each) == with_area)), None)
 
 
 def windows_zone(tzid: str) -> Zone | None:
@@ -61,25 +66,51 @@ def _windows_names() -> dict[str, str]:
 def display_zone(tzid: str) -> Zone | None:
     """Exchange also writes what Windows shows in its menu, such as (UTC+01:00) Amsterdam, Berlin, Bern.
 
-    The first place that has the stated offset decides. Java and Android write a bare GMT+02:00.
+    The first place that has the stated offset decides. With no offset, the places must agree with each other.
     """
-    match = _DISPLAY_NAME.fullmatch(tzid.upper()) or _BARE_OFFSET.fullmatch(tzid.upper())
-    if not match:
-        return None
+    match = _DISPLAY_NAME.fullmatch(tzid.upper())
+    offset = offset_named(match[1] or "+0") if match else None
+    places = [place.strip() for place in re.split(r"[,:;/(]", (match[2] if match else tzid).lower())]
+    if offset is not None and (not places[0] or places[0].startswith("coordinated universal time")):
+        return fixed_zone(offset)
+    zones = [find_zone(_places()[place]) for place in places if place in _places()]
+    fitting = [zone for zone in zones if zone and (not match or offset in zone.offsets_from(THESE_YEARS))]
+    agree = (
+        match
+        or len({frozenset(zone.changes_from(THESE_YEARS)) or zone.offset_at(THESE_YEARS) for zone in fitting}) == 1
+    )
+    return fitting[0] if fitting and agree else None
+
+
+def offset_named(tzid: str) -> int | None:
+    """Java and Android write GMT+02:00, and others UTC+2, +0200 or Z."""
+    match = _BARE_OFFSET.fullmatch(tzid.upper().replace("\N{MINUS SIGN}", "-").replace(" ", ""))
     try:
-        offset = parse_offset((match[1] or "0").replace(".", ":"))
+        return parse_offset(match[1].replace(".", ":")) if match else 0 if tzid.upper() == "Z" else None
     except InvalidValueError:
         return None
-    if match.re is _BARE_OFFSET or match[2].strip().startswith("COORDINATED UNIVERSAL TIME"):
-        return fixed_zone(offset)
-    places = re.split(r"[,:;/(]", match[2].lower())
-    zones = (find_zone(_places().get(place.strip(), "")) for place in places)
-    return next((zone for zone in zones if zone and offset in zone.offsets_from(first_day_of(2025) * DAY)), None)
+
+
+def vcalendar_zone(standard: str, summers: list[str]) -> Zone:
+    """vCalendar 1.0 gives the offset of its local times as TZ, and each summer as DAYLIGHT:TRUE;offset;start;end."""
+    winter, changes = parse_offset(standard), []
+    for fields in (line.split(";") for line in summers if line.upper().startswith("TRUE")):
+        if len(fields) < 4:
+            raise InvalidValueError("a DAYLIGHT line lacks its offset, start or end")
+        summer = parse_offset(fields[1])
+        changes.append((parse_stamp(fields[2]).instant(fixed_zone(winter)), summer))
+        changes.append((parse_stamp(fields[3]).instant(fixed_zone(summer)), winter))
+    zone = Zone(fixed_zone(winter).name, winter, sorted(changes)) if changes else fixed_zone(winter)
+    if not zone.orderly:
+        raise InvalidValueError("its DAYLIGHT lines contradict each other")
+    return zone
 
 
 @cache
 def _places() -> dict[str, str]:
-    return {key.rpartition("/")[2].replace("_", " "): name for key, name in zone_names().items()} | _PLACES
+    cities = {key.rpartition("/")[2].replace("_", " "): name for key, name in zone_names().items()}
+    # Canada/Central and Brazil/West name no place.
+    return {city: name for city, name in cities.items() if city not in _DIRECTIONS} | _PLACES
 
 
 def is_free_in_outlook(busy_status: str) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from calendars.formats.ics.values import Stamp
 from calendars.model import Details
 from calendars.recurrence import RRule
-from calendars.time import Length, Wall, Zone
+from calendars.time import Instant, Length, Wall, Zone
 
 
 @dataclass(slots=True)
@@ -26,11 +26,22 @@ class VEvent:
     cancelled: bool = False
     sequence: int = 0
     modified: str = ""
-    # The properties that an edit leaves out, and so takes from its master.
+    # The properties that an edit leaves out, and so takes from the occurrence that it replaces.
     omitted: frozenset[str] = frozenset()
-    # For warnings: the file, and the index of the event's first line in it.
+    # The number of its VCALENDAR among all that were read, and the index of its first line in that file.
     place: tuple[int, int] = (0, 0)
-    mended: list[str] | None = None
+    # Each warning, and whether it is a doubt: something about its times that had to be guessed.
+    remarks: tuple[tuple[str, bool], ...] = ()
+    # With a doubt: the time within which it lies, whatever was meant.
+    extent: tuple[Instant, Instant] | None = None
+    unreadable: bool = False
 
-    def mend(self, message: str) -> None:
-        self.mended = [*(self.mended or ()), message]
+    @property
+    def instant(self) -> Instant:
+        return self.zone.instant(self.start)
+
+    def warn(self, message: str) -> None:
+        self.remarks += ((message, False),)
+
+    def doubt(self, message: str) -> None:
+        self.remarks += ((message, True),)

@@ -23,6 +23,10 @@ class _Observance(NamedTuple):
     sets: list[RecurrenceSet]
 
 
+def changes_its_clock(component: Component) -> bool:
+    return len({value_of(child.first("TZOFFSETTO")) for child in component.children}) != 1
+
+
 def zone_of(name: str, component: Component) -> Zone:
     parts = [child for child in component.children if child.name in ("STANDARD", "DAYLIGHT")]
     offsets = [parse_offset(value_of(part.first("TZOFFSETTO"))) for part in parts]

@@ -8,7 +8,7 @@ from service.config.base import Definition, Duration, Moment
 from service.config.rule import GateDefinition
 from service.store.definitions import all_of
 from service.store.tables import GateRow
-from service.times import parse_duration, parse_moment
+from service.times import parse_moment
 from service.web.api.requests import json_body, query, saved
 from service.web.openapi import documented
 from service.web.parts import parts
@@ -41,7 +41,7 @@ def get_gate(name: str) -> GateJson:
     """Whether work may start, for how long, and when next. A closed gate answers 200 too: read `open`."""
     options = query(GateOptions)
     at = parse_moment(options.at, parts.context.tz) if options.at else None
-    return gate_json(name, parts.gates.state(name, at, parse_duration(options.duration)))
+    return gate_json(name, parts.gates.state(name, at, options.duration))
 
 
 @blueprint.put("/<name>")

@@ -5,17 +5,19 @@ from datetime import timedelta
 from itertools import islice
 
 from calendars import Calendar, Never, Suggestion, Together
+from calendars.doubts import doubt_words
 from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.model import SeriesPart, doubt_words
+from calendars.meetings import as_one_series, by_meeting, is_same_meeting
+from calendars.model import Series, SeriesPart
 from calendars.repair import suggest_among
-from calendars.rules import SelectedTime, Selection, coming_spans, warnings_of
-from calendars.solver import shared_values
+from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
+from calendars.sharing import shared_values
 from calendars.time import DAY, Instant, Scope, instant_of, scope_of, zone_named
 from calendars.timesets import Window
 from calendars.words import comparable
 from service.config.rule import RuleDefinition
-from service.findings.finding import Finding
+from service.findings.finding import CONFLICT, Finding
 from service.times import from_unix
 from service.web.explanations.pair import MOST_BARS, ExplanationView, PageInputs, view_of_pair
 from service.web.explanations.pictures import timeline, timeline_range, year_end, year_view
@@ -29,24 +31,28 @@ def explain_finding(
     finding: Finding, rule: RuleDefinition, added: list[str], inputs: PageInputs
 ) -> ExplanationView | None:
     """None if what it was found in is no longer there."""
-    calendars, requirement = inputs.read(), rule.requirement(added)
+    calendars, requirement = inputs.read(), rule.rule(added)
+    if isinstance(requirement, Inside) and finding.series:
+        [series] = finding.series
+        only = replace(requirement.each, calendars=(series["calendar"],), uid=(series["uid"],))
+        requirement = replace(requirement, each=only)
     selections = [Selection(selector, calendars) for selector in requirement.selectors]
-    if not finding.pair:
-        return _explain_violation(finding, rule, added, selections, calendars, inputs)
+    if finding.kind != CONFLICT:
+        return _explain_violation(finding, requirement, selections, calendars, inputs)
     if not isinstance(requirement, Never):
         return None
     sharing = finding.pair["shared"] and comparable(finding.pair["shared"])
-    own = [_own_parts(selections, finding.pair[side]["uid"]) for side in "ab"]
+    own = [_meeting_of(finding, index, selections) for index in (0, 1)]
     parts = [[part for _, part in side if sharing in shared_values(part.details, rule.per)] for side in own]
     if not all(parts):
         return None
     a, b = (replace(side[0][0], parts=tuple(dict.fromkeys(kept))) for side, kept in zip(own, parts, strict=True))
-    warnings = warnings_of(requirement.selectors, calendars)
+    scope = scope_of(inputs.now, None, inputs.tz, requirement.gap)
+    warnings = warnings_of(selections, calendars, scope, rule.per)
     explanation = explain(a, b, warnings, since=inputs.now, tz=inputs.tz, gap=requirement.gap)
     view = view_of_pair(explanation, inputs)
-    if a.uid == b.uid or explanation.conflict is None:
+    if is_same_meeting(a, b) or explanation.conflict is None:
         return view
-    scope = scope_of(inputs.now, None, inputs.tz, requirement.gap)
     cards = [
         replace(card, suggestions=_free_slots(side, selections, scope, rule))
         for card, side in zip(view.cards, own, strict=True)
@@ -54,16 +60,25 @@ def explain_finding(
     return replace(view, cards=cards, doubt=doubt_words(warnings))
 
 
-def _own_parts(selections: list[Selection], uid: str) -> list[SeriesPart]:
-    return [(series, part) for selection in selections for series, part in selection.parts if series.uid == uid]
+def _meeting_of(finding: Finding, index: int, selections: list[Selection]) -> list[SeriesPart]:
+    """The selected parts of one of its series and of that one's copies."""
+    named, first_starts = finding.series[index], finding.traits.get("first_starts")
+
+    def is_named(series: Series) -> bool:
+        return series.calendar == named["calendar"] and (not first_starts or series.first_start == first_starts[index])
+
+    meetings = by_meeting(each for selection in selections for each in selection.parts if each[0].uid == named["uid"])
+    return next((parts for parts in meetings if any(is_named(series) for series, _ in parts)), [])
 
 
 def _free_slots(
     own: list[SeriesPart], selections: list[Selection], scope: Scope, rule: RuleDefinition
 ) -> list[Suggestion]:
     """Clear of all that the rule compares it with: by quarter hours if it can be, else by days."""
-    series = replace(own[0][0], parts=tuple(dict.fromkeys(part for _, part in own)))
-    holding = [selection for selection in selections if _own_parts([selection], series.uid)]
+    series = as_one_series(own)
+    holding = [
+        selection for selection in selections if any(is_same_meeting(each, series) for each, _ in selection.parts)
+    ]
     others = [selection for selection in selections if [selection] != holding] or selections
     rivals = [each for selection in others for each in selection.parts]
     searches = _SEARCHES[1:] if series.parts[0].details.all_day else _SEARCHES
@@ -71,27 +86,27 @@ def _free_slots(
 
 
 def _explain_violation(
-    finding: Finding,
-    rule: RuleDefinition,
-    added: list[str],
-    selections: list[Selection],
-    calendars: dict[str, Calendar],
-    inputs: PageInputs,
+    finding: Finding, requirement: Rule, selections: list[Selection], calendars: dict[str, Calendar], inputs: PageInputs
 ) -> ExplanationView | None:
     if finding.start is None or finding.end is None:
         return None
-    zone, requirement = zone_named(inputs.tz), rule.requirement(added)
+    zone = zone_named(inputs.tz)
     start, end = (instant_of(from_unix(time)) for time in (finding.start, finding.end))
     low, high = timeline_range(start - 3600, max(end, start) + 3600, zone)
     window = Window(low // DAY - _AROUND, (high - low) // DAY + 2 * _AROUND, Budget(MAX_SET_STEPS))
-    rows = [(each.label, "ab"[index % 2], _spans_of(each, window, low, high)) for index, each in enumerate(selections)]
+    labels = [each["summary"] or each["uid"] for each in finding.series]
+    labels += [each.label for each in selections[len(labels) :]]
+    rows = [
+        (label, "ab"[index % 2], _spans_of(each, window, low, high))
+        for index, (label, each) in enumerate(zip(labels, selections, strict=True))
+    ]
     view = ExplanationView(
         "violated", finding.reason, timeline=timeline([*rows, ("Violation", "both", [(start, end)])], low, high, zone)
     )
     if isinstance(requirement, Together):
         return view
     until = year_end(start, zone)
-    spans = coming_spans(
+    [spans] = coming_spans(
         replace(requirement, horizon=None),
         calendars,
         since=zone.datetime(start),

@@ -7,7 +7,7 @@ from itertools import islice
 from calendars import Calendar, Conflict, Series, Suggestion
 from calendars.conflicts import first_overlap
 from calendars.explain import Explanation, SequenceView, explain
-from calendars.meetings import series_with_uid
+from calendars.meetings import as_one_series, meeting_named, names_in
 from calendars.model import title_of
 from calendars.sequences import occurrence_starts
 from calendars.solver import days_with_overlap
@@ -67,7 +67,7 @@ def explain_chosen(chosen: list[tuple[str, str]], inputs: PageInputs) -> Explana
     calendars = inputs.read()
     if missing := [name for name, _ in chosen if name not in calendars]:
         raise NotFoundError(f"there is no calendar called {missing[0]!r}")
-    a, b = (series_with_uid([calendars[name]], uid) for name, uid in chosen)
+    a, b = (as_one_series(meeting_named([calendars[name]], uid)) for name, uid in chosen)
     warnings = [warning for calendar in calendars.values() for warning in calendar.warnings]
     return view_of_pair(explain(a, b, warnings, since=inputs.now, tz=inputs.tz), inputs)
 
@@ -75,7 +75,11 @@ def explain_chosen(chosen: list[tuple[str, str]], inputs: PageInputs) -> Explana
 def find_series(searches: list[str], inputs: PageInputs) -> list[tuple[list[tuple[str, str, str]], int]]:
     """For each search, some (calendar, UID, title) that match, and how many do."""
     everything = sorted(
-        ((each.calendar, each.uid, title_of(each)) for calendar in inputs.read().values() for each in calendar.series),
+        (
+            (each.calendar, name, title_of(each))
+            for calendar in inputs.read().values()
+            for name, each in names_in(calendar)
+        ),
         key=lambda row: (row[0], row[2].casefold()),
     )
     found = [

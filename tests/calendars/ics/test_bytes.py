@@ -169,9 +169,6 @@ def test_a_loosely_written_rule_is_never_taken_for_prose(before, line):
     assert parts_of(before, line)[0].rule.freq.name == "WEEKLY"
 
 
-def test_a_second_location_is_named_and_a_colon_in_a_name_does_not_hide_the_address():
+def test_a_second_location_counts_too_and_a_colon_in_a_name_does_not_hide_the_address():
     part, warnings = parts_of("LOCATION:Oak", "LOCATION:Elm", "ATTENDEE;CN=Team: desk:mailto:desk@example.org")
-    assert (part.details.attendees, warnings) == (
-        ("desk@example.org",),
-        ["it gives LOCATION twice; the first was used"],
-    )
+    assert (part.details.location, part.details.people, warnings) == ("Oak; Elm", ("desk@example.org",), [])

@@ -72,9 +72,92 @@ def test_a_time_on_an_all_day_series_means_its_date(exdate):
     ]
 
 
-@pytest.mark.parametrize(("zone", "until"), [(BERLIN, "20270110T230000Z"), ("America/Lima", "20270111T000000Z")])
-def test_a_utc_until_on_an_all_day_series_is_the_later_of_its_dates(zone, until):
-    assert days(event("a", "20270110", None, f"FREQ=DAILY;UNTIL={until}"), tz=zone) == ["01-10T00:00", "01-11T00:00"]
+@pytest.mark.parametrize("zone", [BERLIN, "America/Lima", "UTC", "Asia/Tokyo"])
+@pytest.mark.parametrize(
+    "until", ["0110T230000", "0111T000000", "0111T080000", "0110T150000", "0111T235959", "0111T225959", "0112T075959"]
+)
+def test_a_utc_until_on_an_all_day_series_is_the_writers_midnight_in_any_readers_zone(zone, until):
+    source = calendar(event("a", "20270110", None, f"FREQ=DAILY;UNTIL=2027{until}Z"), tz=zone)
+    assert ([start[5:10] for start in starts(source)], source.warnings) == (["01-10", "01-11"], ())
+
+
+def test_an_until_at_the_date_line_is_sure_only_in_the_writers_zone():
+    leave = event("a", "20270110", None, "FREQ=DAILY;UNTIL=20270110T110000Z")
+    assert [len(days(leave, tz=zone)) for zone in ("Pacific/Auckland", "Pacific/Pago_Pago")] == [2, 1]
+    assert [len(calendar(leave, tz=zone).warnings) for zone in ("Pacific/Auckland", BERLIN)] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("rule", "part"),
+    [
+        ("FREQ=MONTHLY;BYYEARDAY=4", "BYYEARDAY"),
+        ("FREQ=MONTHLY;BYWEEKNO=1", "BYWEEKNO"),
+        ("FREQ=WEEKLY;INTERVAL=4;BYMONTHDAY=4", "BYMONTHDAY"),
+    ],
+)
+def test_a_part_that_the_frequency_forbids_is_dropped_with_a_doubt(rule, part):
+    source = calendar(event("a", "20270104T090000Z", "PT1H", rule))
+    [warning] = source.warnings
+    assert (len(starts(source)) >= 12, part in warning.message, warning.blocks_all_clear) == (True, True, True)
+
+
+@pytest.mark.parametrize(
+    ("after", "stray", "blocks"),
+    [
+        ("DTSTART", "TITLE=Stand-up", False),
+        ("RRULE", "see the wiki", False),
+        ("DURATION", "moved from 20270103", True),
+        ("DURATION", "EXDTAE:20270111T080000Z", True),
+    ],
+)
+def test_a_stray_line_costs_only_itself(after, stray, blocks):
+    source = calendar([each for line in weekly() for each in ([line, stray] if line.startswith(after) else [line])])
+    assert len(starts(source)) == 3
+    assert [(stray in each.message, each.blocks_all_clear) for each in source.warnings] == [(True, blocks)]
+
+
+def test_a_rule_that_a_raw_line_break_cuts_is_joined():
+    assert len(days(event("a", "20270104T090000Z", "PT1H", "FREQ=WEEKLY;COUNT=4;", "BYDAY=MO,TU"))) == 4
+
+
+def test_a_series_that_was_copied_from_an_occurrence_keeps_its_rule():
+    copied = edit(":20270104T080000Z", "20270104T100000", "RRULE:FREQ=WEEKLY;COUNT=3")
+    assert days(copied) == ["01-04T10:00", "01-11T10:00", "01-18T10:00"]
+    assert days(edit(":20270111T090000Z", "20270112T100000"), copied) == ["01-04T10:00", "01-12T10:00", "01-18T10:00"]
+
+
+def test_a_newer_until_drops_older_edits_past_it():
+    master = event("a", "20270104T090000", "PT1H", "FREQ=WEEKLY;UNTIL=20270105", "SEQUENCE:2", zone=BERLIN)
+    assert [len(days(master, edit(":20270111T080000Z", "20270112T090000", f"SEQUENCE:{n}"))) for n in (1, 2)] == [1, 2]
+
+
+def test_an_edit_without_a_start_stays_where_an_edit_from_there_on_has_put_it():
+    terse = ["BEGIN:VEVENT", "UID:a", "RECURRENCE-ID:20270118T080000Z", "SUMMARY:Last", "END:VEVENT"]
+    source = calendar(
+        weekly(), terse, edit(";RANGE=THISANDFUTURE:20270111T080000Z", "20270111T140000", "DURATION:PT2H")
+    )
+    assert spans(source)[-1] == "2027-01-18 14:00+0100 18 16:00+0100"
+
+
+def test_what_the_owner_declined_does_not_count():
+    def answer(status):
+        return f"ATTENDEE;PARTSTAT={status}:mailto:Desk@example.org"
+
+    events = weekly(answer("DECLINED")), edit(":20270111T080000Z", "20270111T090000", answer("ACCEPTED"))
+    assert days("X-WR-CALNAME:desk@example.org", *events) == ["01-11T09:00"]
+    assert len(days("X-WR-CALNAME:lab@example.org", *events)) == 3
+
+
+@pytest.mark.parametrize(
+    "lines", [["BEGIN:VAVAILABILITY", "BEGIN:AVAILABLE", "END:AVAILABLE", "END:VAVAILABILITY"], ["CALSCALE:HEBREW"]]
+)
+def test_what_affects_time_and_is_not_read_blocks_the_all_clear(lines):
+    assert find_conflicts([calendar(lines)], since=SINCE).status == "unknown"
+
+
+def test_two_events_on_one_start_that_share_a_uid_are_not_one_for_sure():
+    twins = (event("1", "20270104T090000Z", summary=title) for title in ("Choir", "Chess"))
+    assert find_conflicts([calendar(*twins)], since=SINCE).status == "unknown"
 
 
 @pytest.mark.parametrize(
@@ -83,7 +166,9 @@ def test_a_utc_until_on_an_all_day_series_is_the_later_of_its_dates(zone, until)
         (["DTSTART:20270327", "DTEND:20270327"], ["2027-03-27 00:00+0100 28 00:00+0100"], None),
         (["DTSTART;VALUE=DATE:20270328T000000"], ["2027-03-28 00:00+0100 29 00:00+0200"], None),
         (["DTSTART:20270104T090000", "DTEND:20270104T090000Z"], ["2027-01-04 09:00+0100 04 10:00+0100"], None),
-        (["DTSTART:20270104T090000", "DTEND:20270104T080000"], ["2027-01-04 08:00+0100 04 09:00+0100"], "swapped"),
+        (["DTSTART:20270104T220000", "DTEND:20270104T060000"], ["2027-01-04 22:00+0100 05 06:00+0100"], "next day"),
+        (["DTSTART:20270105T090000", "DTEND:20270104T080000"], ["2027-01-04 08:00+0100 05 09:00+0100"], "swapped"),
+        (["DTSTART:20270104T090000", "DURATION:1M"], ["2027-01-04 09:00+0100 04 09:01+0100"], "minutes or months"),
         (["DTSTART:20270106", "DTEND:20270104"], ["2027-01-04 00:00+0100 06 00:00+0100"], "swapped"),
         (["DTSTART:20270104T090000", "DTEND:20270104"], ["2027-01-04 09:00+0100 05 00:00+0100"], "end of that day"),
         (
@@ -95,11 +180,11 @@ def test_a_utc_until_on_an_all_day_series_is_the_later_of_its_dates(zone, until)
         (["DTSTART:20270104", "RRULE:FREQ=YEARLY;COUNT=0"], ["2027-01-04 00:00+0100 05 00:00+0100"], "COUNT=0"),
     ],
 )
-def test_lengths_and_mends(lines, expected, warning):
+def test_a_guess_about_a_time_is_named_and_blocks_the_all_clear(lines, expected, warning):
     source = calendar(["BEGIN:VEVENT", "UID:a", *lines, "END:VEVENT"], tz=BERLIN)
     assert spans(source) == expected
     assert [(warning in each.message, each.blocks_all_clear) for each in source.warnings] == (
-        [(True, False)] if warning else []
+        [(True, True)] if warning else []
     )
 
 

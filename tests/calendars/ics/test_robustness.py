@@ -87,7 +87,7 @@ def test_the_scanner_reads_what_icalendar_reads(rng):
         theirs["summary"],
         theirs["location"],
     )
-    assert (list(run.details.categories), run.details.attendees) == (theirs.categories, ("desk@example.org",))
+    assert (list(run.details.categories), run.details.people) == (theirs.categories, ("desk@example.org",))
     assert (utc_of(run.zone.instant(run.start)), utc_of(run.length.end(run.start, run.zone))) == (
         theirs.start,
         theirs.end,

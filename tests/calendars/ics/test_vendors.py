@@ -1,10 +1,12 @@
 """Zones as producers name and define them, and their other habits."""
 
+# ruff: noqa: RUF001
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.support.ics import calendar, conflicts, event, starts
+from calendars import read_calendar
+from tests.support.ics import calendar, conflicts, event, ics, occurrences, starts
 
 WINTER_AND_SUMMER = "FREQ=MONTHLY;INTERVAL=6;COUNT=2"
 
@@ -41,13 +43,30 @@ def vtimezone(name, winter, summer, start="16010101T020000", *lines):
         ("Exchange 2003", '"(GMT) Greenwich Mean Time : Dublin, Edinburgh, Lisbon, London"', ["+00:00", "+01:00"]),
         ("Exchange 2003", "(GMT+05.30) Chennai/Kolkata/Mumbai/New Delhi", ["+05:30", "+05:30"]),
         ("Android", "GMT+02:00", ["+02:00", "+02:00"]),
+        ("a booking system", "UTC+1", ["+01:00", "+01:00"]),
+        ("a booking system", '"-05:30"', ["-05:30", "-05:30"]),
+        ("a booking system", '"(UTC+03:00)"', ["+03:00", "+03:00"]),
+        ("a booking system", "US-Eastern", ["-05:00", "-04:00"]),
+        ("GroupWise", '"Amsterdam, Belgrade, Berlin, Brussels"', ["+01:00", "+02:00"]),
+        ("Exchange", '"Eastern Time (US & Canada)"', ["-05:00", "-04:00"]),
     ],
 )
 def test_zone_names(producer, tzid, expected):
     assert offsets(tzid) == (expected, []), producer
 
 
-@pytest.mark.parametrize("tzid", ["Europe", "../../etc/passwd", "Customized Time Zone", '"(UTC+01:00) Atlantis"'])
+@pytest.mark.parametrize(
+    "tzid",
+    [
+        "Europe",
+        "../../etc/passwd",
+        "Customized Time Zone",
+        '"(UTC+01:00) Atlantis"',
+        '"Berlin, Lisbon"',
+        "Central",
+        "CEST",
+    ],
+)
 def test_an_unknown_zone_falls_back_on_the_calendars_and_prevents_the_all_clear(tzid):
     found, [doubt] = offsets(tzid, tz="Asia/Tokyo")
     assert found == ["+09:00", "+09:00"]
@@ -134,3 +153,66 @@ def test_google_books_a_room_by_inviting_it():
 def test_apples_placeholder_address_does_not_make_two_people_one():
     events = (event(name, "20270104T090000Z", "PT1H", None, f"ATTENDEE;CN={name}:invalid:nomail") for name in "ab")
     assert conflicts(*events, per="attendee") == []
+
+
+@pytest.mark.parametrize("name", ["EST", "GMT"])
+def test_a_files_own_definition_of_an_abbreviation_stands(name):
+    assert offsets(name, vtimezone(name, "-0500", "-0400")) == (["-05:00", "-04:00"], [])
+    assert "is broken" in offsets(name, vtimezone(name, "-0500", "late"))[1][0]
+
+
+def test_a_windows_name_stands_unless_the_file_defines_it_with_no_summer_time():
+    name = "Eastern Standard Time"
+    assert offsets(name, vtimezone(name, "+0100", "+0200"))[0] == ["-05:00", "-04:00"]
+    assert offsets(name, vtimezone(name, "-0500", "-0500"))[0] == ["-05:00", "-05:00"]
+
+
+def test_a_zone_that_is_defined_in_two_ways_is_not_sure():
+    one, other = vtimezone("Ours", "-0500", "-0400"), vtimezone("Ours", "+0100", "+0200")
+    assert (offsets("Ours", one, one)[1], len(offsets("Ours", one, other)[1])) == ([], 1)
+
+
+def test_vcalendar_gives_its_zone_as_tz_and_daylight_and_free_as_1():
+    meeting = event("a", "20270104T090000", "PT1H", WINTER_AND_SUMMER, "TRANSP:1")
+    source = calendar("TZ:-05", "DAYLIGHT:TRUE;-04;20270314T020000;20271107T020000;EST;EDT", meeting, tz="UTC")
+    assert [(each.start.isoformat()[-6:], each.free) for each in occurrences(source)] == [
+        ("-05:00", True),
+        ("-04:00", True),
+    ]
+    assert calendar("TZ:east", meeting).warnings[0].blocks_all_clear
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        b"SUMMARY;ENCODING=QUOTED-PRINTABLE;CHARSET=UTF-8:Pr=C3=BCfung: H=C3=\r\n=B6rsaal =\r\nA",
+        b"SUMMARY;QUOTED-PRINTABLE;CHARSET=ISO-8859-1:Pr=FC=\r\nfung: H=F6rsaal A",
+        b"SUMMARY;CHARSET=cp850:Pr\x81fung: H\x94rsaal A",
+        b"SUMMARY;ENCODING=BASE64:UHLDvGZ1bmc6IEjDtnJzYWFsIEE=",
+    ],
+)
+def test_phones_encode_their_texts(line):
+    source = read_calendar(ics(event("a", "20270104")).replace(b"SUMMARY:a", line))
+    assert (source.series[0].summary, source.warnings) == ("Prüfung: Hörsaal A", ())
+
+
+@pytest.mark.parametrize(
+    ("page", "title"),
+    [
+        ("cp1252", "Größe"),
+        ("cp1252", "Réunion d'été à Besançon"),
+        ("cp1252", "Hääyö"),
+        ("cp1251", "Совещание отдела"),
+        ("cp1251", "Встреча с клиентом в офисе"),
+        ("koi8_r", "Совещание отдела продаж"),
+        ("gbk", "高等数学 第二讲"),
+        ("gbk", "请同学们准时上课，作业在下周一之前提交"),
+        ("big5", "每週會議在三樓會議室舉行，請大家準時參加"),
+        ("shift_jis", "定例会議のお知らせ"),
+        ("euc_jp", "定例会議のお知らせです"),
+        ("cp949", "주간 회의는 회의실에서 합니다"),
+    ],
+)
+def test_text_is_read_in_the_code_page_that_fits(page, title):
+    source = read_calendar(ics(event("a", "20270104", summary=title)).decode().encode(page))
+    assert (source.series[0].summary, [each.blocks_all_clear for each in source.warnings]) == (title, [False])

@@ -81,7 +81,7 @@ def test_dropped_files_show_progress_then_each_warning_and_refusal(serve, page):
     expect(page.get_by_role("progressbar")).to_be_visible()
     eventually(lambda: page.wait_for_timeout(20) or held)[0].continue_()
     expect(page.get_by_role("alert")).to_contain_text("Not added: login: it is a web page")
-    expect(page.locator(".warnings")).to_contain_text("Prevents an all-clear, line 9")
+    expect(page.locator(".warnings")).to_contain_text("Prevents an all-clear where it counts, line 9")
 
 
 def test_a_file_replaces_its_earlier_version_but_not_a_namesake(serve, page):
