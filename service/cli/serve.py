@@ -17,7 +17,7 @@ _data = click.option("--data", type=click.Path(path_type=Path), help="The folder
 @click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
 @click.option("--port", type=click.IntRange(0, 65535), help="The port; 0 takes a free one.  [default: 8080]")
 def serve(config: Path | None, data: Path | None, host: str | None, port: int | None) -> None:
-    """Recurrence the service: pages, API, feeds, scheduled checks and alerts."""
+    """Run the service: pages, API, feeds, scheduled checks and alerts."""
     from service.config.file import load_config
     from service.server import run
 
