@@ -75,6 +75,9 @@ class TargetRow(Named):
     __tablename__ = "targets"
     noun = "alert target"
 
+    # It has asked not to be sent anything before then.
+    paused_until: Mapped[int | None]
+
 
 class FeedRow(Base):
     """Outlives a rule that drops out of the config, so that its subscribers do too."""
@@ -141,6 +144,10 @@ class MessageRow(Base):
     next_attempt_at: Mapped[int]
     sent_at: Mapped[int | None] = mapped_column(index=True)
     error: Mapped[str | None]
+    # The attempts at which the target was there, and turned this message down.
+    refusals: Mapped[int] = mapped_column(default=0, server_default="0")
+    # The mail addresses that have it already, one to a line.
+    delivered_to: Mapped[str] = mapped_column(default="", server_default="")
 
 
 class TokenRow(Base):

@@ -166,11 +166,12 @@ def test_the_migrations_build_the_tables_that_the_code_expects(tmp_path):
             Database(database.url)
 
 
-def test_a_database_of_the_first_schema_opens_whole(serve, tmp_path, each_database):
-    """The fixture was written by the first release, and must never be made again."""
+@pytest.mark.parametrize("revision", ["0001", "0002"])
+def test_a_database_of_each_schema_opens_whole_and_raises_no_alert(serve, tmp_path, each_database, revision):
+    """Each fixture was written with its schema, and must never be made again."""
     (tmp_path / "data").mkdir()
     with contextlib.closing(sqlite3.connect(tmp_path / "data/coincide.db")) as connection:
-        connection.executescript((DATA / "schema-0001.sql").read_text(encoding="utf-8"))
+        connection.executescript((DATA / f"schema-{revision}.sql").read_text(encoding="utf-8"))
     if each_database == "postgresql":
         assert command(tmp_path, "restore", "data/coincide.db").returncode == 0
     running = serve()
