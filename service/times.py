@@ -1,8 +1,12 @@
 """Reads the times and durations that users give, and knows the machine's zone."""
 
+import os
+import re
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 from calendars.errors import InvalidValueError
 from calendars.model import Notice
@@ -36,15 +40,33 @@ def parse_duration(text: str) -> timedelta:
 
 
 def machine_zone() -> str:
-    if time.tzname == ("UTC", "UTC"):
+    """Its name, or else its rule. Raises `InvalidValueError` if it has neither, and is not on UTC."""
+    if time.tzname == ("UTC", "UTC") and not time.timezone:
         return "UTC"
-    from tzlocal import get_localzone_name
+    for candidate in _machine_zone_names():
+        if zone := find_zone(candidate):
+            return zone.name
+    if not time.timezone and not time.daylight:
+        return "UTC"
+    raise InvalidValueError("this machine's time zone is not known: give --tz, or `timezone` in the config")
 
-    try:
-        name = get_localzone_name()
-    except (LookupError, ValueError, OSError):
-        return "UTC"
-    return name if name and find_zone(name) else "UTC"
+
+def _machine_zone_names() -> Iterator[str]:
+    rule = os.environ.get("TZ", "").removeprefix(":")
+    file = Path(rule or "/etc/localtime")
+    yield rule
+    yield str(file.resolve()).rpartition("zoneinfo/")[2]
+    if not rule:
+        from tzlocal import get_localzone_name
+
+        with suppress(LookupError, ValueError, OSError):
+            yield get_localzone_name() or ""
+    if file.is_absolute():
+        # A copy of a zone's file has no name, but ends with its rule.
+        with suppress(OSError, IndexError):
+            rule = file.read_bytes().rsplit(b"\n", 2)[1].decode(errors="replace")
+    # In brackets, JST-9 cannot be taken for an offset that counts eastwards.
+    yield re.sub(r"^([A-Za-z]{3,})(?=[-+0-9:]+$)", r"<\1>", rule)
 
 
 # The store keeps times as Unix seconds, which every database sorts and no driver reinterprets.

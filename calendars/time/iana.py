@@ -7,8 +7,9 @@ table, so this reads the TZif files (RFC 9636) itself; the tests hold it to zone
 import re
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import tzdata
@@ -21,7 +22,7 @@ _FOLDER = Path(tzdata.__file__).parent
 _UNIX_EPOCH = first_day_of(1970) * DAY
 _HEADER = struct.Struct(">20x6l")
 _NAME = r"(?:<[^>]*>|[A-Za-z]+)"
-_TIME = r"[-+]?[\d:]+"
+_TIME = r"[-+]?\d{1,3}(?::\d\d?){0,2}"
 _CHANGE = rf",M(\d+)\.(\d)\.(\d)(?:/({_TIME}))?"
 _SEASONS = re.compile(rf"{_NAME}({_TIME}){_NAME}({_TIME})?{_CHANGE}{_CHANGE}")
 
@@ -33,9 +34,22 @@ def zone_names() -> dict[str, str]:
 
 
 def find_zone(name: str) -> Zone | None:
-    """By IANA name, in any letter case."""
+    """By IANA name, in any letter case, or by a POSIX rule that cannot be taken for anything else."""
     known = zone_names().get(name.strip().lower())
-    return _load(known) if known else None
+    return _load(known) if known else _posix_zone(name) if name.startswith("<") or ",M" in name else None
+
+
+@lru_cache(maxsize=16)
+def _posix_zone(rule: str) -> Zone | None:
+    """From a value of TZ, such as CET-1CEST,M3.5.0,M10.5.0/3. Its offsets count westwards."""
+    with suppress(ValueError):
+        if fixed := re.fullmatch(rf"{_NAME}({_TIME})", rule):
+            zone = Zone(rule, -_seconds(fixed[1]))
+        else:
+            changes = sorted(_seasons(rule, rule, 1970))
+            zone = Zone(rule, changes[1][1], changes, repeats_from=first_day_of(1972) * DAY)
+        return zone if zone.orderly and all(abs(offset) < DAY for offset in zone.offsets_from(0)) else None
+    return None
 
 
 def zone_named(name: str) -> Zone:

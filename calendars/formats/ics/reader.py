@@ -85,6 +85,9 @@ class _Reader:
     def _add_file(self, label: str, data: bytes) -> None:
         self.size += len(data)
         check_total(self.file_count + len(self.refusals), self.size)
+        # The scanner counts too, however an event is spelt, but only after it has taken their memory.
+        if self.event_count + data.count(b"\nBEGIN:VEVENT") > MAX_EVENTS:
+            raise too_many_events()
         try:
             if is_zip(data):
                 raise UnreadableCalendarError("it is a zip inside a zip; unpack it first")

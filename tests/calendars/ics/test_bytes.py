@@ -172,3 +172,10 @@ def test_a_loosely_written_rule_is_never_taken_for_prose(before, line):
 def test_a_second_location_counts_too_and_a_colon_in_a_name_does_not_hide_the_address():
     part, warnings = parts_of("LOCATION:Oak", "LOCATION:Elm", "ATTENDEE;CN=Team: desk:mailto:desk@example.org")
     assert (part.details.location, part.details.people, warnings) == ("Oak; Elm", ("desk@example.org",), [])
+
+
+def test_too_many_events_are_refused_before_any_is_parsed(monkeypatch):
+    monkeypatch.setattr(reader, "MAX_EVENTS", 3)
+    monkeypatch.delattr(reader, "Lines")
+    with pytest.raises(LimitError, match="events, the limit"):
+        read_calendar(GOOGLE)
