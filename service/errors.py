@@ -18,6 +18,20 @@ class FetchError(CoincideError):
     """A source or an alert target could not be reached, or gave a bad answer."""
 
 
+class DeliveryError(FetchError):
+    """An alert did not arrive. If it was `refused`, the target is there and has turned down this one message."""
+
+    def __init__(
+        self, message: str, refused: bool = False, pause: int | None = None, delivered_to: tuple[str, ...] = ()
+    ) -> None:
+        """`pause` is the seconds for which the target wants nothing. `delivered_to` are those who did get it."""
+        super().__init__(message, refused, pause, delivered_to)
+        self.message, self.refused, self.pause, self.delivered_to = message, refused, pause, delivered_to
+
+    def __str__(self) -> str:
+        return self.message
+
+
 class NotFoundError(CoincideError):
     pass
 
@@ -38,3 +52,15 @@ class TooManyAttemptsError(CoincideError):
     def __init__(self, retry_after: int) -> None:
         super().__init__(f"too many wrong tokens; try again in {retry_after} seconds")
         self.retry_after = retry_after
+
+
+def cause_of(error: Exception) -> str:
+    """Fit to show. Any error but our own is a fault: its text may hold a secret, so only its trace is logged."""
+    import logging
+    import traceback
+
+    if isinstance(error, CoincideError):
+        return str(error)
+    trace = "".join(traceback.format_tb(error.__traceback__))
+    logging.getLogger(__name__).error("An internal error, %s:\n%s", type(error).__name__, trace)
+    return f"an internal error ({type(error).__name__}); see the service's log"

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import urlsplit
 
 import click
 from waitress.server import create_server
@@ -20,6 +19,7 @@ from service.config.file import Config
 from service.errors import SetupError
 from service.jobs.apply_config import prepare
 from service.jobs.context import Context
+from service.jobs.reload import Reloader
 from service.jobs.scheduler import Scheduler
 from service.store.database import Database, database_url
 from service.web.access import Access
@@ -44,11 +44,12 @@ class Service:
             on_failure.pop_all()
         self.access = Access(self.database, session_key, admin_token)
         self.scheduler = Scheduler(self.context)
-        self.app = create_app(self.context, self.access, self.scheduler, session_key)
+        self.reloader = Reloader(self.context)
+        self.app = create_app(self.context, self.access, self.scheduler, self.reloader, session_key)
         self.stopped_cleanly = False
 
     def __enter__(self) -> Self:
-        self.scheduler.start()
+        self.scheduler.start(self.reloader.look)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -61,7 +62,6 @@ class Service:
             sockets=[listener],
             threads=_THREADS,
             ident="Coincide",
-            url_prefix=urlsplit(self.context.settings.public_url or "").path.rstrip("/"),
             # Above the application's own limit, which has the better message.
             max_request_body_size=3 * MAX_FILE_BYTES,
             clear_untrusted_proxy_headers=not self.context.settings.proxies,
@@ -77,12 +77,14 @@ def run(config: Config, data: Path | None, host: str | None, port: int | None) -
         with Service(config, data, os.environ.get("COINCIDE_TOKEN", "").strip() or None) as service:
             server = service.web_server(listener)
             signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+            if sys.platform != "win32":
+                signal.signal(signal.SIGHUP, lambda *_: service.reloader.ask())
             _announce(service, listener)
             server.run()
             listener.close()
         logging.getLogger(__name__).info("Stopped")
     if not service.stopped_cleanly:
-        # A hanging fetch would hold the process open. It has written nothing, and is due again at the next start.
+        # A hanging fetch or query would hold the process open. It has stored nothing, and is due at the next start.
         os._exit(0)
 
 

@@ -12,16 +12,22 @@ from ipaddress import ip_address
 from typing import Any
 from urllib.parse import unquote
 
+from service.alerts.messages import as_text
 from service.errors import DefinitionError, FetchError
 from service.net.addresses import Guard
+from service.net.tls import own_authorities
 
 # These reach the server's own desktop or log, or read its files.
 _LOCAL_SCHEMES = ("dbus", "gio", "glib", "gnome", "kde", "macosx", "qt", "syslog", "windows", "blink1")
+_UNKNOWN = "Apprise does not know this kind of address, or a part of it is missing"
 _FILE_OPTIONS = ("template", "keyfile", "subfile", "pgpkey", "pgppub", "pgpprv")
 
 
-def check_address(address: str) -> None:
-    """For an address from the API or a page. It runs in a worker, which spares the service Apprise's plugins."""
+def check_address(address: str) -> str | None:
+    """For an address from the API or a page. Returns the host that it names, if it names one.
+
+    It runs in a worker, which spares the service Apprise's plugins.
+    """
     import apprise
 
     logging.disable()
@@ -31,13 +37,23 @@ def check_address(address: str) -> None:
         raise DefinitionError(
             "an address that uses the server's own files or desktop must be in config.yaml", ("apprise",)
         )
-    if apprise.Apprise.instantiate(address) is None:
-        raise DefinitionError("Apprise does not know this kind of address, or a part of it is missing", ("apprise",))
+    service = apprise.Apprise.instantiate(address)
+    if service is None:
+        raise DefinitionError(_UNKNOWN, ("apprise",))
+    # Most hosted services keep a token where the host would stand.
+    return getattr(service, "smtp_host", None) or (service.host if "host" in service.template_tokens else None)
 
 
-def notify(address: str, title: str, body: str, guard: Guard | None) -> None:
-    """Only for a worker process: the guard cannot be taken off again."""
+def notify(address: str, payload: dict[str, Any], message_id: str, guard: Guard | None, delivered_to: set[str]) -> None:
+    """Only for a worker process, which it changes for good. Mail skips the addresses in `delivered_to`."""
+    import truststore
+
+    if authorities := own_authorities():
+        os.environ["REQUESTS_CA_BUNDLE"] = authorities
+    truststore.inject_into_ssl()
     import apprise
+
+    from service.alerts.apprise_watch import Watch
 
     # Its log lines can hold the address.
     logging.disable()
@@ -47,13 +63,14 @@ def notify(address: str, title: str, body: str, guard: Guard | None) -> None:
         sys.addaudithook(lambda event, arguments: _audit(guard, refusals, event, arguments))
     service = apprise.Apprise.instantiate(address)
     if service is None:
-        raise FetchError("Apprise does not know this kind of address, or a part of it is missing")
+        raise FetchError(_UNKNOWN)
+    if service.overflow_mode == apprise.OverflowMode.UPSTREAM:
+        service.overflow_mode = apprise.OverflowMode.TRUNCATE
+    # Apprise adds some markup of its own.
+    title, body = as_text(payload, message_id, service.body_maxlen * 9 // 10)
+    watch = Watch(delivered_to)
     if not apprise.Apprise(service).notify(body=body, title=title, body_format=apprise.NotifyFormat.TEXT):
-        raise (
-            refusals[0]
-            if refusals
-            else FetchError(f"the {service.service_name} service could not be reached, or refused")
-        )
+        raise refusals[0] if refusals else watch.failure(str(service.service_name), hasattr(service, "smtp_host"))
 
 
 def _audit(guard: Guard, refusals: list[FetchError], event: str, arguments: tuple[Any, ...]) -> None:

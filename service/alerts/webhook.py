@@ -6,6 +6,7 @@ import json
 import time
 from typing import Any
 
+from service.alerts.answers import failure_of
 from service.config.target import signing_key
 from service.errors import FetchError
 from service.net.http import Http
@@ -24,4 +25,6 @@ def send_webhook(http: Http, address: str, secret: str, message_id: str, payload
         "webhook-timestamp": timestamp,
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
-    http.request("POST", address, headers, body, follow=False).require(*range(200, 300))
+    reply = http.post(address, headers, body)
+    if not 200 <= reply.status < 300:
+        raise failure_of(reply.status, reply.headers)

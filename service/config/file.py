@@ -45,6 +45,9 @@ class ServerSettings(Definition):
     workers: int = Field(default=4, ge=1, le=64)
 
 
+RESTART_KEYS = ("host", "port", "data", "database", "public_url", "proxies", "workers")
+
+
 class ConfigDefinition(Definition):
     timezone: ZoneName | None = None
     calendars: dict[Name, CalendarDefinition] = {}
@@ -60,6 +63,9 @@ class Config:
     folder: Path
     tree: YamlTree
     tz: str
+    path: Path | None = None
+    # The bytes that it was read from.
+    content: bytes = b""
 
     def require_calendars(self, section: str, name: str, definition: Selecting) -> None:
         """The command line knows only the file's calendars. The service may be given more later."""
@@ -87,12 +93,13 @@ class Config:
 def load_config(path: Path | None) -> Config:
     """With no path, the defaults."""
     try:
-        tree = YamlTree(path.read_bytes(), str(path)) if path else YamlTree(b"", "the default config")
+        content = path.read_bytes() if path else b""
     except OSError as error:
         raise DefinitionError(f"cannot read {path}: {error.strerror}") from None
+    tree = YamlTree(content, str(path or "the default config"))
     try:
         values = ConfigDefinition.parse(tree.data)
     except DefinitionError as error:
         raise tree.located(error) from None
     folder = path.resolve().parent if path else Path.cwd()
-    return Config(values, folder, tree, values.timezone or machine_zone())
+    return Config(values, folder, tree, values.timezone or machine_zone(), path, content)

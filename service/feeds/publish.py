@@ -7,7 +7,7 @@ from typing import Any
 from service.feeds.ics import ics_feed
 from service.feeds.topics import Topic
 from service.feeds.versions import Versions
-from service.feeds.web_feeds import atom_feed, entries_of, json_feed
+from service.feeds.web_feeds import Site, atom_feed, entries_of, json_feed
 
 MEDIA_TYPES = {
     "ics": "text/calendar; charset=utf-8",
@@ -23,14 +23,12 @@ class Publication:
     versions: dict[str, Any]
 
 
-def publish(
-    name: str, topics: list[Topic], stored_versions: dict[str, Any], now: int, public_url: str | None
-) -> Publication:
+def publish(name: str, topics: list[Topic], stored_versions: dict[str, Any], now: int, site: Site) -> Publication:
     versions = Versions(stored_versions, now)
-    entries = entries_of(name, topics, versions, public_url)
+    entries = entries_of(name, topics, versions, site)
     bodies = {
         "ics": ics_feed(name, topics, versions),
-        "atom": atom_feed(name, entries, versions),
+        "atom": atom_feed(name, entries, versions, site),
         "json": json_feed(name, entries),
     }
     tagged = {key: (hashlib.sha256(body).hexdigest()[:32], body) for key, body in bodies.items()}

@@ -17,6 +17,9 @@ class Versions:
         self._earlier, self._now = stored, now
         self._current: dict[str, Any] = {}
 
+    def __contains__(self, key: str) -> bool:
+        return key in self._earlier
+
     def of(self, key: str, *content: object) -> Version:
         digest = short_hash(*content)[:12]
         known, sequence, modified = self._earlier.get(key, (None, -1, 0))

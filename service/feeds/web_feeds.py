@@ -13,6 +13,13 @@ from service.times import from_unix
 _MOST_ENTRIES = 500
 
 
+class Site(NamedTuple):
+    """Where the pages are, if that is known, and what sets this installation's ids apart from any other's."""
+
+    url: str | None
+    mark: str
+
+
 class FeedEntry(NamedTuple):
     id: str
     title: str
@@ -21,28 +28,27 @@ class FeedEntry(NamedTuple):
     link: str | None
 
 
-def entries_of(name: str, topics: list[Topic], versions: Versions, public_url: str | None) -> list[FeedEntry]:
+def entries_of(name: str, topics: list[Topic], versions: Versions, site: Site) -> list[FeedEntry]:
     listed = [topic for topic in topics if topic.listed]
     if len(listed) > _MOST_ENTRIES:
         text = f"This feed holds the soonest {_MOST_ENTRIES} of {len(listed):,} findings. See Coincide for the rest."
         note = Topic(short_hash(name, "more"), f"{name}: some entries are left out", text, [], is_finding=False)
         listed = [note, *listed[:_MOST_ENTRIES]]
-    return [
-        FeedEntry(
-            _urn(topic.id),
-            topic.title,
-            topic.text,
-            from_unix(versions.of(f"entry-{topic.id}", topic.title, topic.text).modified).isoformat(),
-            f"{public_url.rstrip('/')}/findings/{topic.id}" if public_url and topic.is_finding else None,
-        )
-        for topic in listed
-    ]
+    return [_entry(topic, versions, site) for topic in listed]
 
 
-def atom_feed(name: str, entries: list[FeedEntry], versions: Versions) -> bytes:
+def _entry(topic: Topic, versions: Versions, site: Site) -> FeedEntry:
+    # An entry that was published without the mark keeps its id, or readers would show it again.
+    key = topic.id if f"entry-{topic.id}" in versions else f"{site.mark}/{topic.id}"
+    updated = from_unix(versions.of(f"entry-{key}", topic.title, topic.text).modified).isoformat()
+    link = f"{site.url.rstrip('/')}/findings/{topic.id}" if site.url and topic.is_finding else None
+    return FeedEntry(_urn(key), topic.title, topic.text, updated, link)
+
+
+def atom_feed(name: str, entries: list[FeedEntry], versions: Versions, site: Site) -> bytes:
     feed = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = from_unix(versions.of("atom", entries).modified).isoformat()
-    _add(feed, id=_urn(name), title=f"Coincide: {name}", updated=updated)
+    _add(feed, id=_urn(f"{site.mark}/{name}"), title=f"Coincide: {name}", updated=updated)
     _add(SubElement(feed, "author"), name="Coincide")
     for entry in entries:
         element = SubElement(feed, "entry")

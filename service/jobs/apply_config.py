@@ -1,4 +1,4 @@
-"""Brings the database in line with the config when the service starts."""
+"""Brings the database in line with the config when the service starts or the file changes."""
 
 import logging
 import secrets
@@ -16,7 +16,7 @@ from service.errors import SetupError
 from service.sources.state import Reading, expiry_of, is_awaited, save_calendar
 from service.sources.stored_calendar import StoredCalendar
 from service.store import definitions
-from service.store.tables import CalendarRow, GateRow, Named, RuleRow, SettingRow, TargetRow
+from service.store.tables import SESSION_KEY, CalendarRow, GateRow, Named, RuleRow, SettingRow, TargetRow
 
 BUILT_IN_RULE = "conflicts"
 _BUILT_IN = RuleDefinition.parse({"never": [ADDED]}).stored()
@@ -24,9 +24,9 @@ _BUILT_IN = RuleDefinition.parse({"never": [ADDED]}).stored()
 
 def prepare(session: Session, config: Config, now: int) -> str:
     """Returns the key that signs session cookies."""
-    key = session.get(SettingRow, "session key")
+    key = session.get(SettingRow, SESSION_KEY)
     if key is None:
-        session.add(key := SettingRow(key="session key", value=secrets.token_hex(32)))
+        session.add(key := SettingRow(key=SESSION_KEY, value=secrets.token_hex(32)))
         definitions.save_rule(session, BUILT_IN_RULE, _BUILT_IN, now)
     values = config.values
     sections: list[tuple[type[Named], Mapping[str, Definition]]] = [

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from service.config.file import Config
+from service.config.file import Config, ServerSettings
 from service.jobs.workers import Workers
 from service.net.addresses import Guard
 from service.net.http import Http
@@ -13,11 +13,30 @@ from service.times import parse_duration
 
 class Context:
     def __init__(self, config: Config, database: Database, clock: Callable[[], float] = time.time) -> None:
-        self.config, self.database, self._clock = config, database, clock
-        self.settings, self.tz = config.values.server, config.tz
+        self.database, self._clock = database, clock
+        # The last good one. It is replaced whole when the file changes.
+        self.config = config
         self.workers = Workers(parse_duration(self.settings.check_timeout).total_seconds())
         # Tells the scheduler that there is work, so that it need not wait for its next look.
         self.wake: Callable[[], None] = lambda: None
+
+    def use(self, config: Config) -> None:
+        self.config = config
+        self.workers.timeout = parse_duration(self.settings.check_timeout).total_seconds()
+
+    @property
+    def settings(self) -> ServerSettings:
+        return self.config.values.server
+
+    @property
+    def tz(self) -> str:
+        return self.config.tz
+
+    @property
+    def patience(self) -> float:
+        """The seconds within which a check that is due must be done: a fetch, the check, and a turn in the queue."""
+        limits = self.settings.fetch_timeout, self.settings.check_timeout
+        return 2 * sum(parse_duration(limit).total_seconds() for limit in limits)
 
     def now(self) -> int:
         return int(self._clock())

@@ -5,13 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from calendars.errors import CoincideError
-from calendars.limits import MEGABYTE
 from service.alerts import by_apprise, outbox
-from service.alerts.messages import as_text
 from service.alerts.webhook import send_webhook
 from service.config.base import from_environment
 from service.config.target import TargetDefinition
+from service.errors import DeliveryError, cause_of
 from service.jobs.context import Context
 from service.store.tables import TargetRow
 
@@ -22,27 +20,27 @@ log = logging.getLogger(__name__)
 
 def deliver_if_due(context: Context, name: str) -> bool:
     with context.database.reading() as session:
-        target, message = session.get(TargetRow, name), outbox.next_for(session, name)
-        if target is None or message is None or message.next_attempt_at > context.now():
+        target, message = session.get(TargetRow, name), outbox.next_for(session, name, context.now())
+        if target is None or message is None:
             return False
         payload = message.payload
-    error = None
+    failure = None
     try:
-        send(context, target, message.message_id, payload)
-    except CoincideError as failure:
-        error = str(failure)
-        log.warning("An alert to %s failed and will be tried again: %s", name, error)
+        send(context, target, message.message_id, payload, message.delivered_to)
+    except Exception as error:
+        failure = error if isinstance(error, DeliveryError) else DeliveryError(cause_of(error))
+        log.warning("An alert to %s failed: %s", name, failure)
     with context.database.writing() as session:
-        outbox.note_attempt(session, message.message_id, name, error, context.now())
+        outbox.note_attempt(session, message.message_id, failure, context.now())
     return True
 
 
-def send(context: Context, target: TargetRow, message_id: str, payload: dict[str, Any]) -> None:
+def send(context: Context, target: TargetRow, message_id: str, payload: dict[str, Any], delivered_to: str = "") -> None:
     definition, http = TargetDefinition.parse(target.definition), context.http(trusted=target.from_config)
     filled: Callable[[str], str] = from_environment if target.from_config else str
     if definition.apprise:
-        title, body = as_text(payload, message_id)
-        context.workers.run(by_apprise.notify, filled(definition.apprise), title, body, http.guard, timeout=_TIMEOUT)
+        address, done = filled(definition.apprise), set(delivered_to.splitlines())
+        context.workers.run(by_apprise.notify, address, payload, message_id, http.guard, done, timeout=_TIMEOUT)
     else:
-        http = replace(http, timeout=min(http.timeout, _TIMEOUT), max_bytes=MEGABYTE)
+        http = replace(http, timeout=min(http.timeout, _TIMEOUT))
         send_webhook(http, filled(definition.webhook or ""), filled(definition.secret or ""), message_id, payload)

@@ -9,6 +9,7 @@ from calendars.time import seconds_of
 from service.config.rule import RuleDefinition
 from service.feeds.publish import Publication, publish
 from service.feeds.topics import topics_of
+from service.feeds.web_feeds import Site
 from service.findings.coming import Coming, coming_of
 from service.findings.finding import CONFLICT, OPEN, RESOLVED, UNKNOWN, Change, Finding
 from service.findings.from_results import Seen, findings_of, unknown_finding
@@ -35,7 +36,7 @@ class Job:
     same_inputs: bool
     now: int
     tz: str
-    public_url: str | None
+    site: Site
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def _conclude(
     topics = topics_of(
         job.name, job.definition, result, [Seen(each, times.get(each.id)) for each in findings], coming, job.now, job.tz
     )
-    publication = publish(job.name, topics, job.versions, job.now, job.public_url)
+    publication = publish(job.name, topics, job.versions, job.now, job.site)
     shown = replace(result, status="unknown", first=None, reason=job.doubt) if job.doubt else result
     summary = result_json(
         job.name, replace(shown, conflicts=[], offenders=[], undecided=shown.undecided[:_MOST_UNDECIDED])

@@ -5,8 +5,8 @@ import logging
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from calendars.errors import CoincideError
 from service.config.calendar import CalendarDefinition
+from service.errors import cause_of
 from service.jobs.context import Context
 from service.sources.fetch import Copy, fetch
 from service.sources.state import Reading, note_failed, note_fetched, save_calendar
@@ -53,9 +53,9 @@ def _refresh(context: Context, row: CalendarRow, started: int) -> None:
             row.fetched_at is None or digest_of(row.definition, copy.content) != row.digest
         ):
             reading = read_checked(context, row.name, row.definition, copy.content)
-    except CoincideError as error:
+    except Exception as error:
         if not context.workers.stopped:
-            _note_failure(context, row, str(error).removeprefix(f"{row.name}: "), started)
+            _note_failure(context, row, cause_of(error).removeprefix(f"{row.name}: "), started)
         return
     with context.database.writing() as session:
         current = session.get(CalendarRow, row.name)

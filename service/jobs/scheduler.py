@@ -19,9 +19,10 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from service.alerts.outbox import due_targets
-from service.jobs.check import check_if_due, due_rules
+from service.jobs.check import check_if_due, due_rules, report_stuck
 from service.jobs.context import Context
 from service.jobs.deliver import deliver_if_due
+from service.jobs.overdue import rules_on_lapsed_sources
 from service.jobs.refresh import due_sources, refresh_if_due
 
 _SILENCE = 15
@@ -41,6 +42,8 @@ _DUTIES = {
     "sources": _Duty(due_sources, refresh_if_due),
     "checks": _Duty(due_rules, check_if_due),
     "alerts": _Duty(due_targets, deliver_if_due),
+    # The scheduler itself tells which are.
+    "stuck": _Duty(lambda *_: [], report_stuck),
 }
 
 
@@ -50,9 +53,14 @@ class Scheduler:
         self._busy: set[tuple[str, str]] = set()
         self._looking, self._stopping = threading.Lock(), threading.Event()
         self._last_look = time.monotonic()
+        # Since when this process has seen each rule due, and those for which that is too long.
+        self._waiting: dict[str, float] = {}
+        self.stuck: set[str] = set()
         # Each duty has its own threads, so that a hanging source holds up no check and no alert.
         threads = {
             "default": 1,
+            "chores": 1,
+            "stuck": 1,
             "sources": _NETWORK_THREADS,
             "checks": context.settings.workers,
             "alerts": _NETWORK_THREADS,
@@ -67,7 +75,9 @@ class Scheduler:
     def alive(self) -> bool:
         return bool(self.jobs.running) and time.monotonic() - self._last_look < _SILENCE
 
-    def start(self) -> None:
+    def start(self, *each_second: Callable[[], None]) -> None:
+        for chore in each_second:
+            self.jobs.add_job(chore, "interval", seconds=1, executor="chores")
         self.jobs.add_job(
             self._look, "interval", seconds=1, id="look", next_run_time=datetime.now(UTC), max_instances=2
         )
@@ -81,11 +91,16 @@ class Scheduler:
         self._wait(lambda: any(duty == "alerts" for duty, _ in tuple(self._busy)), deadline)
         self._context.workers.stop()
         self._wait(lambda: bool(self._busy), deadline)
-        with self._looking:
+        # A look can hang on a database that has gone silent.
+        if not self._looking.acquire(timeout=max(deadline - time.monotonic(), 0.5)):
+            return False
+        try:
             if self.jobs.running:
                 # APScheduler's thread fails if it is shut down while it hands out a job. This waits for it.
                 self.jobs.remove_all_jobs()
                 self.jobs.shutdown(wait=False)
+        finally:
+            self._looking.release()
         return not self._busy
 
     def _wait(self, busy: Callable[[], bool], deadline: float) -> None:
@@ -105,14 +120,22 @@ class Scheduler:
                     due = [
                         (key, name) for key, duty in _DUTIES.items() for name in duty.due(session, self._context.now())
                     ]
+                    overdue = rules_on_lapsed_sources(session, self._context.now())
             except DBAPIError as error:
                 log.error("The database cannot be reached: %s", str(error.orig).splitlines()[0])
                 return
-            for task in due:
+            for task in due + self._newly_stuck(overdue + [name for duty, name in due if duty == "checks"]):
                 if task not in self._busy:
                     self._busy.add(task)
                     self.jobs.add_job(self._do, args=task, executor=task[0])
             self._last_look = time.monotonic()
+
+    def _newly_stuck(self, due_rules: list[str]) -> list[tuple[str, str]]:
+        now, before = time.monotonic(), self.stuck
+        waiting = {name: self._waiting.get(name, now) for name in due_rules}
+        self.stuck = {name for name, since in waiting.items() if now - since > self._context.patience}
+        self._waiting = waiting
+        return [("stuck", name) for name in self.stuck - before]
 
     def _do(self, duty: str, name: str) -> None:
         done = False
@@ -126,4 +149,6 @@ class Scheduler:
         finally:
             self._busy.discard((duty, name))
         if done:
+            if duty == "checks":
+                self._waiting.pop(name, None)
             self._wake()

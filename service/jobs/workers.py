@@ -1,7 +1,7 @@
 """Runs heavy work in a process of its own, so that it can neither slow the web server nor take it down."""
 
+import errno
 import gc
-import logging
 import multiprocessing
 import os
 import signal
@@ -11,10 +11,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from calendars.errors import CoincideError
-from service.errors import WorkerError
+from service.errors import WorkerError, cause_of
 
 T = TypeVar("T")
 
@@ -39,12 +40,11 @@ class Workers:
         """Raises the function's own `CoincideError`, or a `WorkerError`."""
         timeout = timeout or self.timeout
         ours, theirs = _PROCESSES.Pipe()
-        process = _PROCESSES.Process(target=_work, args=(theirs, timeout), daemon=True)
         with ours:
             with theirs, self._lock:
                 if self.stopped:
                     raise WorkerError("the service is shutting down")
-                process.start()
+                process = _start(theirs, timeout)
                 self._running.add(process)
             try:
                 ours.send((function, arguments))
@@ -68,8 +68,39 @@ class Workers:
                 process.kill()
 
 
+def _start(connection: "Connection[Any, Any]", timeout: float) -> BaseProcess:
+    def started() -> BaseProcess:
+        process = _PROCESSES.Process(target=_work, args=(connection, timeout), daemon=True)
+        process.start()
+        return process
+
+    try:
+        try:
+            return started()
+        except (FileNotFoundError, ConnectionRefusedError):
+            _replace_fork_server()
+            return started()
+    except (OSError, EOFError) as error:
+        raise WorkerError(
+            f"no worker could be started: {getattr(error, 'strerror', None) or 'it ended at once'}"
+        ) from None
+
+
+def _replace_fork_server() -> None:
+    """Its socket is in a temporary folder, which cleaners delete. multiprocessing starts a new one only if it dies."""
+    from multiprocessing import forkserver, util
+
+    folder = Path(util.get_temp_dir())
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if folder.lstat().st_uid != os.getuid():
+        raise PermissionError(errno.EPERM, "its temporary folder now belongs to another user")
+    if pid := forkserver._forkserver._forkserver_pid:  # type: ignore[attr-defined]
+        os.kill(pid, signal.SIGKILL)
+        os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
+
+
 def _work(connection: "Connection[Any, Any]", timeout: float) -> None:
-    for stop in signal.SIGINT, signal.SIGTERM:
+    for stop in signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGINT):
         signal.signal(stop, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(5)
@@ -87,5 +118,4 @@ def _attempt(function: Callable[..., object], arguments: tuple[object, ...]) -> 
     except CoincideError as error:
         return error, None
     except Exception as error:
-        logging.getLogger(__name__).exception("A worker failed")
-        return WorkerError(f"an internal error ({type(error).__name__}); see the service's log"), None
+        return WorkerError(cause_of(error)), None

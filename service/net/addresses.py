@@ -1,5 +1,6 @@
 """Which network addresses may be reached on behalf of someone who used the API or a page."""
 
+import socket
 from collections.abc import Iterable
 from dataclasses import dataclass
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
@@ -37,6 +38,15 @@ class Guard:
                 "the address leads to a private or loopback network; "
                 "to allow that, list the network under server.allow_networks in the config"
             )
+
+    def addresses_of(self, host: str) -> list[str]:
+        """Looks a name up, and checks all that it leads to."""
+        addresses = list(
+            dict.fromkeys(str(row[4][0]) for row in socket.getaddrinfo(host, None, type=socket.SOCK_STREAM))
+        )
+        for address in addresses:
+            self.check(address)
+        return addresses
 
 
 def _unwrapped(address: IPv4Address | IPv6Address) -> IPv4Address | IPv6Address:

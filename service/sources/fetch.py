@@ -1,16 +1,15 @@
 """Gets the current bytes of a calendar that lives somewhere else."""
 
-import base64
 import io
 import zipfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from service.config.base import from_environment
 from service.config.calendar import CalendarDefinition
 from service.net.http import Http
-from service.sources.caldav import collection_files
+from service.sources.caldav import CalDavCalendar
 from service.sources.local import local_files
 
 
@@ -28,9 +27,11 @@ def fetch(definition: CalendarDefinition, http: Http, folder: Path, earlier: Cop
     if definition.file is not None:
         return Copy(_bundle(local_files(definition.path_from(folder))))
     filled: Callable[[str], str] = from_environment if http.guard is None else str
-    headers = _authorization(definition, filled)
+    headers = {"Authorization": f"Bearer {filled(definition.token)}"} if definition.token else {}
+    if definition.username:
+        http = replace(http, login=(filled(definition.username), filled(definition.password or "")))
     if definition.caldav is not None:
-        return Copy(_bundle(collection_files(http, filled(definition.caldav), headers)))
+        return Copy(_bundle(CalDavCalendar(http, filled(definition.caldav), headers).files()))
     conditions = {"If-None-Match": earlier.etag, "If-Modified-Since": earlier.last_modified} if earlier else {}
     conditional = {name: value for name, value in conditions.items() if value}
     reply = http.request(
@@ -41,15 +42,6 @@ def fetch(definition: CalendarDefinition, http: Http, folder: Path, earlier: Cop
     reply.require(200)
     etag, last_modified = (reply.headers.get(name, "") for name in ("etag", "last-modified"))
     return Copy(reply.body, etag if etag.isascii() else None, last_modified if last_modified.isascii() else None)
-
-
-def _authorization(definition: CalendarDefinition, filled: Callable[[str], str]) -> dict[str, str]:
-    if definition.token:
-        return {"Authorization": f"Bearer {filled(definition.token)}"}
-    if definition.username:
-        pair = f"{filled(definition.username)}:{filled(definition.password or '')}"
-        return {"Authorization": f"Basic {base64.b64encode(pair.encode()).decode()}"}
-    return {}
 
 
 def _bundle(files: Iterable[tuple[str, bytes]]) -> bytes:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy import URL, Connection, Engine, case, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.orm import Session
 
@@ -18,9 +18,15 @@ from service.config.file import Config
 from service.errors import SetupError
 from service.store.schema import migrate
 
-# These free the locks of a machine that has vanished within a minute.
-_KEEPALIVES = "-c tcp_keepalives_idle=20 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3"
-_POSTGRES = {"connect_timeout": 10, "options": _KEEPALIVES}
+# For a transaction that holds a lock: the server frees it within a minute if we vanish, and never because we are busy.
+_WHILE_LOCKED = {
+    "tcp_keepalives_idle": 20, "tcp_keepalives_interval": 10, "tcp_keepalives_count": 3,
+    "idle_in_transaction_session_timeout": 0, "transaction_timeout": 0,
+}  # fmt: skip
+_SET_WHILE_LOCKED = [
+    case((func.current_setting(name, True).is_not(None), func.set_config(name, str(value), True)))
+    for name, value in _WHILE_LOCKED.items()
+]
 
 
 def database_url(config: Config, data: Path | None) -> URL:
@@ -46,9 +52,10 @@ def sqlite_url(path: Path) -> URL:
 def open_engine(url: URL, *, must_exist: bool = False) -> Engine:
     if url.get_backend_name() != "sqlite":
         try:
-            return create_engine(url, hide_parameters=True, pool_pre_ping=True, max_overflow=-1, connect_args=_POSTGRES)
+            from service.store.postgres import postgres_engine
         except ImportError:
             raise SetupError("PostgreSQL needs its driver: install this project with its `postgres` extra") from None
+        return postgres_engine(url)
     path = Path(url.database or "")
     if must_exist and not path.is_file():
         raise SetupError(f"there is no database at {path}; give the same --data or --config as to serve")
@@ -120,7 +127,7 @@ class Database:
         """Writers take turns, on either database. Each is short, and none has to think about the others."""
         with Session(self._writer, expire_on_commit=False) as session, session.begin():
             if self.is_shared:
-                session.execute(select(func.pg_advisory_xact_lock(_lock_key("write"))))
+                session.execute(select(func.pg_advisory_xact_lock(_lock_key("write")), *_SET_WHILE_LOCKED))
             yield session
 
     @contextmanager
@@ -134,7 +141,7 @@ class Database:
                 yield won
             return
         with self.engine.connect() as connection, connection.begin():
-            yield bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_lock_key(job)))))
+            yield bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_lock_key(job)), *_SET_WHILE_LOCKED)))
 
     def serve_alone(self) -> None:
         """SQLite has no locks to share out work, so a second service on it would send every alert twice."""

@@ -97,7 +97,7 @@ def save_gate(session: Session, name: str, definition: dict[str, Any], *, from_c
 def save_target(
     session: Session, name: str, definition: dict[str, Any], now: int, *, from_config: bool = False
 ) -> None:
-    session.merge(TargetRow(name=name, definition=definition, from_config=from_config))
+    session.merge(TargetRow(name=name, definition=definition, from_config=from_config, paused_until=None))
     # It may have just been mended, so do not sit out the backoff.
     waiting = update(MessageRow).where(MessageRow.target == name, MessageRow.sent_at.is_(None))
     session.execute(waiting.values(next_attempt_at=now))

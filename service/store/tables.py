@@ -159,6 +159,9 @@ class TokenRow(Base):
     created_at: Mapped[int]
 
 
+SESSION_KEY = "session key"
+
+
 class SettingRow(Base):
     __tablename__ = "settings"
 

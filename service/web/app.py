@@ -1,8 +1,10 @@
 """Makes the Flask application."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from types import TracebackType
 from urllib.parse import urlsplit
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask, Response, abort, request
 from flask_wtf import CSRFProtect
@@ -10,6 +12,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from calendars.limits import MAX_FILE_BYTES, MEGABYTE
 from service.jobs.context import Context
+from service.jobs.reload import Reloader
 from service.jobs.scheduler import Scheduler
 from service.web import feeds, health, problems
 from service.web.access import Access
@@ -31,7 +34,7 @@ class _App(Flask):
         self.logger.error("A request to %s failed", request.endpoint, exc_info=exc_info)
 
 
-def create_app(context: Context, access: Access, scheduler: Scheduler, session_key: str) -> Flask:
+def create_app(context: Context, access: Access, scheduler: Scheduler, reloader: Reloader, session_key: str) -> Flask:
     app = _App(__name__)
     public = urlsplit(context.settings.public_url or "")
     app.config.update(
@@ -49,7 +52,7 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, session_k
     )
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.extensions["coincide"] = Parts(context, access, scheduler, Editor(context), Timetables(context))
+    app.extensions["coincide"] = Parts(context, access, scheduler, Editor(context), Timetables(context), reloader)
     CSRFProtect(app)
     app.before_request(_refuse_nul)
     app.after_request(_protect)
@@ -58,7 +61,25 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, session_k
     problems.register(app)
     if hops := context.settings.proxies:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=hops, x_proto=1, x_host=1, x_prefix=1)  # type: ignore[method-assign]
+    if prefix := public.path.rstrip("/"):
+        app.wsgi_app = _under_prefix(app, prefix)  # type: ignore[method-assign,assignment]
     return app
+
+
+def _under_prefix(app: Flask, prefix: str) -> WSGIApplication:
+    """A proxy may pass the prefix on or strip it. Where it is also the start of a route, the routes tell which."""
+    inner, routes = app.wsgi_app, app.url_map.bind("")
+
+    def is_route(path: str) -> bool:
+        return bool(path and routes.allowed_methods(path))
+
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ["PATH_INFO"]
+        rest = path.removeprefix(prefix) if f"{path}/".startswith(f"{prefix}/") else path
+        environ["SCRIPT_NAME"], environ["PATH_INFO"] = prefix, rest if is_route(rest) or not is_route(path) else path
+        return inner(environ, start_response)
+
+    return answer
 
 
 def _refuse_nul() -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from urllib.parse import urlsplit
 
 from sqlalchemy import Select, select
 
@@ -13,12 +14,13 @@ from service.config.base import require_name
 from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.config.rule import GateDefinition, RuleDefinition
 from service.config.target import TargetDefinition
-from service.errors import DefinitionError
+from service.errors import DefinitionError, FetchError
 from service.findings import queries as findings
 from service.findings.finding import Finding
 from service.jobs.context import Context
 from service.jobs.deliver import send
 from service.jobs.refresh import read_checked
+from service.net.addresses import Guard
 from service.sources.fetch import Copy, fetch
 from service.sources.state import note_fetched, save_calendar
 from service.store import definitions
@@ -100,11 +102,14 @@ class Editor:
             definitions.save_gate(session, name, definition.stored())
         return is_new
 
-    def save_target(self, name: str, data: object) -> bool:
+    def save_target(self, name: str, data: object) -> tuple[bool, str | None]:
+        """Also returns a warning, if the address rule will keep its alerts from it."""
         require_name(name)
         definition = TargetDefinition.parse(data)
         if definition.apprise:
-            self._context.workers.run(by_apprise.check_address, definition.apprise)
+            host = self._context.workers.run(by_apprise.check_address, definition.apprise)
+        else:
+            host = urlsplit(definition.webhook or "").hostname
         with self._database.writing() as session:
             is_new = changeable(session, TargetRow, name) is None
             rules = [rule.name for rule in definitions.all_of(session, RuleRow)]
@@ -112,7 +117,16 @@ class Editor:
                 raise DefinitionError(f"there is no rule {unknown!r}.{nearest_words(unknown, rules)}", ("rules",))
             definitions.save_target(session, name, definition.stored(), self._context.now())
         self._context.wake()
-        return is_new
+        return is_new, self._why_unreachable(host) if host else None
+
+    def _why_unreachable(self, host: str) -> str | None:
+        try:
+            Guard.allowing(self._context.settings.allow_networks).addresses_of(host)
+        except FetchError as refusal:
+            return f"no alert can reach it: {refusal}"
+        except (OSError, ValueError):
+            return "no alert can reach it just now: the server's name could not be found"
+        return None
 
     def remove(self, table: type[Named], name: str) -> None:
         with self._database.writing() as session:

@@ -32,11 +32,13 @@ class Health(TypedDict):
 @blueprint.get("/healthz")
 @documented(Health, public=True)
 def healthz() -> Health:
-    """200 while the database answers and the scheduler runs, else 503."""
+    """200 while the database answers and checks are being done, else 503."""
     with parts.reading() as session:
         session.scalar(select(SettingRow.key))
     if not parts.scheduler.alive:
         abort(503, "the scheduler is not running, so nothing is being checked")
+    if parts.scheduler.stuck:
+        abort(503, "a check is overdue")
     return {"status": "ok"}
 
 
@@ -51,12 +53,17 @@ def metrics() -> Response:
 
 
 class _Stored(Collector):
-    """All comes from the database, so every instance gives the same figures."""
+    """All but the scheduler and the config come from the database, so every instance gives the same figures."""
 
     def collect(self) -> Iterator[Metric]:
         now = parts.context.now()
         yield GaugeMetricFamily(
             "coincide_scheduler_up", "Whether this instance's scheduler runs.", parts.scheduler.alive
+        )
+        reloader = parts.reloader
+        yield GaugeMetricFamily("coincide_config_ok", "0 while the file's last edit is refused.", not reloader.error)
+        yield GaugeMetricFamily(
+            "coincide_config_needs_restart", "Changed keys that wait for one.", len(reloader.waiting_keys)
         )
         with parts.reading() as session:
             yield from _rule_metrics(session, now)
@@ -75,7 +82,7 @@ def _rule_metrics(session: Session, now: int) -> list[Metric]:
     found = _gauge("findings", "Findings that are not resolved.", "rule", "state")
     counts = findings.counts_by_rule(session)
     for rule in all_of(session, RuleRow):
-        result = current_result(rule)
+        result = current_result(session, rule)
         for each in "ok", "violated", "unknown":
             status.add_metric([rule.name, each], result["status"] == each)
         if result["status"] == "violated":
@@ -102,8 +109,10 @@ def _source_metrics(session: Session, now: int) -> list[Metric]:
 def _delivery_metrics(session: Session, now: int) -> list[Metric]:
     waiting = _gauge("delivery_backlog", "Alerts that have not arrived yet.", "target")
     age = _gauge("delivery_backlog_age_seconds", "How long the oldest of them has waited.", "target")
+    aside = _gauge("delivery_set_aside", "Those of them that were refused three times.", "target")
     for target in all_of(session, TargetRow):
         backlog = outbox.backlog(session, target.name)
         waiting.add_metric([target.name], backlog.waiting)
         age.add_metric([target.name], now - (backlog.oldest_at or now))
-    return [waiting, age]
+        aside.add_metric([target.name], backlog.set_aside)
+    return [waiting, age, aside]

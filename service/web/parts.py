@@ -1,18 +1,17 @@
 """The parts of the running service, for views to reach."""
 
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 from flask import current_app, request, url_for
 from sqlalchemy.orm import Session
 from werkzeug.local import LocalProxy
 
 from service.jobs.context import Context
+from service.jobs.reload import Reloader
 from service.jobs.scheduler import Scheduler
-from service.store.tables import FeedRow
 from service.web.access import Access
 from service.web.editing import Editor
-from service.web.status import FeedAddresses
 from service.web.timetables import Timetables
 
 
@@ -23,6 +22,7 @@ class Parts:
     scheduler: Scheduler
     editor: Editor
     gates: Timetables
+    reloader: Reloader
 
     def reading(self) -> Session:
         return self.context.database.reading()
@@ -35,11 +35,7 @@ def client_address() -> str:
     return request.remote_addr or ""
 
 
-def feed_addresses(session: Session, rule: str) -> FeedAddresses:
-    secret = session.get_one(FeedRow, rule).secret
+def public_address(endpoint: str, **values: Any) -> str:
+    """By which others reach it: under `public_url`, or else as this request did."""
     base = (parts.context.settings.public_url or request.url_root).rstrip("/")
-    ics, atom, json = (
-        base + url_for("feeds.feed", secret=secret, feed_format=name).removeprefix(request.script_root)
-        for name in ("ics", "atom", "json")
-    )
-    return {"ics": ics, "atom": atom, "json": json}
+    return base + url_for(endpoint, **values).removeprefix(request.script_root)

@@ -7,12 +7,15 @@ from sqlalchemy.orm import Session
 from typing_extensions import TypedDict
 
 from service.alerts import outbox
+from service.alerts.messages import as_text
 from service.config.calendar import CalendarDefinition
 from service.findings import queries as findings
 from service.findings.finding import CONFLICT, VIOLATION
+from service.jobs.overdue import why_overdue
 from service.sources.state import doubt_about
-from service.store.tables import CalendarRow, RuleRow, RunRow, TargetRow
+from service.store.tables import CalendarRow, FeedRow, RuleRow, RunRow, TargetRow
 from service.times import from_unix
+from service.web.parts import parts, public_address
 from service.wire import ConflictJson, OffenderJson, SpanJson, UndecidedJson, WarningJson
 
 _SECRET_KEYS = ("url", "caldav", "username", "password", "token")
@@ -22,6 +25,7 @@ _PENDING: dict[str, Any] = {
     "reason": "It is being checked: the rule or one of its calendars has just changed.",
     "undecided": [],
     "checked_until": None,
+    "pending": True,
 }
 
 
@@ -79,12 +83,22 @@ class RunStatus(TypedDict):
     reason: str
 
 
+class RefusedMessage(TypedDict):
+    id: str
+    title: str
+    created_at: str
+    error: str | None
+
+
 class TargetStatus(TypedDict):
     name: str
     kind: str
     from_config: bool
     rules: list[str]
     waiting: int
+    # Of those: how many have stepped aside, and the latest of them.
+    set_aside: int
+    refused: list[RefusedMessage]
     error: str | None
     last_sent_at: str | None
 
@@ -119,13 +133,23 @@ def calendar_status(row: CalendarRow, now: int, tz: str) -> CalendarStatus:
     }
 
 
-def current_result(row: RuleRow) -> dict[str, Any]:
-    """A result from before the last change proves nothing, and above all must not pass for "ok"."""
-    return _PENDING if row.pending else row.result
+def current_result(session: Session, row: RuleRow) -> dict[str, Any]:
+    """One from before the last change, or that is overdue, proves nothing and above all must not pass for "ok"."""
+    if overdue := why_overdue(parts.context, session, row):
+        return _PENDING | {"reason": overdue}
+    return _PENDING if row.pending else row.result | {"pending": False}
 
 
-def rule_summary(row: RuleRow, feeds: FeedAddresses, tz: str) -> RuleSummary:
-    result = current_result(row)
+def feed_addresses(session: Session, rule: str) -> FeedAddresses:
+    secret = session.get_one(FeedRow, rule).secret
+    ics, atom, json = (
+        public_address("feeds.feed", secret=secret, feed_format=name) for name in ("ics", "atom", "json")
+    )
+    return {"ics": ics, "atom": atom, "json": json}
+
+
+def rule_summary(session: Session, row: RuleRow) -> RuleSummary:
+    result, tz = current_result(session, row), parts.context.tz
     return {
         "name": row.name,
         "status": result["status"],
@@ -133,20 +157,21 @@ def rule_summary(row: RuleRow, feeds: FeedAddresses, tz: str) -> RuleSummary:
         "reason": result["reason"],
         "undecided": result["undecided"],
         "checked_until": result["checked_until"],
-        "pending": row.pending,
+        "pending": result["pending"],
         "checked_at": _iso(row.checked_at, tz),
         "next_run_at": from_unix(row.next_run_at, tz).isoformat(),
         "from_config": row.from_config,
         "definition": row.definition,
-        "feeds": feeds,
+        "feeds": feed_addresses(session, row.name),
     }
 
 
-def rule_status(session: Session, row: RuleRow, feeds: FeedAddresses, tz: str) -> RuleStatus:
+def rule_status(session: Session, row: RuleRow) -> RuleStatus:
+    tz = parts.context.tz
     known = findings.matching(session, findings.Filter(row.name))
     conflicts = [finding.conflict_json(tz) for finding in known if finding.kind == CONFLICT]
     offenders = [finding.offender_json(tz) for finding in known if finding.kind == VIOLATION and finding.series]
-    return {**rule_summary(row, feeds, tz), "conflicts": conflicts, "offenders": offenders}
+    return {**rule_summary(session, row), "conflicts": conflicts, "offenders": offenders}
 
 
 def runs_of(session: Session, rule: str, tz: str) -> list[RunStatus]:
@@ -171,6 +196,16 @@ def target_status(session: Session, row: TargetRow, tz: str) -> TargetStatus:
         "from_config": row.from_config,
         "rules": row.definition.get("rules", []),
         "waiting": backlog.waiting,
+        "set_aside": backlog.set_aside,
+        "refused": [
+            {
+                "id": each.message_id,
+                "title": as_text(each.payload, each.message_id, 0)[0],
+                "created_at": from_unix(each.created_at, tz).isoformat(),
+                "error": each.error,
+            }
+            for each in outbox.set_aside(session, row.name)
+        ],
         "error": backlog.error,
         "last_sent_at": _iso(backlog.last_sent_at, tz),
     }

@@ -35,7 +35,7 @@ class Timetables:
             doubt = doubts_about(session, names, now, context.tz)
             if doubt := doubt or doubt_words(duration_doubts("the request", {"for": duration})):
                 return closed_in_doubt(at, doubt)
-            inputs = stored, {row.name: row.digest for row in used}
+            inputs = stored, context.tz, {row.name: row.digest for row in used}
             with self._locks.setdefault(name, threading.Lock()):
                 known, timetable = self._timetables.get(name, (None, None))
                 if timetable is None or known != inputs:

@@ -1,12 +1,17 @@
 import base64
+import re
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import httpx
 import pytest
 
+from service.errors import FetchError
+from service.net.http import Http
+from service.sources.caldav import CalDavCalendar
 from tests.support.ics import GOOGLE, OUTLOOK, event, ics
-from tests.support.peers import LOOPBACK
+from tests.support.peers import LOOPBACK, reply
 from tests.support.postgres import free_port
 from tests.support.server import eventually
 
@@ -208,3 +213,63 @@ def test_a_caldav_collection(serve, radicale):
     radicale.delete("b.ics")
     api.post("/calendars/rooms/refresh")
     assert api.rule()["status"] == "ok"
+
+
+def test_a_caldav_address_that_is_no_calendar_is_refused_with_the_calendars_that_are_there(serve, radicale):
+    api = serve(server=LOOPBACK).api
+    for path in "/ops/", "/", "/.well-known/caldav":
+        definition = {"caldav": str(radicale.base_url.join(path)), "username": "ops", "password": "password"}
+        assert re.search(
+            "not that of a calendar.* at /ops/rooms/", api.put("/calendars/a", json=definition).json()["detail"]
+        )
+
+
+def test_a_caldav_calendars_own_zone_is_that_of_its_floating_times(serve, radicale):
+    zone = ics("BEGIN:VTIMEZONE", "TZID:Asia/Tokyo", "END:VTIMEZONE").decode()
+    update = (
+        f"<set><prop><calendar-timezone xmlns='urn:ietf:params:xml:ns:caldav'>{zone}</calendar-timezone></prop></set>"
+    )
+    radicale.request(
+        "PROPPATCH", "", content=f"<propertyupdate xmlns='DAV:'>{update}</propertyupdate>"
+    ).raise_for_status()
+    for uid, start in ("a", "20270104T090000"), ("b", "20270104T000000Z"):
+        radicale.put(f"{uid}.ics", content=ics(event(uid, start))).raise_for_status()
+    api = serve(server=LOOPBACK).api
+    api.save("/calendars/a", {"caldav": str(radicale.base_url), "username": "ops", "password": "password"})
+    assert api.rule()["status"] == "violated"
+
+
+def multistatus(inside):
+    namespaces = 'xmlns="DAV:" xmlns:c="urn:ietf:params:xml:ns:caldav"'
+    return f"<multistatus {namespaces}><response><href>/rooms/</href>{inside}</response></multistatus>".encode()
+
+
+def propstat(status, properties="<c:calendar-data/>"):
+    return f"<propstat><prop>{properties}</prop><status>HTTP/1.1 {status} X</status></propstat>"
+
+
+@pytest.mark.parametrize(
+    ("listing", "fault"),
+    [
+        *((f"<status>HTTP/1.1 {code} X</status>", code) for code in (403, 404, 500, 507)),
+        (propstat(507), 507),
+        (propstat(404), None),
+    ],
+)
+def test_a_fault_inside_a_multistatus_is_no_empty_calendar(source, listing, fault):
+    own = propstat(200, "<resourcetype><collection/><c:calendar/></resourcetype>")
+    source.script = lambda request: reply(request, 207, multistatus(own if request.command == "PROPFIND" else listing))
+    with pytest.raises(FetchError, match=str(fault)) if fault else nullcontext():
+        assert [name for name, _ in CalDavCalendar(Http(), f"{source.url}/rooms", {}).files()] == ["empty.ics"]
+
+
+def test_a_proxy_of_a_kind_that_cannot_be_used_is_a_failed_fetch(spawn, source):
+    config = {"calendars": {"team": {"url": source.url}}, "rules": {"r": {"never": "team"}}}
+    server = spawn(config, ALL_PROXY="socks5://127.0.0.1:9", http_proxy="", no_proxy="", NO_PROXY="")
+    assert "the proxy in the environment is not" in server.api.rule("r")["reason"]
+
+
+def test_any_exception_is_a_failed_fetch(serve, source, monkeypatch):
+    monkeypatch.setattr("service.jobs.refresh.fetch", lambda *_: 1 / 0)
+    api = serve(calendars={"team": {"url": source.url}}, rules={"r": {"never": "team"}}).api
+    assert "an internal error (ZeroDivisionError)" in api.rule("r")["reason"]

@@ -3,7 +3,9 @@
 import email
 import email.policy
 import json
+import select
 import threading
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 
@@ -23,10 +25,29 @@ class Seen(NamedTuple):
     status: int | None
 
 
+def reply(request, status, body=b"", headers=()):
+    request.send_response(status)
+    for name, value in {"Content-Length": len(body), **dict(headers)}.items():
+        request.send_header(name, value)
+    request.end_headers()
+    request.wfile.write(body)
+
+
+def relay(one, other, is_silent=lambda: False):
+    """Passes bytes both ways until either socket closes."""
+    with suppress(OSError, ValueError):
+        while True:
+            for ready in select.select([one, other], [], [], 30)[0] or [None]:
+                if ready is None or not (data := ready.recv(65_536)):
+                    return
+                if not is_silent():
+                    (other if ready is one else one).sendall(data)
+
+
 class Peer:
     """Answers with `status`, `headers` and `body`, or leaves the request to `script`."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self.status, self.headers, self.body, self.script = 200, {}, b"", None
         self.seen, self.closing = [], threading.Event()
         peer = self
@@ -35,14 +56,16 @@ class Peer:
             def answer(self):
                 peer._answer(self)
 
-            do_GET = do_POST = do_REPORT = answer  # noqa: N815
+            do_GET = do_POST = do_REPORT = do_PROPFIND = do_CONNECT = answer  # noqa: N815
 
             def log_message(self, *_):
                 pass
 
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self._server.handle_error = lambda *_: None
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self._server.server_port}"
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
 
     def _answer(self, request):
@@ -55,12 +78,7 @@ class Peer:
         if script:
             script(request)
             return
-        content = b"" if status == 304 else self.body
-        request.send_response(status)
-        for name, value in {"Content-Length": len(content), **self.headers}.items():
-            request.send_header(name, value)
-        request.end_headers()
-        request.wfile.write(content)
+        reply(request, status, b"" if status == 304 else self.body, self.headers)
 
     def hang(self, _request):
         self.closing.wait(60)
@@ -102,9 +120,17 @@ def hook():
 class Mailbox:
     def __init__(self):
         self.mails, self.port = [], free_port()
+        self.recipients, self.unknown = [], set()
         self.address = f"mailto://127.0.0.1:{self.port}?from=coincide@example.org&to=ops@example.org"
 
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):  # noqa: N802
+        if address in self.unknown:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
     async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
+        self.recipients += envelope.rcpt_tos
         self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 

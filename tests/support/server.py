@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -94,7 +94,9 @@ def _serving(service):
             yield f"http://127.0.0.1:{listener.getsockname()[1]}"
         finally:
             server.task_dispatcher.shutdown()
-            server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
+            # If the loop is awake already, it may close the trigger before it is pulled.
+            with suppress(OSError):
+                server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
             thread.join()
 
 

@@ -14,6 +14,10 @@ from service.web.status import TargetStatus, target_status
 blueprint = Blueprint("alerts", __name__, url_prefix="/alerts")
 
 
+class SavedTarget(TargetStatus):
+    warning: str | None
+
+
 class TargetList(TypedDict):
     alerts: list[TargetStatus]
 
@@ -35,11 +39,11 @@ def get_target(name: str) -> TargetStatus:
 
 
 @blueprint.put("/<name>")
-@documented(TargetStatus, body=TargetDefinition, statuses=(200, 201))
-def put_target(name: str) -> tuple[TargetStatus, int]:
-    """Stores a target as in config.yaml."""
-    is_new = parts.editor.save_target(name, json_body())
-    return get_target(name), saved(is_new)
+@documented(SavedTarget, body=TargetDefinition, statuses=(200, 201))
+def put_target(name: str) -> tuple[SavedTarget, int]:
+    """Stores a target as in config.yaml. `warning` says if its alerts cannot reach it."""
+    is_new, warning = parts.editor.save_target(name, json_body())
+    return {**get_target(name), "warning": warning}, saved(is_new)
 
 
 @blueprint.delete("/<name>")

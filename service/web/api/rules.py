@@ -8,7 +8,7 @@ from service.store.definitions import all_of, named
 from service.store.tables import RuleRow
 from service.web.api.requests import json_body, saved
 from service.web.openapi import documented
-from service.web.parts import feed_addresses, parts
+from service.web.parts import parts
 from service.web.status import RuleStatus, RuleSummary, RunStatus, rule_status, rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__, url_prefix="/rules")
@@ -28,7 +28,7 @@ def list_rules() -> RuleList:
     """Every rule's result, without its list of conflicts."""
     with parts.reading() as session:
         rows = all_of(session, RuleRow)
-        return {"rules": [rule_summary(row, feed_addresses(session, row.name), parts.context.tz) for row in rows]}
+        return {"rules": [rule_summary(session, row) for row in rows]}
 
 
 @blueprint.get("/<name>")
@@ -37,7 +37,7 @@ def get_rule(name: str) -> RuleStatus:
     """A rule's result and the addresses of its feeds. While it is `pending`, its status is unknown."""
     with parts.reading() as session:
         row = named(session, RuleRow, name)
-        return rule_status(session, row, feed_addresses(session, name), parts.context.tz)
+        return rule_status(session, row)
 
 
 @blueprint.put("/<name>")

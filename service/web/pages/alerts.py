@@ -13,6 +13,7 @@ from service.store.definitions import all_of
 from service.store.tables import RuleRow, TargetRow
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
+from service.web.pages.forms import sentence
 from service.web.parts import parts
 from service.web.status import target_status
 
@@ -60,7 +61,9 @@ class _TargetForm(DefinitionForm[TargetRow]):
 
     def save(self, name: str) -> str:
         # Secrets are never shown again, so blank means unchanged.
-        parts.editor.save_target(name, (self.row.definition if self.row else {}) | self.entered())
+        _, warning = parts.editor.save_target(name, (self.row.definition if self.row else {}) | self.entered())
+        if warning:
+            flash(sentence(warning), "problem")
         return url_for(".index")
 
 

@@ -14,7 +14,7 @@ from service.store.tables import CalendarRow
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.uploads import free_name
-from service.web.parts import feed_addresses, parts
+from service.web.parts import parts
 from service.web.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
 
 blueprint = Blueprint("calendars", __name__)
@@ -44,10 +44,7 @@ def added() -> str:
         rows = [row for row in all_of(session, CalendarRow) if row.name in request.args.getlist("name")]
         rules = {rule.name: rule for row in rows for rule in rules_using(session, row)}
         results = [
-            (
-                rule_summary(rule, feed_addresses(session, name), parts.context.tz),
-                *findings.soonest(session, findings.Filter(name)),
-            )
+            (rule_summary(session, rule), *findings.soonest(session, findings.Filter(name)))
             for name, rule in rules.items()
         ]
         return render_template("added.html", calendars=[_status(row) for row in rows], results=results)

@@ -12,7 +12,7 @@ from calendars.words import duration_words, list_words, plural, shift_words, wal
 from service.config.rule import ADDED
 from service.times import from_unix
 from service.web.pages.forms import sentence
-from service.web.parts import parts
+from service.web.parts import parts, public_address
 
 _Time = int | str | datetime
 
@@ -22,6 +22,8 @@ def register(pages: Blueprint) -> None:
         pages.add_app_template_filter(each)
     pages.add_app_template_filter(lambda shift: shift_words(seconds_of(shift)), "shift")
     pages.add_app_template_global(viewer_zone)
+    pages.add_app_template_global(public_address)
+    pages.add_app_template_global(lambda: parts.reloader.notices, "config_notices")
     pages.add_app_template_global(lambda: [name for name in sorted(zone_names().values()) if "/" in name], "zone_names")
 
 

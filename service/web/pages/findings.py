@@ -14,7 +14,8 @@ from service.times import from_unix
 from service.web.explanations.finding import explain_finding
 from service.web.explanations.pair import PageInputs
 from service.web.pages.display import viewer_zone
-from service.web.parts import feed_addresses, parts
+from service.web.parts import parts
+from service.web.status import feed_addresses
 
 blueprint = Blueprint("findings", __name__, url_prefix="/findings")
 

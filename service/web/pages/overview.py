@@ -5,7 +5,7 @@ from flask import Blueprint, render_template
 from service.findings import queries as findings
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow, GateRow, RuleRow, TargetRow
-from service.web.parts import feed_addresses, parts
+from service.web.parts import parts
 from service.web.status import calendar_status, rule_summary, target_status
 
 blueprint = Blueprint("overview", __name__)
@@ -18,7 +18,7 @@ def index() -> str:
     context, unseen = parts.context, findings.Filter(state="open")
     with parts.reading() as session:
         calendars = [calendar_status(row, context.now(), context.tz) for row in all_of(session, CalendarRow)]
-        rules = [rule_summary(row, feed_addresses(session, row.name), context.tz) for row in all_of(session, RuleRow)]
+        rules = [rule_summary(session, row) for row in all_of(session, RuleRow)]
         gates = all_of(session, GateRow)
         if not calendars and not gates and len(rules) <= 1:
             return render_template("start.html")

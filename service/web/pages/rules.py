@@ -11,7 +11,7 @@ from service.store.definitions import all_of, named
 from service.store.tables import GateRow, RuleRow
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
-from service.web.parts import feed_addresses, parts
+from service.web.parts import parts
 from service.web.status import rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__)
@@ -23,9 +23,7 @@ _OPTIONS = ("gap", "per", "at_most", "for", "every", "total", "horizon", "schedu
 @blueprint.get("/rules")
 def index() -> str:
     with parts.reading() as session:
-        rules = [
-            rule_summary(row, feed_addresses(session, row.name), parts.context.tz) for row in all_of(session, RuleRow)
-        ]
+        rules = [rule_summary(session, row) for row in all_of(session, RuleRow)]
         return render_template("rules.html", rules=rules, gates=all_of(session, GateRow))
 
 
@@ -36,7 +34,7 @@ def show(name: str) -> str:
         soonest, total = findings.soonest(session, findings.Filter(name))
         return render_template(
             "rule.html",
-            rule=rule_summary(named(session, RuleRow, name), feed_addresses(session, name), tz),
+            rule=rule_summary(session, named(session, RuleRow, name)),
             findings=soonest,
             total=total,
             runs=runs_of(session, name, tz)[:_SHOWN_RUNS],
