@@ -25,8 +25,8 @@ def repeat_words(firsts: list[Overlap], scope: Scope, zone: Zone) -> str:
     They are counted over 28 years, or over 400 if they are too few or too close together in those.
     """
     first = firsts[0]
-    begin = max(scope.since, min(max(each.a.bounds[0], each.b.bounds[0]) for each in firsts))
-    end = max(min(each.a.bounds[1], each.b.bounds[1]) for each in firsts)
+    begin, end = _common_time(firsts, scope.since)
+    has_short_rules = first.a.short_rule and first.b.short_rule
     for days in NEAR_DAYS, CYCLE_DAYS:
         stop = min((scope.since // DAY + days) * DAY, scope.until)
         counted = tally(firsts, scope.since, stop) if first.start < stop else Tally(0, 0)
@@ -35,7 +35,7 @@ def repeat_words(firsts: list[Overlap], scope: Scope, zone: Zone) -> str:
         count, last = counted
         if end <= stop:
             return _in_all(count, last, zone)
-        if count > 1 and (steady := _steady(firsts, count, stop - begin, scope)):
+        if has_short_rules and count > 1 and (steady := _steady(firsts, count, stop - begin, scope)):
             return steady + _until(end, zone)
         is_spread = days == CYCLE_DAYS or 2 * (last - first.start) > stop - begin
         if count >= _ENOUGH and is_spread:
@@ -45,10 +45,19 @@ def repeat_words(firsts: list[Overlap], scope: Scope, zone: Zone) -> str:
     return _from_sample(firsts, scope, zone, is_whole=min(end, END_OF_TIME) <= scope.until)
 
 
+def _common_time(firsts: list[Overlap], since: Instant) -> tuple[Instant, Instant]:
+    """From when both series have begun until one has ended, in any of their groups."""
+    if len(firsts) > 1:
+        begins, ends = zip(*[_common_time([first], since) for first in firsts], strict=True)
+        return min(begins), max(ends)
+    (a_begin, a_end), (b_begin, b_end) = firsts[0].a.bounds, firsts[0].b.bounds
+    return max(a_begin, b_begin, since), min(a_end, b_end)
+
+
 def _steady(firsts: list[Overlap], count: int, span: int, scope: Scope) -> str | None:
     """What the gcd partition gives for the two rules, if the count bears it out."""
     first = firsts[0]
-    a, b = first.a.only_recurrence, first.b.only_recurrence
+    a, b = first.a.short_rule, first.b.short_rule
     if a is None or b is None:
         return None
     rate = overlaps_per_cycle(a, b, scope.gap, b.zone.offset_at(first.start) - a.zone.offset_at(first.start))

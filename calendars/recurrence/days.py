@@ -3,13 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import lru_cache
-from math import lcm
+from math import gcd, lcm
 from typing import TypeAlias
 
 from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, Day
 
 # A little past the end of 9999, since zones east of UTC get there first.
 LAST_DAY: Day = END_OF_TIME // DAY + 2
+
+# 52 weeks: a day's residue tells its weekday, and its turn in a rota of 2, 4, 13, 26 or 52 weeks.
+PHASES = 364
+WHOLE_YEAR = (1 << 366) - 1
+_FIRST_MONTHS, _FIRST_DECADES = (1 << 240) - 1, (1 << 30_000) - 1
 
 
 class Days(ABC):
@@ -21,6 +26,10 @@ class Days(ABC):
     @abstractmethod
     def mask(self, first: Day, count: int) -> int:
         """Its days among the `count` from `first`."""
+
+    def season_from(self, first: Day) -> int:
+        """A mask of the days of the year that holds all its days from `first` on, and perhaps more."""
+        return WHOLE_YEAR
 
 
 # The days d with d + lead in the set. An intersection of these is how a schedule names its days.
@@ -78,11 +87,12 @@ def _window(days: Days, first: Day, count: int) -> int:
 
 
 @lru_cache(maxsize=4096)
-def weekdays_of(days: Days, lead: int) -> int:
-    """The residues modulo 7 that can come up, as a mask."""
-    if not isinstance(days, Cycle) or days.period % 7 or days.period > CYCLE_DAYS:
-        return ones(7)
-    return residues(days, 7, lead % 7)
+def phases_of(days: Days, lead: int) -> int:
+    """The residues modulo `PHASES` that can come up, as a mask."""
+    cell = gcd(days.period, PHASES)
+    if not isinstance(days, Cycle) or cell == 1 or days.period > CYCLE_DAYS:
+        return ones(PHASES)
+    return Cycle(residues(days, cell, 0), cell).mask(lead, PHASES)
 
 
 @lru_cache(maxsize=2048)
@@ -127,6 +137,8 @@ def between(low: int, high: int, count: int) -> int:
 
 def lowest(bits: int) -> int:
     """The position of the first day in a mask that is not empty."""
+    # Arithmetic takes as long as the whole mask, and `&` only as long as the shorter one.
+    bits = bits & _FIRST_MONTHS or bits & _FIRST_DECADES or bits
     return (bits ^ (bits - 1)).bit_length() - 1
 
 
@@ -145,3 +157,10 @@ def joined(masks: list[tuple[int, int]]) -> int:
         pairs = zip(masks[::2], [*masks[1::2], (0, 0)], strict=False)
         masks = [(early | late << days, days + more) for (early, days), (late, more) in pairs]
     return masks[0][0] if masks else 0
+
+
+@lru_cache(maxsize=1024)
+def phases_after(phases: int, lags: range) -> int:
+    """The residues modulo `PHASES` that come any of `lags` days after one of those, as a mask."""
+    reach = min(len(lags), PHASES) - 1
+    return smear(Cycle(phases, PHASES).mask(-lags[0] - reach, PHASES + reach), reach) & ones(PHASES)

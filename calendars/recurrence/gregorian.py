@@ -1,12 +1,13 @@
 """What the BY-parts of a rule select, as sets of days that repeat with the 400 Gregorian years."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache, reduce
 from itertools import accumulate, pairwise
 from math import gcd
+from operator import or_
 from typing import NamedTuple
 
-from calendars.recurrence.days import Cycle, Days, between, joined, positions
+from calendars.recurrence.days import WHOLE_YEAR, Cycle, Days, between, joined, ones, positions, smear
 from calendars.time import CYCLE_DAYS, CYCLE_YEARS, Day, date_of, first_day_of
 
 
@@ -129,6 +130,25 @@ def period_index(day: Day, months: int, week_start: int | None) -> int:
     return ((laps * CYCLE_YEARS + value.year - 1) * 12 + value.month - 1) // months
 
 
+class DatesOfYear(Cycle):
+    """Days that BY-parts select. They depend only on the kind of their year and of its neighbours."""
+
+    def __init__(self, pattern: int) -> None:
+        super().__init__(pattern, CYCLE_DAYS)
+
+    def season_from(self, first: Day) -> int:
+        return self._season
+
+    @cached_property
+    def _season(self) -> int:
+        # Any 28 years within a century hold every kind.
+        early = self.pattern & ones(first_day_of(30))
+        return reduce(or_, (early >> first_day_of(year) & ones(_years()[year - 1].length) for year in range(2, 30)))
+
+
+dates_of_year = lru_cache(maxsize=1024)(DatesOfYear)
+
+
 class EveryNth(Days):
     """All days of every `interval`-th month or year."""
 
@@ -148,3 +168,19 @@ class EveryNth(Days):
 
 
 every_nth = lru_cache(maxsize=1024)(EveryNth)
+
+
+def season_after(season: int, first: int, last: int) -> int:
+    """The days of the year that can come from `first` to `last` days after one of `season`, in years of any length."""
+    if season == WHOLE_YEAR or max(-first, last, last - first) >= 365:
+        return WHOLE_YEAR
+    # Bit 366 is New Year's Day. What falls into the year before or after lies 365 or 366 days away.
+    later = smear(season << 366 + last, last - first)
+    return reduce(or_, (later >> 366 + year for year in (-366, -365, 0, 365, 366))) & WHOLE_YEAR
+
+
+@lru_cache(maxsize=4096)
+def season_of(day: Day) -> int:
+    """The mask of its day of the year."""
+    day %= CYCLE_DAYS
+    return 1 << day - first_day_of(date_of(day).year)

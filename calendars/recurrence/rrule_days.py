@@ -58,7 +58,7 @@ def _unit(rule: RRule) -> tuple[int, int | None]:
 
 @lru_cache(maxsize=1024)
 def _in_months(days: Cycle, months: tuple[int, ...]) -> Cycle:
-    return cycle(days.mask(0, CYCLE_DAYS) & gregorian.in_months(months), CYCLE_DAYS)
+    return gregorian.dates_of_year(days.mask(0, CYCLE_DAYS) & gregorian.in_months(months))
 
 
 @lru_cache(maxsize=1024)
@@ -66,7 +66,7 @@ def _selected(rule: RRule, ordinals: tuple[int, ...]) -> Cycle | None:
     """What the BY-parts select, whatever the interval. None is every day."""
     counts_weekdays = rule.freq > Freq.WEEKLY and (ordinals or any(ordinal for ordinal, _ in rule.by_day))
     if rule.by_month or rule.by_month_day or rule.by_year_day or rule.by_week_no or counts_weekdays:
-        return cycle(_gregorian_pattern(rule, ordinals), CYCLE_DAYS)
+        return gregorian.dates_of_year(_gregorian_pattern(rule, ordinals))
     weekdays = sorted({weekday for _, weekday in rule.by_day}, key=lambda day: (day - rule.week_start) % 7)
     if not weekdays:
         return None

@@ -14,7 +14,7 @@ from calendars.sharing import Per, shared_values
 from calendars.solver import Groups, first_overlaps
 from calendars.time import Scope, scope_of, seconds_of
 
-_BATCH = 48
+_BATCH = 128
 
 
 @dataclass(frozen=True, slots=True)

@@ -25,14 +25,15 @@ class Stretches:
 
     def check(self) -> RuleResult:
         if self.every:
-            wait = self._search(self._long_wait, self.scope.until - self.every, cut_at=self.scope.until)
-            lack = self._search(self._lean_span, self.scope.until - self.every + 1) if self.total else Found(None)
-            if lack.span:
-                return self._too_little(lack.span[0])
-            if wait.span:
-                return self._too_long(*wait.span)
-            if wait.checked_until or lack.checked_until:
-                return unfinished(min(filter(None, (wait.checked_until, lack.checked_until))), self.zone)
+            # A wait that is too long holds nothing, so the search for too little finds that too.
+            if self.total:
+                found = self._search(self._lean_span, self.scope.until - self.every + 1)
+            else:
+                found = self._search(self._long_wait, self.scope.until - self.every, cut_at=self.scope.until)
+            if found.span:
+                return self._too_little(found.span[0]) if self.total else self._too_long(*found.span)
+            if found.checked_until:
+                return unfinished(found.checked_until, self.zone)
         # A stretch that the horizon cuts short still ends a wait, but is not enough on its own.
         until = None if self.every else self.scope.until
         first = self._search(lambda window: first_span(self.over(window, until)), self.scope.until)

@@ -16,6 +16,10 @@ def daily_starts(sequence: OccurrenceSequence, first: Day, count: int, budget: B
     """All its starts on the `count` days from `first`, as masks of days with the times of day that they have."""
     days = sequence.mask(first - 1, count + 1)
     period = sequence.step_period
+    if sequence.once_a_day or not days:
+        if days > 1:
+            yield days >> 1, range(sequence.opens, sequence.closes)
+        return
     if period == 1:
         turns: Iterable[range] = [sequence.starts_on(first - 1)]
     else:

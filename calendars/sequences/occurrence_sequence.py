@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from calendars.model import Part
-from calendars.recurrence import LAST_DAY, Progression, smear, weekdays_of
+from calendars.recurrence import LAST_DAY, PHASES, WHOLE_YEAR, Progression, ones, phases_of, season_after, smear
 from calendars.sequences.partition import TwoPhaseSequence
 from calendars.time import DAY, Day, Instant
 
@@ -39,23 +39,37 @@ class OccurrenceSequence(Progression, TwoPhaseSequence):
         return self.last >= LAST_DAY
 
     @property
-    def weekdays(self) -> int:
-        """A mask of seven bits that holds all its days, and perhaps more."""
-        weekdays = 0b1111111
+    def phases(self) -> int:
+        """A mask of the residues modulo `PHASES` that holds all its days, and perhaps more."""
+        phases = ones(PHASES)
         for days, lead in self.day_sets:
-            weekdays &= weekdays_of(days, lead)
-        return weekdays
+            phases &= phases_of(days, lead)
+        return phases
 
-    def weekdays_after(self, lags: range) -> int:
-        """The same, for the days that come any of `lags` days after one of its own."""
-        weekdays, later = self.weekdays, 0
-        for lag in lags[:7]:
-            later |= weekdays << lag % 7
-        return (later | later >> 7) & 0b1111111
+    def season_from(self, first: Day) -> int:
+        """As in `Days.season_from`."""
+        season = WHOLE_YEAR
+        for days, lead in self.day_sets:
+            season &= season_after(days.season_from(first + lead), -lead, -lead)
+        return season
 
     def mask_after(self, first: Day, count: int, lags: range) -> int:
         """The days that come any of `lags` days after one of its own. Bits past the window may be set."""
         return smear(self.days_with_starts(first - lags[-1], count + len(lags) - 1), len(lags) - 1)
+
+    def latest_start(self, instant: Instant) -> Instant:
+        """Of the occurrences that hold `instant`, of which there must be one."""
+        if not self.once_a_day:
+            return self.in_progress(instant)[0]
+        first, last = (instant - self.opens - self.length) // DAY + 1, (instant - self.opens) // DAY
+        if first == last:
+            return first * DAY + self.opens
+        count = last + 1 - first
+        # Where the rule alone leaves one day, the zone need not be asked.
+        days = self.day_sets[0][0].mask(first + self.day_sets[0][1], count) if self.day_sets else 0
+        if days.bit_count() != 1:
+            days = self.mask(first, count)
+        return (first + days.bit_length() - 1) * DAY + self.opens
 
     def in_progress(self, instant: Instant) -> list[Instant]:
         """The starts of the last two occurrences that hold `instant`, latest first."""

@@ -48,10 +48,10 @@ def first_start_inside(starter: TwoPhaseSequence, holder: TwoPhaseSequence, sinc
     return start + steps * starter.step
 
 
-def coincidences_per_cycle(a: TwoPhaseSequence, b: TwoPhaseSequence) -> int:
+def coincidences_per_cycle(a: TwoPhaseSequence, b: TwoPhaseSequence, b_later: int = 0) -> int:
     """The pairs of occurrences that overlap in one joint cycle: one for each distance that a cell allows."""
     cell = gcd(a.step, b.step)
-    distance = b.origin - a.origin
+    distance = b.origin + b_later - a.origin
     return (a.length - 1 - distance) // cell - (-b.length - distance) // cell
 
 

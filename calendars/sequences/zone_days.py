@@ -4,7 +4,7 @@ from abc import abstractmethod
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
-from calendars.recurrence import Cycle, Days, joined, ones
+from calendars.recurrence import Cycle, Days, joined, ones, season_after, season_of
 from calendars.time import CYCLE_DAYS, DAY, ClockChange, Day, Zone
 
 
@@ -35,6 +35,10 @@ class OffsetDays(_ZoneDays):
         super().__init__(zone)
         self.time, self.offset = time, offset
 
+    def season_from(self, first: Day) -> int:
+        # Rounded down, so that all series of a check ask the same.
+        return _seasons(self.zone, first - first % 366).get(self.offset, 0)
+
     def _from_changes(self, first: Day, count: int) -> int:
         base = first * DAY + self.time
         stretches = [
@@ -59,6 +63,20 @@ class ChangeDays(_ZoneDays):
             if (wall % DAY, before, after) == self.change
         )
         return days if self.happens else days ^ ones(count)
+
+
+@lru_cache(maxsize=256)
+def _seasons(zone: Zone, first: Day) -> dict[int, int]:
+    """For each offset, the days of the year on which it is ever in use from `first` on."""
+    stop = max(first, zone.settled // DAY) + CYCLE_DAYS + 1
+    stretches = {
+        (offset, season_of(start // DAY), end // DAY - start // DAY)
+        for start, end, offset in zone.stretches(first * DAY, stop * DAY)
+    }
+    seasons: dict[int, int] = {}
+    for offset, begin, days in stretches:
+        seasons[offset] = seasons.get(offset, 0) | season_after(begin, 0, days)
+    return seasons
 
 
 offset_days = lru_cache(maxsize=1024)(OffsetDays)

@@ -1,7 +1,7 @@
 """Counts the overlaps of a pair that is known to conflict, without listing them.
 
-Overlaps that begin together count as one. On days of one class a series starts and is in progress at the
-same times of day, which are the bits of an integer too. So a count is a few products of bit counts.
+Overlaps that begin together count as one. Times of day are the bits of an integer too. At those of one class a
+series starts, and is in progress, on the same days. So a count is a few products of bit counts.
 """
 
 from collections import defaultdict
@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 from calendars.limits import Budget, WorkLimitError
 from calendars.model import Recurrence
-from calendars.recurrence import Cycle, Freq, between, ones, smear
+from calendars.recurrence import Cycle, between, ones, smear
 from calendars.sequences import (
     OccurrenceSequence,
     bare_sequences,
@@ -31,6 +31,17 @@ _MOST_PRODUCTS = 5_000
 
 # Days; the ticks of those days at which an occurrence starts; those in which one is in progress after its start.
 _DayClass: TypeAlias = tuple[int, int, int]
+# Days, and ticks of each of them.
+_Block: TypeAlias = tuple[int, int]
+
+
+class _Timetable(NamedTuple):
+    """When an occurrence starts, is in progress, is in progress while none starts, and starts during another."""
+
+    starting: list[_Block]
+    on: list[_Block]
+    going_on: list[_Block]
+    twice: list[_Block]
 
 
 class Tally(NamedTuple):
@@ -42,84 +53,108 @@ class Tally(NamedTuple):
 
 def tally(firsts: list[Overlap], since: Instant, until: Instant) -> Tally | None:
     """Of the pair with those first overlaps, in all its groups. None if its days fall into too many classes."""
-    first_day = since // DAY
+    first, first_day = firsts[0], since // DAY
     count = (until - 1) // DAY + 1 - first_day
-    tick = min(min(first.a.tick, first.b.tick) for first in firsts)
-    begins: list[tuple[int, int]] = []
     try:
-        for first in firsts:
-            begins += _begins(first.a, first.b, first_day, count, tick)
-        if firsts[1:]:
-            begins = [(days, reduce(or_, ticks)) for days, ticks in split_days(begins, Budget(_MOST_STEPS))]
+        if len(firsts) == 1:
+            tick = first.a.tick if first.a.tick < first.b.tick else first.b.tick
+            begins = _begins(first.a, first.b, first_day, count, tick)
+        else:
+            tick = min(min(each.a.tick, each.b.tick) for each in firsts)
+            rows = (row for each in firsts for row in _begins(each.a, each.b, first_day, count, tick))
+            begins = [(days, reduce(or_, ticks)) for days, ticks in split_days(rows, Budget(_MOST_STEPS))]
     except WorkLimitError:
         return None
     # One that is under way when the check begins counts from there.
-    total, last = int(firsts[0].start == since), since
+    total, last = int(first.start == since), since
     for days, ticks in begins:
-        total += days.bit_count() * ticks.bit_count()
+        total += ticks.bit_count() * days.bit_count()
+        last_day = days.bit_length() - 1
         if days & 1:
             total -= (ticks & ones(since % DAY // tick + 1)).bit_count()
-        if days >> count - 1:
+        if last_day == count - 1:
             total -= (ticks >> (until - 1) % DAY // tick + 1).bit_count()
-        last = max(last, (first_day + days.bit_length() - 1) * DAY + (ticks.bit_length() - 1) * tick)
-    return Tally(total, min(last, until))
+        if (latest := (first_day + last_day) * DAY + (ticks.bit_length() - 1) * tick) > last:
+            last = latest
+    return Tally(total, last if last < until else until)
 
 
-def _begins(a: ComparedSeries, b: ComparedSeries, first: Day, count: int, tick: int) -> list[tuple[int, int]]:
-    """Days, with the ticks at which an overlap begins on them. No day is there twice."""
-    xs, ys = _day_classes(a, first, count, tick), _day_classes(b, first, count, tick)
-    if xs is None or ys is None or len(xs) * len(ys) > _MOST_PRODUCTS:
+def _begins(a: ComparedSeries, b: ComparedSeries, first: Day, count: int, tick: int) -> list[_Block]:
+    """The days and ticks at which an overlap begins. No tick of a day is there twice."""
+    x, y = _timetable(a, first, count, tick), _timetable(b, first, count, tick)
+    if x is None or y is None or len(x.on) * len(y.on) > _MOST_PRODUCTS:
         raise WorkLimitError
     if a.series is b.series:
         # An edit can put an occurrence on the very start of another, which these bits cannot show.
         if a is not b or any(sequence.part.edited for sequence in a.sequences):
             raise WorkLimitError
-        return [(days, starts & held) for days, starts, held in xs if starts & held]
-    return [
-        (days, ticks)
-        for a_days, a_starts, a_held in xs
-        for b_days, b_starts, b_held in ys
-        if (ticks := a_starts & (b_starts | b_held) | b_starts & a_held) and (days := a_days & b_days)
-    ]
+        return x.twice
+    blocks = []
+    for starting, holding in (x.starting, y.on), (y.starting, x.going_on):
+        for start_days, start_ticks in starting:
+            for held_days, held_ticks in holding:
+                if start_ticks & held_ticks and (days := start_days & held_days):
+                    blocks.append((days, start_ticks & held_ticks))
+    return blocks
 
 
-@lru_cache(maxsize=4096)
-def _day_classes(compared: ComparedSeries, first: Day, count: int, tick: int) -> list[_DayClass] | None:
+@lru_cache(maxsize=2048)
+def _timetable(compared: ComparedSeries, first: Day, count: int, tick: int) -> _Timetable | None:
     budget = Budget(_MOST_STEPS * (1 + count // 10_000))
-    days_by_ticks: defaultdict[tuple[int, int], int] = defaultdict(int)
+    starting: defaultdict[int, int] = defaultdict(int)
+    holding: defaultdict[int, int] = defaultdict(int)
     try:
         for sequence in compared.sequences:
             for days, starts, held in _rows(sequence, first, count, tick, budget):
-                days_by_ticks[starts, held] |= days & ones(count)
-        classes = split_days(((days, ticks) for ticks, days in days_by_ticks.items()), budget)
+                starting[starts], holding[held] = _either(starting[starts], days), _either(holding[held], days)
+        rows = [(ticks, (days, 0)) for ticks, days in starting.items()]
+        classes = split_days(rows + [(ticks, (0, days)) for ticks, days in holding.items()], budget)
     except WorkLimitError:
         return None
-    return [(days, reduce(or_, [s for s, _ in ticks]), reduce(or_, [h for _, h in ticks])) for days, ticks in classes]
+    table = _Timetable([], [], [], [])
+    for ticks, all_days in classes:
+        start_days = held_days = 0
+        for each_starting, each_held in all_days:
+            start_days, held_days = _either(start_days, each_starting), _either(held_days, each_held)
+        both = start_days & held_days
+        kinds = start_days, _either(start_days, held_days), held_days ^ both if both else held_days, both
+        for blocks, days in zip(table, kinds, strict=True):
+            if days:
+                blocks.append((days, ticks))
+    return table
+
+
+def _either(a: int, b: int) -> int:
+    """`a | b`, without a copy where one is empty: 400 years take 20 kB."""
+    return a | b if a and b else a or b
 
 
 def _rows(sequence: OccurrenceSequence, first: Day, count: int, tick: int, budget: Budget) -> Iterator[_DayClass]:
     back, length = sequence.length // DAY + 1, sequence.length
     for days, times in daily_starts(sequence, first - back, count + back, budget):
-        starts = Cycle(1, times.step // tick if times[1:] else DAY).mask(0, (times[-1] - times[0]) // tick + 1)
+        is_one = len(times) == 1
+        starts = 1 if is_one else Cycle(1, times.step // tick).mask(0, (times[-1] - times[0]) // tick + 1)
         starts <<= times[0] // tick
-        if times[1:] and length < times.step:
+        if not is_one and length < times.step:
             held = starts * ((1 << length // tick) - 2)
             yield days >> back, starts, held & ones(DAY // tick)
-            yield days >> back - 1, 0, held >> DAY // tick
+            yield days >> back - 1 & ones(count), 0, held >> DAY // tick
             continue
         for lags, opens, closes in cut_at_midnights(times[0], times[-1] + length):
             own = 0 if lags[0] else starts
             held = between(opens // tick + (not lags[0]), closes // tick, DAY // tick)
-            yield smear(days, len(lags) - 1) >> back - lags[-1], own, held
+            later = smear(days, len(lags) - 1) >> back - lags[-1]
+            yield later & ones(count) if lags[0] else later, own, held
 
 
 def overlaps_per_cycle(a: Recurrence, b: Recurrence, gap: int, b_ahead: int) -> tuple[int, int] | None:
-    """(overlaps, cycle in seconds) of two rules whose clocks stay `b_ahead` apart, if both have short periods."""
-    if a.exrules or b.exrules or a.rule.freq > Freq.WEEKLY or b.rule.freq > Freq.WEEKLY:
-        return None
+    """(overlaps, cycle in seconds) of two rules whose clocks stay `b_ahead` apart, if both have short periods.
+
+    Exceptions do not count.
+    """
     xs = bare_sequences(a.rule, a.start, a.shift, a.length.nominal + gap)
-    ys = bare_sequences(b.rule, b.start, b.shift - b_ahead, b.length.nominal + gap)
+    ys = bare_sequences(b.rule, b.start, b.shift, b.length.nominal + gap)
     if not xs or not ys:
         return None
-    count = sum(coincidences_per_cycle(x, y) for x in xs for y in ys)
+    count = sum(coincidences_per_cycle(x, y, -b_ahead) for x in xs for y in ys)
     return (count - len(xs)) // 2 if a is b else count, lcm(xs[0].step, ys[0].step)

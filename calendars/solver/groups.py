@@ -10,6 +10,7 @@ from math import gcd
 from calendars.limits import WorkLimitError
 from calendars.meetings import Meetings
 from calendars.model import Part, Recurrence, Series, SeriesPart
+from calendars.recurrence import Freq
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.sharing import Per, shared_values
 from calendars.time import DAY, MINUTE, Instant, Scope
@@ -33,14 +34,16 @@ class ComparedSeries:
     rank: int
 
     @cached_property
-    def only_recurrence(self) -> Recurrence | None:
+    def short_rule(self) -> Recurrence | None:
+        """Its recurrence, if it has just one and that repeats by the week or sooner."""
         parts = {id(each.part): each.part for each in self.sequences if isinstance(each.part, Recurrence)}
-        return next(iter(parts.values())) if len(parts) == 1 else None
+        only = next(iter(parts.values())) if len(parts) == 1 else None
+        return only if only and only.rule.freq <= Freq.WEEKLY and not only.exrules else None
 
     @cached_property
     def has_exceptions(self) -> bool:
         """Whether, from its first coming occurrence on, any is left out, moved or added."""
-        recurrence, begin = self.only_recurrence, self.bounds[0]
+        recurrence, begin = self.short_rule, self.bounds[0]
         if recurrence is None or any(each.part is not recurrence for each in self.sequences):
             return True
         return any(end + recurrence.shift > begin - DAY for _, end in recurrence.skipped)

@@ -1,11 +1,11 @@
 """What a sweep finds: the first overlap of each pair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from calendars.limits import too_many_conflicts
 from calendars.sequences import OccurrenceSequence
 from calendars.solver.groups import ComparedSeries
-from calendars.time import DAY, Instant
+from calendars.time import Instant
 
 
 @dataclass(slots=True, eq=False)
@@ -17,17 +17,19 @@ class Overlap:
     start: Instant
     a_sequence: OccurrenceSequence
     b_sequence: OccurrenceSequence
+    _starts: tuple[Instant, Instant] | None = field(default=None, init=False)
 
     @property
     def occurrence_starts(self) -> tuple[Instant, Instant]:
         """When the two occurrences began."""
-        a, b, instant = self.a_sequence, self.b_sequence, self.start
-        if a is b:
-            later, earlier = a.in_progress(instant)
-            return later, earlier
-        if a.step == DAY == b.step and a.length <= DAY >= b.length:
-            return instant - (instant - a.origin) % DAY, instant - (instant - b.origin) % DAY
-        return a.in_progress(instant)[0], b.in_progress(instant)[0]
+        if self._starts is None:
+            a, b, instant = self.a_sequence, self.b_sequence, self.start
+            if a is b:
+                later, earlier = a.in_progress(instant)
+                self._starts = later, earlier
+            else:
+                self._starts = a.latest_start(instant), b.latest_start(instant)
+        return self._starts
 
     @property
     def end(self) -> Instant:
@@ -46,6 +48,10 @@ class FirstOverlaps:
 
     def of(self, a: ComparedSeries, b: ComparedSeries) -> Overlap | None:
         return self.by_pair.get((a, b) if a.rank <= b.rank else (b, a))
+
+    def is_known_before(self, a: ComparedSeries, b: ComparedSeries, instant: Instant) -> bool:
+        known = self.by_pair.get((a, b) if a.rank <= b.rank else (b, a))
+        return known is not None and known.start < instant
 
     def record(
         self, a: ComparedSeries, x: OccurrenceSequence, b: ComparedSeries, y: OccurrenceSequence, start: Instant

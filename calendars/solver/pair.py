@@ -61,8 +61,12 @@ def _lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[t
             yield range(lag, lag + 1), False
 
 
-def days_never_meet(starter: OccurrenceSequence, holder: OccurrenceSequence, lag: int, since: Day) -> bool:
-    """Whether, from `since` on, no day of the starter comes `lag` days after one of the holder."""
+def days_never_meet(starter: OccurrenceSequence, holder: OccurrenceSequence, lags: range, since: Day) -> bool:
+    """Whether, from `since` on, no day of the starter comes any of `lags` days after one of the holder."""
+    return all(_never_at(starter, holder, lag, since) for lag in lags)
+
+
+def _never_at(starter: OccurrenceSequence, holder: OccurrenceSequence, lag: int, since: Day) -> bool:
     for days, lead in starter.day_sets:
         if days.settled <= since + lead:
             for other, other_lead in holder.day_sets:
@@ -99,7 +103,7 @@ class _Search:
         if first >= stop:
             return Apart.DATES
         if stop - first > 1:
-            if len(lags) <= 7 and all(days_never_meet(starter, holder, lag, first) for lag in lags):
+            if len(lags) <= 7 and days_never_meet(starter, holder, lags, first):
                 return Apart.DAYS
             settled = max(first + 1, starter.settled, holder.settled + lags[-1])
             stop = min(stop, settled + lcm(starter.period, holder.period))

@@ -1,8 +1,7 @@
 """Finds every pair of series in a group that ever overlap, without looking at every pair.
 
-Single occurrences meet each other in one pass over time. Sequences with one start a day are sorted by
-their time of day and compared for their first 28 years in one operation on masks. What that leaves
-open goes to the pair solver.
+Single occurrences meet each other in one pass over time. Sequences with one start a day meet on masks
+of days. Those with more, and singles against recurring ones, go to the pair solver.
 """
 
 from collections import defaultdict
@@ -12,18 +11,15 @@ from typing import TypeAlias
 
 from calendars.limits import MAX_CONFLICTS, MAX_PAIR_STEPS, Budget, WorkLimitError
 from calendars.model import Single
-from calendars.recurrence import between, lowest, ones
-from calendars.sequences import OccurrenceSequence, cut_at_midnights
+from calendars.sequences import OccurrenceSequence
+from calendars.solver.daily import DailySweep
 from calendars.solver.groups import ANY_SIDE, ComparedSeries
-from calendars.solver.index import DailyEntry, DailyIndex
 from calendars.solver.overlap import FirstOverlaps
-from calendars.solver.pair import NEAR_DAYS, Apart, days_never_meet, first_overlap_start
+from calendars.solver.pair import Apart, first_overlap_start
 from calendars.time import DAY, Instant
 
 _Owned: TypeAlias = tuple[ComparedSeries, OccurrenceSequence]
 _Span: TypeAlias = tuple[Instant, Instant, ComparedSeries, OccurrenceSequence]
-# A starter, a holder, and how many days after its start the holder might hold it.
-_OpenPair: TypeAlias = tuple[ComparedSeries, OccurrenceSequence, ComparedSeries, OccurrenceSequence, range]
 
 
 def first_overlaps(
@@ -39,40 +35,24 @@ def first_overlaps(
 class _Sweep:
     def __init__(self, group: list[ComparedSeries], since: Instant, until: Instant, found: FirstOverlaps) -> None:
         self.since, self.until, self.found = since, until, found
-        self.first_day = since // DAY
-        self.near_days = min(NEAR_DAYS, (until - 1) // DAY + 1 - self.first_day)
-        self.near_stop = self.first_day + self.near_days
-        self.near_end = self.near_stop * DAY
         self.singles: list[_Span] = []
-        self.daily: list[DailyEntry] = []
         self.recurring: list[_Owned] = []
         for owner in group:
             for sequence in owner.sequences:
-                self._add(owner, sequence)
+                if not sequence.single:
+                    self.recurring.append((owner, sequence))
+                elif since - sequence.length < (start := sequence.first * DAY + sequence.opens) < until:
+                    self.singles.append((start, start + sequence.length, owner, sequence))
         self.singles.sort(key=lambda span: span[0])
-        self.frequent = [(owner, sequence) for owner, sequence in self.recurring if not sequence.once_a_day]
-        self.index = DailyIndex(self.daily)
-
-    def _add(self, owner: ComparedSeries, sequence: OccurrenceSequence) -> None:
-        if sequence.single:
-            start = sequence.first * DAY + sequence.opens
-            if self.since - sequence.length < start < self.until:
-                self.singles.append((start, start + sequence.length, owner, sequence))
-            return
-        self.recurring.append((owner, sequence))
-        if sequence.once_a_day:
-            days = sequence.mask(self.first_day, self.near_days)
-            in_range = sequence.days_touching(self.since, self.until)
-            starting = days & between(in_range.start - self.first_day, in_range.stop - self.first_day, self.near_days)
-            self.daily.append(DailyEntry(starting, sequence.weekdays, days, owner, sequence))
+        self.frequent = [each for each in self.recurring if not each[1].once_a_day]
+        self.daily = DailySweep([each for each in self.recurring if each[1].once_a_day], since, until, found)
 
     def run(self, under_way: bool) -> None:
-        still_open = self._daily_in_first_years()
+        self.daily.search_first_years()
         self._spans_among_themselves(under_way)
         self._singles_against_recurring()
         self._frequent_against_recurring()
-        for pair in still_open:
-            self._daily_in_later_years(*pair)
+        self.daily.search_later_years()
 
     def _known_start(self, a: ComparedSeries, b: ComparedSeries) -> Instant:
         """Only overlaps before this are still of interest."""
@@ -93,40 +73,6 @@ class _Sweep:
         start = first_overlap_start(starter, held, after, min(before, self._known_start(a, b)), budget)
         if not isinstance(start, Apart):
             self.found.record(a, starter, b, holder, start)
-
-    def _daily_in_first_years(self) -> list[_OpenPair]:
-        """Returns the pairs that may meet later."""
-        still_open: list[_OpenPair] = []
-        for entry in self.daily:
-            for lags, opens, closes in cut_at_midnights(entry.sequence.opens, entry.sequence.reach):
-                still_open += self._starts_in_piece(entry, lags, opens, closes)
-        return still_open
-
-    def _starts_in_piece(self, entry: DailyEntry, lags: range, opens: int, closes: int) -> list[_OpenPair]:
-        b, holder, still_open = entry.owner, entry.sequence, []
-        held = holder.mask_after(self.first_day, self.near_days, lags) if lags[0] else entry.days
-        weekdays = holder.weekdays_after(lags)
-        goes_on = holder.last + lags[-1] >= self.near_stop and self.near_end < self.until
-        for bucket in self.index.around(holder.first, holder.final_day):
-            for starting, on, _, a, starter in bucket.starting_between(opens, closes):
-                if not on & weekdays or (a.series is b.series and starter.opens == holder.opens and not lags[0]):
-                    continue
-                if hits := starting & held:
-                    if a.competes_with(b):
-                        self.found.record(a, starter, b, holder, (self.first_day + lowest(hits)) * DAY + starter.opens)
-                elif goes_on and starter.last >= self.near_stop:
-                    still_open.append((a, starter, b, holder, lags))
-        return still_open
-
-    def _daily_in_later_years(
-        self, a: ComparedSeries, starter: OccurrenceSequence, b: ComparedSeries, holder: OccurrenceSequence, lags: range
-    ) -> None:
-        if not a.competes_with(b) or starter.last < holder.first or starter.first > holder.final_day:
-            return
-        if self._known_start(a, b) < self.near_end:
-            return
-        if len(lags) > 1 or not days_never_meet(starter, holder, lags[0], self.near_stop):
-            self._solve(a, starter, b, holder, self.near_end, self.until, Budget(MAX_PAIR_STEPS))
 
     def _spans_among_themselves(self, under_way: bool) -> None:
         """Single occurrences, and the recurring ones that are in progress when the check begins."""
@@ -160,32 +106,17 @@ class _Sweep:
                 self.found.record(a, x, b, y, max(start, self.since))
 
     def _singles_against_recurring(self) -> None:
-        for start, end, a, single in self.singles:
-            nearby = [
-                (entry.owner, entry.sequence)
-                for bucket in self.index.around(single.first, single.final_day)
-                for entry in bucket.in_progress_near(start, end)
-                if self._occurs(entry, start, end)
-            ]
-            for b, sequence in nearby + self.frequent:
+        for start, _, a, single in self.singles:
+            for b, sequence in self.daily.in_progress_during(a, single) + self.frequent:
                 if a.competes_with(b) and self._known_start(a, b) > start:
                     budget = Budget(MAX_PAIR_STEPS)
                     self._solve(a, single, b, sequence, self.since, self.until, budget)
                     self._solve(b, sequence, a, single, self.since, self.until, budget)
 
-    def _occurs(self, entry: DailyEntry, start: Instant, end: Instant) -> bool:
-        sequence = entry.sequence
-        first, stop = (start - sequence.opens - sequence.length) // DAY + 1, (end - 1 - sequence.opens) // DAY + 1
-        if first >= stop or first > sequence.last or stop <= sequence.first:
-            return False
-        if first >= self.first_day and stop <= self.near_stop:
-            return bool(entry.days >> first - self.first_day & ones(stop - first))
-        return bool(sequence.mask(first, stop - first))
-
     def _frequent_against_recurring(self) -> None:
         if not self.frequent:
             return
-        done = list(_by_owner((entry.owner, entry.sequence) for entry in self.daily).items())
+        done = list(_by_owner((entry.owner, entry.sequence) for entry in self.daily.entries).items())
         for a, sequences in _by_owner(self.frequent).items():
             done.append((a, sequences))
             for b, others in done:
@@ -197,7 +128,8 @@ class _Sweep:
     ) -> None:
         budget = Budget(MAX_PAIR_STEPS)
         # Any overlap in the first years spares the search of all later ones.
-        for after, before in (self.since, min(self.near_end, self.until)), (self.near_end, self.until):
+        near_end = self.daily.near_stop * DAY
+        for after, before in (self.since, min(near_end, self.until)), (near_end, self.until):
             if after >= self._known_start(a, b):
                 return
             try:

@@ -25,9 +25,10 @@ def _sampled_offsets(zone: Zone, since: Day) -> list[int]:
 
 def standard_distance(a: Zone, b: Zone, near: Instant) -> int:
     """The seconds by which `a` would be ahead of `b` at about that time, if neither had a summer time."""
-    return 0 if a is b else _standard_offset(a, near // _QUARTER) - _standard_offset(b, near // _QUARTER)
+    return 0 if a is b else _standard_distance(a, b, near // _QUARTER)
 
 
 @lru_cache(maxsize=4096)
-def _standard_offset(zone: Zone, quarter: int) -> int:
-    return min(zone.offset_at(each * _QUARTER) for each in range(quarter - 1, quarter + 3))
+def _standard_distance(a: Zone, b: Zone, quarter: int) -> int:
+    year = range((quarter - 1) * _QUARTER, (quarter + 3) * _QUARTER, _QUARTER)
+    return min(map(a.offset_at, year)) - min(map(b.offset_at, year))

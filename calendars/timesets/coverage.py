@@ -1,16 +1,22 @@
 """The time in which any of some sequences is in progress."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.recurrence import ones
-from calendars.sequences import OccurrenceSequence, cut_at_midnights
-from calendars.shapes import EMPTY, Shape, shape_of
+from calendars.recurrence import ones, smear
+from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
+from calendars.shapes import EMPTY, Shape, shape_of, shared_by
 from calendars.time import DAY
 from calendars.timesets.timeset import TimeSet, Window
+
+# Masks of days are far quicker than arrays while there are few classes of days, and slower once there are many.
+_MOST_ROWS = 200
+_MOST_CLASSES = 48
 
 
 def time_covered(sequences: Sequence[OccurrenceSequence], window: Window) -> TimeSet:
@@ -25,25 +31,68 @@ def time_covered(sequences: Sequence[OccurrenceSequence], window: Window) -> Tim
 
 def _layers(sequences: list[OccurrenceSequence], window: Window) -> Iterator[TimeSet]:
     spans = []
-    days_by_hours: defaultdict[Shape, int] = defaultdict(int)
+    days_by_shape: defaultdict[Shape, int] = defaultdict(int)
     for sequence in sequences:
-        if not sequence.once_a_day:
-            yield from (_dense_layer(sequence, lag, window) for lag in range(-(-sequence.reach // DAY)))
-        elif sequence.single:
+        if sequence.single:
             spans.append((sequence.first * DAY + sequence.opens, sequence.first * DAY + sequence.reach))
+        elif sequence.step_period > _MOST_ROWS:
+            yield from (_drifting_layer(sequence, lag, window) for lag in range(-(-sequence.reach // DAY)))
         else:
-            window.budget.spend(1 + window.count // 2000)
-            for lags, opens, closes in cut_at_midnights(sequence.opens, sequence.reach):
-                days_by_hours[opens, closes] |= sequence.mask_after(window.first, window.count, lags)
-    for hours, days in days_by_hours.items():
-        window.budget.spend(window.count // 100)
-        yield TimeSet(window, column_of(days, window.count), [EMPTY, hours])
+            for days, shape in _rows(sequence, window):
+                days_by_shape[shape] |= days
+    yield from _sets_of(days_by_shape, window)
     if spans:
         yield window.of_spans(spans)
 
 
-def _dense_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> TimeSet:
-    """What the starts of one day cover, `lag` days later."""
+def _rows(sequence: OccurrenceSequence, window: Window) -> Iterator[tuple[int, Shape]]:
+    """Masks of the window's days, each with what is covered on those."""
+    back, length = sequence.length // DAY + 1, sequence.length
+    for days, times in daily_starts(sequence, window.first - back, window.count + back, window.budget):
+        window.budget.spend(len(times) + window.count // 2000)
+        if len(times) > 1 and length < times.step:
+            pieces = [
+                (range(lag, lag + 1), shape_of((time - lag * DAY, time + length - lag * DAY) for time in times))
+                for lag in (0, 1)
+            ]
+        else:
+            pieces = [(lags, (opens, closes)) for lags, opens, closes in cut_at_midnights(times[0], times[-1] + length)]
+        for lags, shape in pieces:
+            if shape:
+                yield smear(days, len(lags) - 1) >> back - lags[-1] & ones(window.count), shape
+
+
+def _sets_of(days_by_shape: Mapping[Shape, int], window: Window) -> Iterator[TimeSet]:
+    classes = {EMPTY: ones(window.count)}
+    for shape, days in days_by_shape.items():
+        window.budget.spend(len(classes) * (1 + window.count // 5000))
+        joined: defaultdict[Shape, int] = defaultdict(int)
+        for known, own in classes.items():
+            if shared := own & days:
+                window.budget.spend(len(known) + len(shape))
+                joined[shared_by(1, [known, shape])] |= shared
+                own ^= shared
+            if own:
+                joined[known] = joined[known] | own if known in joined else own
+        classes = joined
+        if len(classes) > _MOST_CLASSES:
+            yield _set_of(classes, window)
+            classes = {EMPTY: ones(window.count)}
+    yield _set_of(classes, window)
+
+
+def _set_of(classes: Mapping[Shape, int], window: Window) -> TimeSet:
+    """Each bit of the classes' numbers is one mask to unpack."""
+    window.budget.spend(window.count // 100)
+    kinds = np.zeros(window.count, np.uint8)
+    for bit in range((len(classes) - 1).bit_length()):
+        days = reduce(or_, (days for number, days in enumerate(classes.values()) if number >> bit & 1))
+        kinds |= column_of(days, window.count) * np.uint8(1 << bit)
+    return TimeSet(window, kinds, list(classes))
+
+
+def _drifting_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> TimeSet:
+    """What the starts of one day cover, `lag` days later, for steps that take long to come back to a time of day."""
     window.budget.spend(1000 + window.count // 50)
     first = window.first - lag
     waits = (sequence.origin - first * DAY - sequence.opens - np.arange(window.count) * DAY) % sequence.step
@@ -63,7 +112,7 @@ def _dense_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> Time
     return window.classify([first_starts], shape_on)
 
 
-def column_of(bits: int, count: int) -> NDArray[np.int32]:
+def column_of(days: int, count: int) -> NDArray[np.uint8]:
     """A mask of days as an array of 0 and 1."""
-    packed = np.frombuffer((bits & ones(count)).to_bytes(-(-count // 8), "little"), np.uint8)
-    return np.unpackbits(packed, count=count, bitorder="little").astype(np.int32)
+    packed = np.frombuffer((days & ones(count)).to_bytes(-(-count // 8), "little"), np.uint8)
+    return np.unpackbits(packed, count=count, bitorder="little")

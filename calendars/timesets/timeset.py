@@ -47,7 +47,8 @@ class Window:
 
     def classify(self, columns: Sequence[Column], shape_on: Callable[[int], Shape]) -> "TimeSet":
         """Days that agree in all columns must have one shape: `shape_on` is asked for one of them, by position."""
-        classes, examples = classes_of(columns, self.count)
+        codes, size = _codes_of(columns, self.count)
+        used, examples = _examples_of(codes, size)
         self.budget.spend(20 * len(examples))
         table: dict[Shape, int] = {}
         kinds = []
@@ -55,7 +56,9 @@ class Window:
             shape = shape_on(example)
             self.budget.spend(len(shape))
             kinds.append(table.setdefault(shape, len(table)))
-        return TimeSet(self, np.array(kinds, np.int32)[classes], list(table))
+        kind_of_code = np.zeros(size, np.min_scalar_type(len(table)))
+        kind_of_code[used] = kinds
+        return TimeSet(self, kind_of_code.take(codes), list(table))
 
     def nothing(self) -> "TimeSet":
         return TimeSet(self, np.zeros(self.count, np.int32), [EMPTY])
@@ -78,6 +81,8 @@ class Window:
 
     def at_least(self, count: int, sets: Sequence["TimeSet"]) -> "TimeSet":
         """The time that is in `count` or more of the sets."""
+        if count == 1 == len(sets):
+            return sets[0]
 
         def shape_on(day: int) -> Shape:
             parts = [each.shape_on(day) for each in sets]
@@ -100,15 +105,15 @@ class TimeSet:
     """On the day at position i of the window, the set has the shape `table[kinds[i]]`."""
 
     window: Window
-    kinds: NDArray[np.int32]
+    kinds: NDArray[np.integer]
     table: list[Shape]
 
     def shape_on(self, position: int) -> Shape:
         return self.table[int(self.kinds[position])]
 
-    def each_day(self, value_of: Callable[[Shape], int]) -> NDArray[np.int64]:
+    def each_day(self, value_of: Callable[[Shape], int]) -> NDArray[np.int32]:
         """A number for each day, worked out once for each shape."""
-        return np.array([value_of(shape) for shape in self.table], np.int64)[self.kinds]
+        return np.array([value_of(shape) for shape in self.table], np.int32).take(self.kinds)
 
     def __and__(self, other: "TimeSet") -> "TimeSet":
         return self.window.at_least(2, [self, other])
@@ -118,7 +123,17 @@ class TimeSet:
 
     def within(self, start: Instant, end: Instant) -> "TimeSet":
         """Only the time from `start` up to `end`."""
-        return self & self.window.of_spans([(start, end)])
+        origin, table = self.window.first * DAY, [*self.table, EMPTY]
+        start, end = max(start - origin, 0), min(end, self.window.end) - origin
+        if start >= end:
+            return self.window.nothing()
+        first, last = start // DAY, (end - 1) // DAY
+        kinds = self.kinds.astype(np.min_scalar_type(len(table) + 2))
+        kinds[:first] = kinds[last + 1 :] = len(self.table)
+        for day in {first, last}:
+            kinds[day] = len(table)
+            table.append(shared_by(2, [self.shape_on(day), shape_of([(start - day * DAY, end - day * DAY)])]))
+        return TimeSet(self.window, kinds, table)
 
     def lasting(self, seconds: int) -> "TimeSet":
         """Only the unbroken stretches that are at least that long."""
@@ -126,7 +141,10 @@ class TimeSet:
             return self
         leads, trails = self.each_day(seconds_from_midnight), self.each_day(seconds_to_midnight)
         # The length of the stretch that holds each midnight, from the window's first to its last.
-        through = np.append(0, _run_lengths(trails)) + np.append(_run_lengths(leads[::-1])[::-1], 0)
+        if FULL in self.table:
+            through = np.append(0, _run_lengths(trails)) + np.append(_run_lengths(leads[::-1])[::-1], 0)
+        else:
+            through = np.concatenate([leads[:1], trails[:-1] + leads[1:], trails[-1:]])
         long_enough = through >= seconds
 
         def shape_on(day: int) -> Shape:
@@ -142,7 +160,8 @@ class TimeSet:
     def lengthened(self, seconds: int, window: Window) -> "TimeSet":
         """With each stretch that much longer at its end, over a `window` that is the last days of this one's."""
         midnights = np.arange(self.window.count, dtype=np.int64) * DAY
-        ends = self.each_day(lambda shape: shape[-1] + seconds if shape else 0) + midnights
+        last_ends = self.each_day(lambda shape: shape[-1] if shape else 0)
+        ends = np.where(last_ends, midnights + seconds + last_ends, 0)
         # How far into each day the stretches of the days before it now reach.
         carried = np.clip(np.append(0, np.maximum.accumulate(ends)[:-1]) - midnights, 0, DAY)[-window.count :]
         kinds = self.kinds[-window.count :]
@@ -159,8 +178,10 @@ class TimeSet:
         return zip(edges, edges, strict=True)
 
     def _edges(self) -> Iterator[Instant]:
-        is_empty = np.array([not shape for shape in self.table])[self.kinds]
-        is_full = np.array([shape == FULL for shape in self.table])[self.kinds]
+        if not any(self.table):
+            return
+        is_empty = np.array([not shape for shape in self.table]).take(self.kinds)
+        is_full = np.array([shape == FULL for shape in self.table]).take(self.kinds)
         inner = is_full & np.append(False, is_full[:-1]) & np.append(is_full[1:], False)
         for day in map(int, np.flatnonzero(~(is_empty | inner))):
             joins_earlier = day > 0 and seconds_to_midnight(self.shape_on(day - 1))
@@ -170,7 +191,7 @@ class TimeSet:
                     yield (self.window.first + day) * DAY + edge
 
 
-def _run_lengths(ends: NDArray[np.int64]) -> NDArray[np.int64]:
+def _run_lengths(ends: NDArray[np.int32]) -> NDArray[np.int64]:
     """Given how much of each day's end is covered, how long the cover has lasted by then."""
     days = np.arange(len(ends))
     last_break = np.maximum.accumulate(np.where(ends < DAY, days, -1))
@@ -178,27 +199,38 @@ def _run_lengths(ends: NDArray[np.int64]) -> NDArray[np.int64]:
     return lengths
 
 
-def classes_of(columns: Iterable[Column], count: int) -> tuple[NDArray[np.int64], list[int]]:
+def classes_of(columns: Iterable[Column], count: int) -> tuple[NDArray[np.integer], list[int]]:
     """Number the distinct rows of some columns. Returns each day's class, and a day of each class."""
-    classes, size = np.zeros(count, np.int64), 1
+    codes, size = _codes_of(columns, count)
+    used, examples = _examples_of(codes, size)
+    numbers = np.zeros(size, np.int32)
+    numbers[used] = np.arange(len(used))
+    return numbers.take(codes), examples
+
+
+def _codes_of(columns: Iterable[Column], count: int) -> tuple[NDArray[np.integer], int]:
+    """For each day a number below some size that is small enough for a table. Days with equal rows get the same."""
+    codes: NDArray[np.integer] = np.zeros(count, np.int32)
+    size, most = 1, min(_TABLE_SIZE, 64 * count)
     for column in columns:
         width = int(column.max()) + 1
-        if size * width > min(_TABLE_SIZE, 64 * count):
-            classes, size = _renumber(classes, size)
-        classes *= width
-        classes += column
+        if 1 < size > most // width:
+            used, _ = _examples_of(codes, size)
+            numbers = np.zeros(size, np.dtype("int32" if len(used) * width < 1 << 31 else "int64"))
+            numbers[used] = np.arange(len(used))
+            codes, size = numbers.take(codes), len(used)
+        codes *= width
+        codes += column
         size *= width
-    classes, size = _renumber(classes, size)
-    examples = np.empty(size, np.int64)
-    examples[classes] = np.arange(count)
-    return classes, examples.tolist()
+        if size > most:
+            values, codes = np.unique(codes, return_inverse=True)
+            size = len(values)
+    return codes, size
 
 
-def _renumber(classes: NDArray[np.int64], size: int) -> tuple[NDArray[np.int64], int]:
-    if size > min(_TABLE_SIZE, 64 * len(classes)):
-        values, renumbered = np.unique(classes, return_inverse=True)
-        return renumbered.astype(np.int64), len(values)
-    used = np.zeros(size, np.bool_)
-    used[classes] = True
-    numbers = np.cumsum(used, dtype=np.int64) - 1
-    return numbers[classes], int(numbers[-1]) + 1
+def _examples_of(codes: NDArray[np.integer], size: int) -> tuple[NDArray[np.intp], list[int]]:
+    """The codes that are in use, and a day with each."""
+    days = np.full(size, -1, np.int32)
+    days[codes] = np.arange(len(codes), dtype=np.int32)
+    used = np.flatnonzero(days >= 0)
+    return used, days[used].tolist()

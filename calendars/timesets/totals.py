@@ -14,9 +14,12 @@ def first_shortfall(times: TimeSet, length: int, total: int, since: Instant) -> 
     count = times.window.count - whole_days - 1
     if count <= 0:
         return None
-    running = np.append(0, np.cumsum(times.each_day(seconds_in)))
+    running = np.append(0, np.cumsum(times.each_day(seconds_in), dtype=np.int64))
     # What a span holds is some whole days' worth, plus a curve that depends only on the shapes at its ends.
     whole = running[whole_days : whole_days + count] - running[:count]
+    # No curve loses more than its first day holds, so most rules are settled without any.
+    if whole.min() - max(map(seconds_in, times.table)) >= total:
+        return None
     ends = [times.kinds[later : later + count] for later in (0, whole_days, whole_days + 1)]
     classes, examples = classes_of([*ends, np.arange(count) == 0], count)
 

@@ -50,6 +50,7 @@ def wall_span_words(start: Wall, end: Wall) -> str:
     return f"{wall_words(start)} to {time_words(end % DAY) if end // DAY == start // DAY else wall_words(end)}"
 
 
+@lru_cache(maxsize=8192)
 def moment_words(instant: Instant, zone: Zone) -> str:
     return f"{wall_words(zone.wall(instant))} ({zone.name})"
 

@@ -1,7 +1,10 @@
 """The `coincide` command. Each command imports what it needs only when it runs, so that all start quickly."""
 
+import gc
 import io
+import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -38,3 +41,17 @@ for _command in (
     serve.serve, serve.backup, serve.restore, serve.token,
 ):  # fmt: skip
     main.add_command(_command)
+
+
+def run() -> None:
+    """The installed command. A check's many objects are not freed one by one, which would take a tenth of its time."""
+    try:
+        main()
+    except SystemExit as leaving:
+        if gc.isenabled() or not isinstance(leaving.code, int):
+            raise
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(leaving.code)
+        raise

@@ -1,6 +1,5 @@
 """Loads the calendars that a command is given."""
 
-import atexit
 import gc
 import re
 import sys
@@ -49,7 +48,6 @@ def load_inputs(
         raise click.UsageError("Give either FILE... or --config.")
     # Nearly all that is made from here on lives until the process ends, so collecting would only cost time.
     gc.disable()
-    atexit.register(gc.freeze)
     tz = tz and zone_named(tz).name
     if config_path:
         from service.config.file import load_config

@@ -19,6 +19,7 @@ from calendars.limits import MAX_DATES, MAX_EVENTS, MAX_FILE_BYTES, MEGABYTE, Wo
 from calendars.model import Calendar, Extent, Notice, Series
 from calendars.time import Zone, zone_named
 
+_DATE_LISTS = frozenset({"EXDATE", "RDATE", "FREEBUSY"})
 _NOT_EVENTS = ("VTIMEZONE", "VTODO", "VJOURNAL", "VCARD", "VALARM", "X-")
 
 
@@ -135,9 +136,8 @@ class _Reader:
         self.event_count += 1
         if self.event_count > MAX_EVENTS:
             raise too_many_events()
-        for name in "EXDATE", "RDATE", "FREEBUSY":
-            if name in component.names:
-                self.date_count += sum(line.count(",") + line.count(";") + 1 for line in component.all(name))
+        for name in _DATE_LISTS.intersection(component.names):
+            self.date_count += sum(line.count(",") + line.count(";") + 1 for line in component.all(name))
         if self.date_count > MAX_DATES:
             raise LimitError(f"it lists more than {MAX_DATES:,} added or excluded dates, the limit for one calendar")
         if self.progress and self.event_count % 2000 == 0:

@@ -106,8 +106,9 @@ class _Scanner:
         self.rest.clear()
 
     def _border(self, border: str, line: str, index: int) -> Component:
-        name = line.partition(":")[2].strip().upper()
-        if name in _TOP_LEVEL or _COMPONENT.fullmatch(name):
+        if line == "END:VEVENT" and self.open and self.open[-1].name == "VEVENT":
+            self.open.pop().closed = True
+        elif (name := line.partition(":")[2].strip().upper()) in _TOP_LEVEL or _COMPONENT.fullmatch(name):
             if border == "BEGIN":
                 self._begin(Component(name, index))
             else:

@@ -9,13 +9,11 @@ _ENCODED = re.compile(
     rb"^((?!ATTACH|IMAGE)[^:\n]*;(?:CHARSET=|ENCODING=|QUOTED-PRINTABLE)[^:\n]*):(.*)", re.IGNORECASE | re.MULTILINE
 )
 _CHARSET = re.compile(rb'CHARSET="?([\w-]+)', re.IGNORECASE)
-_SIGNS = [
-    spell(sign) for sign in (b"CHARSET=", b"ENCODING=", b"QUOTED-PRINT") for spell in (bytes, bytes.lower, bytes.title)
-]
+_SIGN = re.compile(rb";(?i:CHARSET=|ENCODING=|QUOTED-PRINTABLE)")
 
 
 def is_encoded(data: bytes) -> bool:
-    return any(sign in data for sign in _SIGNS)
+    return bool(_SIGN.search(data))
 
 
 def soft_breaks_as_folds(data: bytes) -> bytes:
