@@ -26,6 +26,8 @@ bench: .venv/.with-bench
 	$(BIN)/python -m bench.race $(ARGS)
 	$(BIN)/python -m bench.growth
 	$(BIN)/python -m bench.latency
+	$(BIN)/python -m bench.everyday
+	$(BIN)/python -m bench.grid
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -39,6 +39,16 @@ def workload(name: str, scale: int = 1) -> Path:
     return path
 
 
+def built_libical() -> Path:
+    source, program = Path(__file__).with_name("baseline_libical.cpp"), FOLDER / "baseline_libical"
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    try:
+        subprocess.run(["g++", "-O2", source, "-lical", "-o", program], check=True)
+    except (OSError, subprocess.CalledProcessError):
+        sys.exit("The libical baseline needs g++ and libical's headers (on Debian: g++ libical-dev).")
+    return program
+
+
 def check_command(path: Path) -> list[str | Path]:
     per = ["--per", "location"] if path.stem == "campus" else []
     return [COINCIDE, "check", path, "--from", "2027-01-01", "--format", "json", *per]

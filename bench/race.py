@@ -1,7 +1,6 @@
 """Runs Coincide, forever, beside the baselines, for 1,080 days: in turns, as whole processes."""
 
 import argparse
-import subprocess
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -12,6 +11,7 @@ from bench.processes import (
     FOLDER,
     WORKLOADS,
     Measure,
+    built_libical,
     check_command,
     measure,
     print_head,
@@ -49,13 +49,7 @@ def _output(name: str, runner: str) -> Path:
 
 
 def _race(runs: int, with_python: list[str]) -> dict[tuple[str, str], list[Measure]]:
-    paths, libical = [workload(name) for name in WORKLOADS], FOLDER / "baseline_libical"
-    try:
-        subprocess.run(
-            ["g++", "-O2", Path(__file__).with_name("baseline_libical.cpp"), "-lical", "-o", libical], check=True
-        )
-    except (OSError, subprocess.CalledProcessError):
-        sys.exit("The libical baseline needs g++ and libical's headers (on Debian: g++ libical-dev).")
+    paths, libical = [workload(name) for name in WORKLOADS], built_libical()
     measures = defaultdict(list)
     for run in range(runs):
         measures["help", "coincide"].append(measure([COINCIDE, "--help"], _output("help", "coincide")))

@@ -1,7 +1,7 @@
 """Writes the benchmark calendars: python -m bench.workloads FOLDER [--scale N]."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
@@ -94,6 +94,11 @@ def export(rng: Random, scale: int) -> Iterator[list[str]]:
         )
 
 
+def calendar_text(events: Iterable[list[str]]) -> str:
+    body = [line for lines in events for line in lines]
+    return "\r\n".join(["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Coincide//bench//EN", *body, "END:VCALENDAR", ""])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -101,9 +106,8 @@ def main() -> None:
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
     for make in campus, fleet, jobs, export:
-        body = [line for lines in make(Random("1"), options.scale) for line in lines]
-        lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Coincide//bench//EN", *body, "END:VCALENDAR", ""]
-        (options.folder / f"{make.__name__}.ics").write_text("\r\n".join(lines), newline="")
+        text = calendar_text(make(Random("1"), options.scale))
+        (options.folder / f"{make.__name__}.ics").write_text(text, newline="")
 
 
 if __name__ == "__main__":

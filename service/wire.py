@@ -1,11 +1,11 @@
 """The JSON form of results, shared by the command line and the API."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from json.encoder import encode_basestring_ascii as _quoted
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from typing_extensions import TypedDict
 
@@ -13,6 +13,8 @@ from calendars.conflicts import first_as_iso
 
 if TYPE_CHECKING:
     from calendars import Conflict, GateState, Notice, Report, RuleResult, Series, Span, Suggestion, Undecided
+
+    _Rendering: TypeAlias = Callable[[Callable[[Sequence[Conflict]], Iterator[str]], Sequence[Conflict]], Iterator[str]]
 
 _CHUNK = 500
 
@@ -137,7 +139,7 @@ def warnings_json(warnings: "list[Notice] | tuple[Notice, ...]") -> list[Warning
     ]
 
 
-def report_text(report: "Report") -> Iterator[str]:
+def report_text(report: "Report", rendered: "_Rendering" = lambda render, rows: render(rows)) -> Iterator[str]:
     """The JSON of a report, in pieces, so that a million conflicts are never in memory as mappings."""
     rest: ReportJson = {
         "conflicts": [],
@@ -147,9 +149,14 @@ def report_text(report: "Report") -> Iterator[str]:
     }
     opening, closing = json.dumps(rest).split("[", 1)
     yield f"{opening}["
-    for start in range(0, len(report.conflicts), _CHUNK):
-        yield (", " if start else "") + ", ".join(map(_conflict_text, report.conflicts[start : start + _CHUNK]))
+    yield from map(_conflict_text, report.conflicts[:1])
+    yield from rendered(_further_conflicts, report.conflicts[1:])
     yield f"{closing}\n"
+
+
+def _further_conflicts(conflicts: "Sequence[Conflict]") -> Iterator[str]:
+    for start in range(0, len(conflicts), _CHUNK):
+        yield ", " + ", ".join(map(_conflict_text, conflicts[start : start + _CHUNK]))
 
 
 def _conflict_text(conflict: "Conflict") -> str:

@@ -26,7 +26,8 @@ def narrowed(data: bytes) -> bytes:
     """The same text with ASCII as single bytes, no byte-order marks, and a bare LF at the end of each line."""
     if wide := _wide_encoding(data):
         data = data.decode(wide, "replace").encode()
-    return data.replace(codecs.BOM_UTF8, b"").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    unmarked = data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
+    return unmarked.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _wide_encoding(data: bytes) -> str | None:

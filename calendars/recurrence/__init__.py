@@ -17,7 +17,7 @@ from calendars.recurrence.days import (
     residues,
     smear,
 )
-from calendars.recurrence.gregorian import season_after, season_of
+from calendars.recurrence.gregorian import DatesOfYear, season_after, season_of
 from calendars.recurrence.progression import Progression, daily
 from calendars.recurrence.recurrence_set import RecurrenceSet, exrule_set, is_on_rule, recurrence_set_of
 from calendars.recurrence.rrule import WEEKDAYS, ExRule, Freq, RRule
@@ -25,8 +25,8 @@ from calendars.recurrence.rrule_days import with_days_from
 from calendars.recurrence.rrule_times import SUB_DAILY_UNITS, progressions_of
 
 __all__ = [
-    "LAST_DAY", "PHASES", "SUB_DAILY_UNITS", "WEEKDAYS", "WHOLE_YEAR", "Cycle", "Days", "ExRule", "Freq",
-    "Progression", "RRule", "RecurrenceSet", "ShiftedDays", "between", "daily", "exrule_set", "is_on_rule", "joined",
-    "lowest", "ones", "phases_after", "phases_of", "positions", "progressions_of", "recurrence_set_of", "residues",
-    "season_after", "season_of", "smear", "with_days_from",
+    "LAST_DAY", "PHASES", "SUB_DAILY_UNITS", "WEEKDAYS", "WHOLE_YEAR", "Cycle", "DatesOfYear", "Days", "ExRule",
+    "Freq", "Progression", "RRule", "RecurrenceSet", "ShiftedDays", "between", "daily", "exrule_set", "is_on_rule",
+    "joined", "lowest", "ones", "phases_after", "phases_of", "positions", "progressions_of", "recurrence_set_of",
+    "residues", "season_after", "season_of", "smear", "with_days_from",
 ]  # fmt: skip

@@ -136,6 +136,17 @@ class DatesOfYear(Cycle):
     def __init__(self, pattern: int) -> None:
         super().__init__(pattern, CYCLE_DAYS)
 
+    def mask(self, first: Day, count: int) -> int:
+        # Shifting 400 years to get at a few days takes as long as all of them.
+        start = first % CYCLE_DAYS
+        if count > 64 or start + count > CYCLE_DAYS:
+            return super().mask(first, count)
+        return int.from_bytes(self._bytes[start // 8 : start // 8 + 9], "little") >> start % 8 & ones(count)
+
+    @cached_property
+    def _bytes(self) -> bytes:
+        return self.pattern.to_bytes(-(-CYCLE_DAYS // 8), "little")
+
     def season_from(self, first: Day) -> int:
         return self._season
 
@@ -160,11 +171,12 @@ class EveryNth(Days):
     def mask(self, first: Day, count: int) -> int:
         index = period_index(first, *self.unit)
         index += (self.phase - index) % self.interval
-        bits = 0
+        pieces, done = [], 0
         while (start := _period_start(index, *self.unit) - first) < count:
-            bits |= between(start, _period_start(index + 1, *self.unit) - first, count)
-            index += self.interval
-        return bits
+            end = min(_period_start(index + 1, *self.unit) - first, count)
+            pieces.append((between(start - done, end - done, end - done), end - done))
+            index, done = index + self.interval, end
+        return joined(pieces)
 
 
 every_nth = lru_cache(maxsize=1024)(EveryNth)

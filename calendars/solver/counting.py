@@ -67,10 +67,12 @@ def tally(firsts: list[Overlap], since: Instant, until: Instant) -> Tally | None
         return None
     # One that is under way when the check begins counts from there.
     total, last = int(first.start == since), since
+    # Counting bits is slow, and there are none to count before the first overlap.
+    clear_days = first.start // DAY - first_day
     for days, ticks in begins:
-        total += ticks.bit_count() * days.bit_count()
+        total += ticks.bit_count() * (days >> clear_days).bit_count()
         last_day = days.bit_length() - 1
-        if days & 1:
+        if not clear_days and days & 1:
             total -= (ticks & ones(since % DAY // tick + 1)).bit_count()
         if last_day == count - 1:
             total -= (ticks >> (until - 1) % DAY // tick + 1).bit_count()

@@ -10,11 +10,10 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from calendars.model import Recurrence
 from calendars.recurrence import (
     PHASES,
     WHOLE_YEAR,
-    Freq,
+    DatesOfYear,
     between,
     ones,
     phases_after,
@@ -111,8 +110,9 @@ class DailyIndex:
 
     @cached_property
     def _seasons_pay(self) -> bool:
-        rules = (each.part.rule for each in self._sequences if isinstance(each.part, Recurrence))
-        return sum(rule.freq is Freq.YEARLY or bool(rule.by_month) for rule in rules) > _FEW
+        """Whether enough time is taken by what keeps to dates of the year."""
+        dated = (each for each in self._sequences if any(isinstance(days, DatesOfYear) for days, _ in each.day_sets))
+        return sum(each.length for each in dated) > 100 * DAY
 
     def _season(self, sequence: OccurrenceSequence) -> int:
         return sequence.season_from(self._first_day - len(_lags(sequence))) if self._seasons_pay else WHOLE_YEAR

@@ -2,21 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import reduce
 from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.recurrence import ones, smear
+from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
+from calendars.model import Recurrence
+from calendars.recurrence import Freq, ones, smear
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
-from calendars.shapes import EMPTY, Shape, shape_of, shared_by
-from calendars.time import DAY
+from calendars.shapes import EMPTY, FULL, Shape, shape_of, shared_by
+from calendars.time import DAY, END_OF_TIME
 from calendars.timesets.timeset import TimeSet, Window
 
 # Masks of days are far quicker than arrays while there are few classes of days, and slower once there are many.
 _MOST_ROWS = 200
 _MOST_CLASSES = 48
+_TRIAL_DAYS = 1000
+_TRIAL_COUNTS = (16, 80, 400, 1000)
 
 
 def time_covered(sequences: Sequence[OccurrenceSequence], window: Window) -> TimeSet:
@@ -26,7 +31,28 @@ def time_covered(sequences: Sequence[OccurrenceSequence], window: Window) -> Tim
         for sequence in sequences
         if sequence.first * DAY < window.end and sequence.last * DAY + sequence.reach > window.first * DAY
     ]
+    is_long = min(window.count, END_OF_TIME // DAY - window.first) > 8 * _TRIAL_DAYS
+    if is_long and _few_cover_all(sorted(present, key=_rarity), window):
+        return ~window.nothing()
     return window.union(_layers(present, window))
+
+
+def _few_cover_all(sequences: list[OccurrenceSequence], window: Window) -> bool:
+    """Whether the first of them leave no hole, so that the rest can add nothing. A short trial tells how many."""
+
+    def cover_all(count: int, days: int) -> bool:
+        trial = Window(window.first, min(days, END_OF_TIME // DAY - window.first), Budget(MAX_SET_STEPS))
+        return trial.union(_layers(sequences[:count], trial)).table == [FULL]
+
+    with suppress(WorkLimitError):
+        counts = (count for count in _TRIAL_COUNTS if 2 * count < len(sequences))
+        return any(cover_all(count, _TRIAL_DAYS) and cover_all(count, window.count) for count in counts)
+    return False
+
+
+def _rarity(sequence: OccurrenceSequence) -> tuple[int, int]:
+    part = sequence.part
+    return (part.rule.freq, -part.length.nominal) if isinstance(part, Recurrence) else (len(Freq), 0)
 
 
 def _layers(sequences: list[OccurrenceSequence], window: Window) -> Iterator[TimeSet]:

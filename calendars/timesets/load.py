@@ -14,8 +14,7 @@ from calendars.recurrence import ones
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts, split_days
 from calendars.shapes import EMPTY
 from calendars.time import DAY, Instant
-from calendars.timesets.coverage import column_of
-from calendars.timesets.timeset import Column, TimeSet, Window, classes_of
+from calendars.timesets.timeset import TimeSet, Window, classes_of
 
 _CELLS_AT_ONCE = 1 << 21
 
@@ -39,17 +38,14 @@ class Load:
             singles += _single_spans(copies, recurring)
             for days, spans in _recurring_rows(recurring, window):
                 rows[days] += spans
-        window.budget.spend(len(rows) * window.count // 200)
+        window.budget.spend(len(rows) * window.count // 1000)
         masks, size = [days for days in rows if days], -(-window.count // 8)
         self._whole_days, self._day_kinds, self._parts_of_days = _by_day(singles, window)
-        columns: Iterable[Column] = chain(
-            (column_of(days, window.count) for days in masks), [self._whole_days, self._day_kinds]
-        )
+        packed = b"".join([days.to_bytes(size, "little") for days in masks])
+        self._packed = np.frombuffer(packed, np.uint8).reshape(-1, size)
+        columns = [_day_codes(self._packed)[: window.count], self._whole_days, self._day_kinds]
         self._classes, examples = classes_of(columns, window.count)
         self._examples = np.array(examples)
-        self._packed = np.frombuffer(b"".join(days.to_bytes(size, "little") for days in masks), np.uint8).reshape(
-            -1, size
-        )
         edges = {edge for spans in (*rows.values(), *self._parts_of_days) for span in spans for edge in span}
         self._times = np.array(sorted({0, DAY, *edges}))
         window.budget.spend((len(examples) + len(masks)) * len(self._times) // 100)
@@ -85,6 +81,23 @@ class Load:
         starts, ends = np.searchsorted(self._times, np.array(spans).T)
         size = len(self._times)
         return np.cumsum(np.bincount(starts, minlength=size) - np.bincount(ends, minlength=size))
+
+
+def _day_codes(packed: NDArray[np.uint8]) -> NDArray[np.int64]:
+    """The same number for days that are in the same masks. Most runs of eight days are like an earlier one."""
+    runs, examples = _numbered(packed.T)
+    days = np.stack([np.packbits(packed[:, examples] >> bit & 1, axis=0).T for bit in range(8)], axis=1)
+    return _numbered(days.reshape(8 * len(examples), -1))[0].reshape(-1, 8)[runs].ravel()
+
+
+def _numbered(rows: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The same number for equal rows, and the position of a row with each number."""
+    data, width = rows.tobytes(), rows.shape[1]
+    known: dict[bytes, int] = {}
+    numbers = np.array([known.setdefault(data[n * width : (n + 1) * width], len(known)) for n in range(len(rows))])
+    examples = np.zeros(len(known), np.int64)
+    examples[numbers] = np.arange(len(rows))
+    return numbers, examples
 
 
 def _recurring_rows(sequences: list[OccurrenceSequence], window: Window) -> Iterator[tuple[int, list[tuple[int, int]]]]:

@@ -71,9 +71,10 @@ def check(
         )
     report.warnings.extend(duration_doubts("the command", {"--gap": gap}))
     if output == "json":
+        from service.cli.second_core import in_two_halves
         from service.wire import report_text
 
-        sys.stdout.writelines(report_text(report))
+        sys.stdout.writelines(report_text(report, in_two_halves))
     elif output == "ics":
         from service.feeds.standalone import report_ics
 

@@ -165,3 +165,10 @@ def test_long_work_shows_progress_on_a_terminal(source):
         source.closing.set()
     os.close(ours)
     assert process.returncode == 2
+
+
+def test_a_long_report_is_whole_and_in_order(run):
+    events = [event(f"e{n:02}", f"20270104T09{n:02}00Z", "PT1H", summary=f"Café {n}") for n in range(60)]
+    _, out, _ = run("check", "-", *FROM, "--format", "json", stdin=ics(*events))
+    found = [(each["a"]["summary"], each["b"]["summary"]) for each in json.loads(out)["conflicts"]]
+    assert found == [(f"Café {a}", f"Café {b}") for b in range(60) for a in range(b)]

@@ -32,7 +32,9 @@ class Lines:
         if encoded:
             self._folded = soft_breaks_as_folds(self._folded)
         # Unfold before decoding: a fold may fall inside a letter.
-        unfolded = _BLANK_IN_FOLD.sub(b"\n", self._folded).replace(b"\n ", b"").replace(b"\n\t", b"")
+        unfolded = _BLANK_IN_FOLD.sub(b"\n", self._folded).replace(b"\n ", b"")
+        if b"\t" in unfolded:
+            unfolded = unfolded.replace(b"\n\t", b"")
         self._text, self.code_page = decoded((as_plain_text(unfolded) if encoded else unfolded).rstrip(b"\0\x1a"))
         if _WEB_PAGE.match(folded) or not _START.search(self._text):
             raise UnreadableCalendarError(_not_a_calendar(folded))

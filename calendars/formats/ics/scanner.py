@@ -108,6 +108,8 @@ class _Scanner:
     def _border(self, border: str, line: str, index: int) -> Component:
         if line == "END:VEVENT" and self.open and self.open[-1].name == "VEVENT":
             self.open.pop().closed = True
+        elif line == "BEGIN:VEVENT":
+            self._begin(Component("VEVENT", index))
         elif (name := line.partition(":")[2].strip().upper()) in _TOP_LEVEL or _COMPONENT.fullmatch(name):
             if border == "BEGIN":
                 self._begin(Component(name, index))

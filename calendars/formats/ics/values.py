@@ -76,7 +76,7 @@ def unescaped(value: str) -> str:
 
 
 def text_of(line: str | None) -> str:
-    return unescaped(value_of(line))
+    return unescaped(split(line)[1]) if line and ":" in line else ""
 
 
 def texts_of(line: str) -> list[str]:
