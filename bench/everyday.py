@@ -7,6 +7,7 @@ from pathlib import Path
 from random import Random
 from statistics import median
 
+from bench.cluster import cron_jobs
 from bench.processes import COINCIDE, FOLDER, built_libical, measure, print_head, print_row, workload
 from bench.workloads import START, calendar_text, event
 
@@ -49,6 +50,8 @@ def _commands() -> dict[str, list[str | Path]]:
     files = {make: FOLDER / f"{make.__name__}.ics" for make in (birthdays, duty, inspections, office)}
     for make, path in files.items():
         path.write_text(calendar_text(make(Random(1))), newline="")
+    cluster = FOLDER / "cluster.yaml"
+    cluster.write_text("".join(cron_jobs(Random(1))))
     return {
         "1,300 birthdays, in Berlin": ["check", files[birthdays], "--tz", "Europe/Berlin", *_FROM],
         "52 duty weeks and 200 absences, in New York": ["check", files[duty], "--tz", "America/New_York", *_FROM],
@@ -56,6 +59,9 @@ def _commands() -> dict[str, list[str | Path]]:
         "`suggest` among 5,000 events": ["suggest", files[office], "--uid", "weekly", *_FROM],
         "`together` with `total`, on four jobs": ["check", "--config", _HOST, *_FROM],
         "A gate on the same jobs": ["gate", "work", "--config", _HOST, "--at", "2027-01-01T12:00", "--for", "20m"],
+        # As text, which words only the first of its 40,000 conflicts.
+        "500 CronJobs in three zones, output aside": ["check", cluster, *_FROM, "--format", "text"],
+        "`--at-most 3` on the same": ["check", cluster, "--at-most", "3", *_FROM],
     }
 
 
@@ -64,7 +70,7 @@ def main() -> None:
     print_head("Input", "Time and memory", "Against libical on fleet")
     for name, command in _commands().items():
         turns = [
-            (measure([COINCIDE, *command, "--format", "json"], output), measure(yardstick, output))
+            (measure([COINCIDE, command[0], "--format", "json", *command[1:]], output), measure(yardstick, output))
             for _ in range(_RUNS)
         ]
         ratio = median(ours.seconds / theirs.seconds for ours, theirs in turns)

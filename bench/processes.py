@@ -22,7 +22,7 @@ def measure(command: Sequence[str | Path], output: Path) -> Measure:
     """A child starts with its parent's peak memory, so call this before loading anything large."""
     with output.open("wb") as file:
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=file)
+        process = subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
     process.returncode = os.waitstatus_to_exitcode(status)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         Inside,
         Never,
         Offender,
+        Peak,
         RuleResult,
         Selector,
         Together,
@@ -31,7 +32,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AtMost", "Calendar", "CoincideError", "Conflict", "Covered", "EventualitySequence", "Gate", "GateState",
-    "Inside", "InvalidValueError", "LimitError", "Never", "Notice", "Occurrence", "Offender", "Report", "RuleResult",
+    "Inside", "InvalidValueError", "LimitError", "Never", "Notice", "Occurrence", "Offender", "Peak",
+    "Report", "RuleResult",
     "Selector", "Series", "Solution", "Span", "Suggestion", "Together", "Undecided", "UnreadableCalendarError",
     "check_gate", "check_rule", "expand", "find_conflicts", "read_calendar", "solve", "suggest",
 ]  # fmt: skip

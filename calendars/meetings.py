@@ -26,6 +26,8 @@ def is_same_meeting(a: Series, b: Series) -> bool:
     """Exporters that number their UIDs give the same ones to different events, so a UID alone may prove nothing."""
     if a.uid != b.uid:
         return False
+    if a.origin and a.origin.is_job:
+        return a.origin is b.origin
     return (a.first_start == b.first_start and comparable(a.summary) == comparable(b.summary)) or is_random(a.uid)
 
 

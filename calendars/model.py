@@ -1,7 +1,7 @@
 """Calendars as the solver sees them, with no trace of the file format or of any vendor's habits."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from calendars.recurrence import ExRule, RecurrenceSet, RRule, recurrence_set_of
 from calendars.time import Instant, Length, Wall, Zone
@@ -52,10 +52,11 @@ class ClockPolicy(NamedTuple):
     """What becomes of a start in an hour that the clock skips, and in one that it repeats. The default is iCalendar's.
 
     02:30 in a skipped hour is "moved" to 03:30, is "at_end" at 03:00, or is "dropped". "at_end" is for rules
-    that start at the same times each day.
+    that start at the same times each day. "cut" is for a window that is open whenever the clock shows one of its
+    times: it loses what is skipped, and has twice what is repeated.
     """
 
-    skipped: Literal["moved", "at_end", "dropped"] = "moved"
+    skipped: Literal["moved", "at_end", "dropped", "cut"] = "moved"
     repeated: Literal["first", "second", "both"] = "first"
 
 
@@ -88,6 +89,20 @@ class Recurrence(NamedTuple):
 Part: TypeAlias = Single | Recurrence
 
 
+class Origin(Protocol):
+    """Where a series is written. `file` is its name in a folder or zip, and otherwise empty."""
+
+    @property
+    def file(self) -> str: ...
+
+    @property
+    def line(self) -> int | None: ...
+
+    @property
+    def is_job(self) -> bool:
+        """Whether a machine runs it, so that it has no past to keep and no usual hours."""
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Series:
     """Everything under one UID in one calendar, less what was cancelled."""
@@ -98,6 +113,7 @@ class Series:
     parts: tuple[Part, ...]
     # As it was read, to know its copies by: an instant, or the wall time of a whole day.
     first_start: int = 0
+    origin: Origin | None = field(default=None, repr=False)
 
 
 # A part with the series that it belongs to.
@@ -123,6 +139,8 @@ class Notice:
     blocks_all_clear: bool = False
     # What the doubt can touch. Without one, anything.
     extent: Extent | None = field(default=None, repr=False, compare=False)
+    # In a folder or zip: the file that `line` is in.
+    file: str = ""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -135,6 +153,7 @@ class Calendar:
     warnings: tuple[Notice, ...] = ()
     cancelled: int = 0  # events left out because they are cancelled, or their owner declined
     used_default_zone: bool = False  # some time had no zone of its own, and the file named none
+    idle: int = 0  # jobs left out because they are suspended or have no calendar time
 
     def parts(self, *, include_free: bool = True) -> list[SeriesPart]:
         return [(each, part) for each in self.series for part in each.parts if include_free or not part.details.free]
@@ -147,6 +166,12 @@ def title_of(series: Series) -> str:
 def quoted(series: Series) -> str:
     """Its title, as a sentence names it."""
     return f"“{title_of(series)}”"
+
+
+def job_place(series: Series) -> tuple[str, int] | None:
+    """The file and line of a job. Titles are too short to find one by."""
+    origin = series.origin
+    return (origin.file or series.calendar, origin.line) if origin and origin.is_job and origin.line else None
 
 
 def parts_of(series: Series) -> list[SeriesPart]:

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from json.encoder import encode_basestring_ascii as _quoted
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NotRequired, TypeAlias
 
 from typing_extensions import TypedDict
 
 from calendars.conflicts import first_as_iso
+from calendars.model import job_place
 
 if TYPE_CHECKING:
-    from calendars import Conflict, GateState, Notice, Report, RuleResult, Series, Span, Suggestion, Undecided
+    from calendars import Conflict, GateState, Notice, Peak, Report, RuleResult, Series, Span, Suggestion, Undecided
 
     _Rendering: TypeAlias = Callable[[Callable[[Sequence[Conflict]], Iterator[str]], Sequence[Conflict]], Iterator[str]]
 
@@ -23,6 +24,9 @@ class SeriesJson(TypedDict):
     calendar: str
     uid: str
     summary: str
+    # Of a job.
+    file: NotRequired[str]
+    line: NotRequired[int]
 
 
 class SpanJson(TypedDict):
@@ -65,6 +69,13 @@ class OffenderJson(TypedDict):
     reason: str
 
 
+class PeakJson(TypedDict):
+    count: int
+    first: SpanJson
+    series: list[SeriesJson]
+    checked_until: str | None
+
+
 class ResultJson(TypedDict):
     name: str
     status: Literal["ok", "violated", "unknown"]
@@ -74,6 +85,7 @@ class ResultJson(TypedDict):
     undecided: list[UndecidedJson]
     checked_until: str | None
     offenders: list[OffenderJson]
+    peak: PeakJson | None
 
 
 class GateJson(TypedDict):
@@ -101,7 +113,10 @@ def iso(moment: datetime | None) -> str | None:
 
 
 def series_json(series: "Series") -> SeriesJson:
-    return {"calendar": series.calendar, "uid": series.uid, "summary": series.summary}
+    named: SeriesJson = {"calendar": series.calendar, "uid": series.uid, "summary": series.summary}
+    if place := job_place(series):
+        named["file"], named["line"] = place
+    return named
 
 
 def span_json(span: "Span") -> SpanJson:
@@ -187,7 +202,13 @@ def result_json(name: str, result: "RuleResult") -> ResultJson:
             {"series": series_json(each.series), "first": span_json(each.first), "reason": each.reason}
             for each in result.offenders
         ],
+        "peak": _peak_json(result.peak) if result.peak else None,
     }
+
+
+def _peak_json(peak: "Peak") -> PeakJson:
+    series, until = [series_json(each) for each in peak.series], iso(peak.checked_until)
+    return {"count": peak.count, "first": span_json(peak.first), "series": series, "checked_until": until}
 
 
 def gate_json(name: str, state: "GateState") -> GateJson:

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from calendars.errors import InvalidValueError
-from calendars.formats.cron import cron_clock, cron_rules
+from calendars.formats.dialects.schedule import Schedule
 from calendars.formats.ics.master import EditRange, Master
 from calendars.formats.ics.properties import read_rrule
 from calendars.formats.ics.vevent import VEvent
@@ -15,29 +14,38 @@ from calendars.recurrence import Freq, RRule
 from calendars.time import DAY, END_OF_TIME, MINUTE, UTC_ZONE, Length, Wall, Zone, instant_of, wall_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
-    """`start` is on the clock of `zone`, unless it has an offset of its own. Only cron needs none."""
+    """`start` is on the clock of `zone`, unless it has an offset of its own. Only a `schedule` of dates needs none.
+
+    It is the `Origin` of its series.
+    """
 
     name: str
     length: Length
     zone: Zone
     start: datetime | None = None
     rrule: str | None = None
-    cron: str | None = None
+    schedule: Schedule | None = None
     offset: int = 0
     location: str = ""
     categories: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    file: str = ""
+    line: int | None = None
+
+    @property
+    def is_job(self) -> bool:
+        return self.schedule is not None
 
 
 def calendar_of_entries(name: str, entries: Sequence[Entry], zone: Zone) -> Calendar:
     series, warnings = [], []
     for entry, own in zip(entries, unique_names([entry.name for entry in entries]), strict=True):
-        uid, doubts = f"{name}/{own}", list(entry.doubts)
-        series.append(Series(name, uid, entry.name, tuple(entry_parts(entry, doubts))))
+        uid, remarks = f"{name}/{own}", [(doubt, True) for doubt in entry.doubts]
+        series.append(Series(name, uid, entry.name, tuple(entry_parts(entry, remarks)), origin=entry))
         extent = Extent(0, END_OF_TIME, (_details(entry),))
-        warnings += [Notice(name, uid, None, doubt, True, extent) for doubt in doubts]
+        warnings += [Notice(name, uid, entry.line, text, blocks, extent, entry.file) for text, blocks in remarks]
     return Calendar(name, tuple(series), zone, tuple(warnings))
 
 
@@ -56,31 +64,30 @@ def _details(entry: Entry) -> Details:
     return Details(entry.name, entry.location, entry.categories)
 
 
-def entry_parts(entry: Entry, doubts: list[str]) -> list[Part]:
-    """Adds to `doubts` whatever had to be guessed."""
-    details = _details(entry)
-    if entry.cron is not None:
-        first = None if entry.start is None else _wall(entry.start, entry.zone)
-        return [
-            Recurrence(
-                rule,
-                0,
-                entry.zone,
-                entry.length,
-                details,
-                first=first,
-                shift=entry.offset,
-                clock=cron_clock(entry.cron),
-            )
-            for rule in cron_rules(entry.cron)
-        ]
-    if entry.start is None:
-        raise InvalidValueError("an event needs a `start`, unless it has `cron`")
-    event = VEvent(_wall(entry.start, entry.zone), entry.zone, entry.length, details)
+def entry_parts(entry: Entry, remarks: list[tuple[str, bool]]) -> list[Part]:
+    """Adds its warnings to `remarks`, each with whether it blocks the all-clear."""
+    details, start = _details(entry), _wall(entry.start, entry.zone) if entry.start else None
+    if entry.schedule and not entry.schedule.every:
+        from calendars.formats.dialects.surprises import remarks_on
+
+        recurrences = entry.schedule.recurrences(entry.zone, entry.length, details)
+        remarks += remarks_on(entry.schedule, recurrences)
+        if entry.start:
+            recurrences = [
+                each._replace(first=max(each.first or 0, _wall(entry.start, each.zone))) for each in recurrences
+            ]
+        return [each._replace(shift=entry.offset) for each in recurrences]
+    if start is None:
+        remarks.append(("it was skipped: it runs at a rate, and has no `start` to count from", True))
+        return []
+    if entry.schedule:
+        rule = RRule(Freq.SECONDLY, entry.schedule.every)
+        return [Recurrence(rule, entry.zone.instant(start), UTC_ZONE, entry.length, details, shift=entry.offset)]
+    event = VEvent(start, entry.zone, entry.length, details)
     if entry.rrule is not None:
         event.rules = (read_rrule(event, entry.rrule),)
     parts = Master(event).parts(set(), [EditRange(None, None, entry.offset, entry.length, details)])
-    doubts += [message for message, _ in event.remarks]
+    remarks += [(message, True) for message, _ in event.remarks]
     return parts
 
 

@@ -3,12 +3,12 @@
 from calendars.rules.check import check_rule, coming_spans, names_pairs, with_warnings
 from calendars.rules.gates import GateState, Timetable, check_gate, closed_in_doubt
 from calendars.rules.kinds import AtMost, Covered, Gate, Inside, Never, Rule, Selector, Together
-from calendars.rules.result import Offender, RuleResult
+from calendars.rules.result import Offender, Peak, RuleResult
 from calendars.rules.selected_time import SelectedTime
 from calendars.rules.selection import Selection, warnings_of
 
 __all__ = [
-    "AtMost", "Covered", "Gate", "GateState", "Inside", "Never", "Offender", "Rule", "RuleResult", "SelectedTime",
-    "Selection", "Selector", "Timetable", "Together", "check_gate", "check_rule", "closed_in_doubt", "coming_spans",
-    "names_pairs", "warnings_of", "with_warnings",
+    "AtMost", "Covered", "Gate", "GateState", "Inside", "Never", "Offender", "Peak", "Rule", "RuleResult",
+    "SelectedTime", "Selection", "Selector", "Timetable", "Together", "check_gate", "check_rule", "closed_in_doubt",
+    "coming_spans", "names_pairs", "warnings_of", "with_warnings",
 ]  # fmt: skip

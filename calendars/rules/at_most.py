@@ -1,18 +1,21 @@
 """`at_most`: of several selections, or of the occurrences in one."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 
 from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.model import quoted
+from calendars.model import Series, quoted
 from calendars.rules.conditions import Condition
-from calendars.rules.result import RuleResult
+from calendars.rules.peak import Highest, highest
+from calendars.rules.result import Peak, RuleResult
 from calendars.rules.selected_time import SelectedTime, all_sequences
 from calendars.sharing import Per
 from calendars.solver import ComparedSeries
-from calendars.time import DAY, Instant, Scope
+from calendars.time import DAY, Instant, Scope, span_in
 from calendars.timesets import Copies, Found, Load, TimeSet, Window, time_covered
-from calendars.words import list_words, plural, span_words
+from calendars.words import day_words, list_words, moment_words, plural, span_words
 
 
 class FewSelections(Condition):
@@ -25,6 +28,10 @@ class FewSelections(Condition):
     def over(self, window: Window) -> TimeSet:
         return window.at_least(self._limit + 1, [selected.over(window) for selected in self._selections])
 
+    def _levels(self, window: Window) -> tuple[int, Callable[[int], TimeSet]]:
+        times = [selected.over(window) for selected in self._selections]
+        return len(times), lambda limit: window.at_least(limit + 1, times)
+
     def violation_words(self, start: Instant, end: Instant) -> str:
         present = [name for each in self._selections if (name := each.name_at(start))]
         return _excess_words(span_words(start, end, self.zone), present, len(present), self._limit)
@@ -35,7 +42,9 @@ class FewSelections(Condition):
 
     def check(self) -> RuleResult:
         if len(self._selections) > self._limit:
-            return super().check()
+            top = highest(self._levels, self.sequences, self.scope)
+            events = (each.event_at(top.span[0]) for each in self._selections if top.span and not each.outside)
+            return _with_peak(self, top, [event[0] for event in events if event], self._limit, super().check)
         named = plural(len(self._selections), "selection")
         reason = (
             f"It cannot fail: it allows {self._limit} at once, and names only {named}. "
@@ -54,17 +63,31 @@ class FewOccurrences(Condition):
         self._name, self._groups, self._limit, self._per = name, groups, limit, per
 
     def over(self, window: Window) -> TimeSet:
-        return window.union(self._excess(group, window) for group in self._groups)
-
-    def _excess(self, group: list[ComparedSeries], window: Window) -> TimeSet:
-        load = Load(_meetings(group), window)
-        excess = load.above(self._limit)
-        # All that lie in parts of a place take it once between them.
-        if in_part := [sequence for each in group if each.in_part for sequence in each.sequences]:
-            return window.union([excess, load.above(max(self._limit - 1, 0)) & time_covered(in_part, window)])
-        return excess
+        return window.union(
+            _above(group, Load(_meetings(group), window), window, self._limit) for group in self._groups
+        )
 
     def check(self) -> RuleResult:
+        # Where one of many groups is violated soon, the others are not followed for 400 years just for their peak.
+        top, group = self._highest(far=len(self._groups) == 1)
+        if top.checked_until and top.number <= self._limit and self._groups[1:]:
+            top, group = self._highest(far=True)
+        running = _running(group, top.span[0]) if top.span else []
+        return _with_peak(self, top, [each.series for each in running], self._limit, self._first_excess)
+
+    def _highest(self, *, far: bool) -> tuple[Highest, list[ComparedSeries]]:
+        tops = [
+            (
+                highest(partial(_levels, group), [x for each in group for x in each.sequences], self.scope, far=far),
+                group,
+            )
+            for group in self._groups
+        ]
+        top, group = min(tops, key=lambda each: (-each[0].number, each[0].span), default=(Highest(0, None, None), []))
+        ends = (each.checked_until for each, _ in tops if each.checked_until is not None)
+        return top._replace(checked_until=min(ends, default=None)), group
+
+    def _first_excess(self) -> RuleResult:
         """Each group on its own, since its period is far shorter than that of all."""
         soonest: tuple[Instant, FewOccurrences] | None = None
         checked_until = []
@@ -83,16 +106,46 @@ class FewOccurrences(Condition):
 
     def violation_words(self, start: Instant, end: Instant) -> str:
         [group] = self._groups
-        running = {each.meeting: each for each in group if any(x.in_progress(start) for x in each.sequences)}
+        running = _running(group, start)
         count = Load(_meetings(group), Window(start // DAY, 1, Budget(MAX_SET_STEPS))).at(start)
-        count += any(each.in_part for each in running.values())
+        count += any(each.in_part for each in running)
         where = f" ({group[0].shared})" if group[0].shared else ""
-        titles = [quoted(each.series) for each in running.values()]
+        titles = [quoted(each.series) for each in running]
         return _excess_words(span_words(start, end, self.zone) + where, titles, count, self._limit)
 
     def holds_words(self) -> str:
         sharing = f" with the same {self._per}" if self._per else ""
         return f"At no time are more than {self._limit} occurrences of {self._name}{sharing} in progress"
+
+
+def _above(group: list[ComparedSeries], load: Load, window: Window, limit: int) -> TimeSet:
+    # All that lie in parts of a place take it once between them.
+    if in_part := [sequence for each in group if each.in_part for sequence in each.sequences]:
+        return window.union([load.above(limit), load.above(max(limit - 1, 0)) & time_covered(in_part, window)])
+    return load.above(limit)
+
+
+def _levels(group: list[ComparedSeries], window: Window) -> tuple[int, Callable[[int], TimeSet]]:
+    load = Load(_meetings(group), window)
+    return load.highest() + any(each.in_part for each in group), partial(_above, group, load, window)
+
+
+def _running(group: list[ComparedSeries], instant: Instant) -> list[ComparedSeries]:
+    return list({each.meeting: each for each in group if any(x.in_progress(instant) for x in each.sequences)}.values())
+
+
+def _with_peak(
+    condition: Condition, top: Highest, series: list[Series], limit: int, search: Callable[[], RuleResult]
+) -> RuleResult:
+    """A peak that is proved and within the limit spares the `search` for a violation."""
+    result = condition.result_of(Found(None)) if top.checked_until is None and top.number <= limit else search()
+    if top.span is None:
+        return result
+    zone, when = condition.zone, moment_words(top.span[0], condition.zone)
+    until = None if top.checked_until is None else zone.datetime(top.checked_until)
+    reach = "The peak" if top.checked_until is None else f"The peak up to {day_words(top.checked_until // DAY - 1)}"
+    peak = Peak(top.number, span_in(zone, *top.span), series, until)
+    return replace(result, reason=f"{result.reason} {reach} is {top.number}, first on {when}.", peak=peak)
 
 
 def _meetings(group: list[ComparedSeries]) -> Iterable[Copies]:

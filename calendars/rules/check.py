@@ -57,7 +57,8 @@ def with_warnings(result: RuleResult, warnings: list[Notice]) -> RuleResult:
     """If any of them blocks the all-clear, the reason says so, and what held is unknown."""
     doubt, warnings = doubt_words(warnings), result.warnings + warnings
     if doubt and result.status == "ok":
-        return RuleResult("unknown", None, f"It holds for the events that were read. {doubt}", warnings=warnings)
+        reason = f"It holds for the events that were read. {doubt}"
+        return RuleResult("unknown", None, reason, warnings=warnings, peak=result.peak)
     return replace(result, reason=f"{result.reason} {doubt}" if doubt else result.reason, warnings=warnings)
 
 

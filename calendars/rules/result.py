@@ -18,6 +18,16 @@ class Offender:
 
 
 @dataclass(frozen=True)
+class Peak:
+    """The most that are ever in progress at once, when first, and which. After `checked_until` there may be more."""
+
+    count: int
+    first: Span
+    series: list[Series]
+    checked_until: datetime | None = None
+
+
+@dataclass(frozen=True)
 class RuleResult:
     """`first` is the first violation or, for a `together` rule that holds, the first stretch.
 
@@ -32,6 +42,7 @@ class RuleResult:
     checked_until: datetime | None = None
     warnings: list[Notice] = field(default_factory=list)
     offenders: list[Offender] = field(default_factory=list)
+    peak: Peak | None = None
 
 
 def unfinished(checked_until: Instant, zone: Zone) -> RuleResult:

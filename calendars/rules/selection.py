@@ -8,7 +8,7 @@ from calendars.model import Calendar, Details, Extent, Notice, SeriesPart, quote
 from calendars.rules.kinds import Selector
 from calendars.sharing import Per, places_in, shared_values
 from calendars.time import Scope
-from calendars.words import comparable, list_words, nearest_words
+from calendars.words import comparable, list_words, matches_pieces, nearest_words
 
 _FIELDS = ("summary", "category", "location", "attendee", "uid")
 
@@ -92,22 +92,7 @@ def _values(uid: str, details: Details, field: str) -> Sequence[str]:
 
 
 def _any_match(patterns: list[list[str]], values: Iterable[str]) -> bool:
-    return any(_matches(pieces, value) for value in map(comparable, values) for pieces in patterns)
-
-
-def _matches(pieces: list[str], value: str) -> bool:
-    """`pieces` are the texts between wildcards. Unlike a regular expression, this never backtracks."""
-    if len(pieces) == 1:
-        return value == pieces[0]
-    if not value.startswith(pieces[0]):
-        return False
-    position = len(pieces[0])
-    for piece in pieces[1:-1]:
-        position = value.find(piece, position)
-        if position < 0:
-            return False
-        position += len(piece)
-    return value[position:].endswith(pieces[-1])
+    return any(matches_pieces(pieces, value) for value in map(comparable, values) for pieces in patterns)
 
 
 def warnings_of(

@@ -1,6 +1,7 @@
 """The one place where clock changes are worked into a recurrence, whichever scheduler it is for."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
@@ -30,6 +31,9 @@ class Clock:
         wall, nominal = recurrence.length.wall, recurrence.length.nominal
         if not self._changes:
             return [(progression, self._offsets[0], nominal, ())]
+        if recurrence.clock.skipped == "cut":
+            starts_of_day = (daily(start, progression.day_sets) for start in progression.starts_on(0))
+            return [each for piece in starts_of_day for each in self._window(piece, recurrence)]
         starts = [each for piece in self._pieces(progression, recurrence) for each in self._starts(piece, recurrence)]
         if not wall:
             return [(piece, offset, nominal, days) for piece, offset, days in starts]
@@ -38,6 +42,26 @@ class Clock:
             for piece, offset, days in starts
             for end_offset, end_days in self._offset_days(piece.opens + recurrence.shift + wall)
         ]
+
+    def _window(self, piece: Progression, recurrence: Recurrence) -> Iterator[Reading]:
+        """On a day when a change touches it, it has a part before that change and a part after."""
+        time, length = piece.opens + recurrence.shift, recurrence.length.nominal
+        untouched = []
+        for change in self._changes:
+            for end in range(time + 1 + (change.end - time - 1) % DAY, time + length + change.size, DAY):
+                on, off = ((change_days(self._zone, change, happens), end // DAY) for happens in (True, False))
+                untouched.append(off)
+                instant = end - max(change.before, change.after)
+                early_end, late_start = min(time + length, instant + change.before), max(time, instant + change.after)
+                early, late = max(early_end - time, 0), max(time + length - late_start, 0)
+                if early and late and late_start - change.after == early_end - change.before:
+                    early, late = early + late, 0
+                if early:
+                    yield piece, change.before, early, (on,)
+                if late:
+                    yield piece, change.after - late_start + time, late, (on,)
+        for offset, days in self._offset_days(time):
+            yield piece, offset, length, (days, *untouched)
 
     def _pieces(self, progression: Progression, recurrence: Recurrence) -> list[Progression]:
         """Cuts the daily window so that on any day the clock stands alike for all starts of a piece, and all ends."""

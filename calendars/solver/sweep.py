@@ -1,7 +1,7 @@
 """Finds every pair of series in a group that ever overlap, without looking at every pair.
 
 Single occurrences meet each other in one pass over time. Sequences with one start a day meet on masks
-of days. Those with more, and singles against recurring ones, go to the pair solver.
+of days. Those with more meet on masks of minutes if they can. The rest go to the pair solver.
 """
 
 from collections import defaultdict
@@ -14,6 +14,7 @@ from calendars.model import Single
 from calendars.sequences import OccurrenceSequence
 from calendars.solver.daily import DailySweep
 from calendars.solver.groups import ANY_SIDE, ComparedSeries
+from calendars.solver.minutes import Minutes
 from calendars.solver.overlap import FirstOverlaps
 from calendars.solver.pair import Apart, first_overlap_start
 from calendars.time import DAY, Instant
@@ -116,12 +117,42 @@ class _Sweep:
     def _frequent_against_recurring(self) -> None:
         if not self.frequent:
             return
-        done = list(_by_owner((entry.owner, entry.sequence) for entry in self.daily.entries).items())
-        for a, sequences in _by_owner(self.frequent).items():
-            done.append((a, sequences))
-            for b, others in done:
-                if a.competes_with(b):
-                    self._solve_all(a, sequences, b, others)
+        done = self._with_minutes((entry.owner, entry.sequence) for entry in self.daily.entries)
+        for a, xs, a_minutes in self._with_minutes(self.frequent):
+            done.append((a, xs, a_minutes))
+            for b, ys, b_minutes in done:
+                if not a.competes_with(b):
+                    continue
+                if a_minutes and b_minutes and a.series is not b.series:
+                    self._meet_by_minutes(a, a_minutes, b, b_minutes)
+                else:
+                    self._solve_all(a, xs, b, ys)
+
+    def _with_minutes(
+        self, owned: Iterable[_Owned]
+    ) -> list[tuple[ComparedSeries, list[OccurrenceSequence], Minutes | None]]:
+        count = self.daily.near_stop - self.since // DAY
+        return [
+            (owner, sequences, Minutes(sequences, self.since, count) if Minutes.fit(sequences) else None)
+            for owner, sequences in _by_owner(owned).items()
+        ]
+
+    def _meet_by_minutes(self, a: ComparedSeries, a_minutes: Minutes, b: ComparedSeries, b_minutes: Minutes) -> None:
+        near_end, open_pairs = self.daily.near_stop * DAY, []
+        for starting, starts, holding, on in (a, a_minutes, b, b_minutes), (b, b_minutes, a, a_minutes):
+            later: list[tuple[OccurrenceSequence, OccurrenceSequence]] = []
+            if (hit := starts.first_start_inside(on, later)) and hit.start < self.until:
+                self.found.record(starting, hit.starter, holding, hit.holder, hit.start)
+            elif later:
+                open_pairs.append((starting, holding, later))
+        if open_pairs and self._known_start(a, b) > near_end:
+            budget = Budget(MAX_PAIR_STEPS)
+            try:
+                for starting, holding, later in open_pairs:
+                    for x, y in dict.fromkeys(later):
+                        self._solve(starting, x, holding, y, near_end, self.until, budget)
+            except WorkLimitError:
+                self.found.undecided.setdefault((a, b), near_end)
 
     def _solve_all(
         self, a: ComparedSeries, xs: list[OccurrenceSequence], b: ComparedSeries, ys: list[OccurrenceSequence]

@@ -56,10 +56,14 @@ class Load:
         table, kinds = {EMPTY: 0}, []
         for loads in self._loads():
             changes = np.diff(loads > limit, prepend=False)
-            for row in changes:
-                shape = tuple(self._times[row].tolist())
-                kinds.append(table.setdefault(shape, len(table)))
-        return TimeSet(self._window, np.array(kinds, np.int32)[self._classes], list(table))
+            own = np.zeros(len(loads), np.int32)
+            for index in np.flatnonzero(changes.any(axis=1)):
+                own[index] = table.setdefault(tuple(self._times[changes[index]].tolist()), len(table))
+            kinds.append(own)
+        return TimeSet(self._window, np.concatenate(kinds)[self._classes], list(table))
+
+    def highest(self) -> int:
+        return int(max(loads.max() for loads in self._loads()))
 
     def at(self, instant: Instant) -> int:
         day, time = divmod(instant - self._window.first * DAY, DAY)

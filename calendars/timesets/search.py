@@ -56,6 +56,12 @@ def search_forever(
     return Found(span)
 
 
+def one_period(sequences: Sequence[OccurrenceSequence], first: Day) -> Day:
+    """The day by which the sequences have done all that they ever will."""
+    settled, period = _repetition(sequences, first)
+    return settled + 2 + period
+
+
 def _repetition(sequences: Sequence[OccurrenceSequence], first: Day) -> tuple[Day, int]:
     """The day from which all sequences repeat, and their joint period in days."""
     settled = [

@@ -30,3 +30,23 @@ def nearest_words(wanted: str, known: Iterable[str]) -> str:
 def comparable(text: str) -> str:
     """One form for all the ways to space and capitalise a text."""
     return " ".join(text.split()).casefold()
+
+
+def matches_pattern(pattern: str, value: str) -> bool:
+    """The whole value, in any letter case, with `*` as a wildcard."""
+    return matches_pieces(comparable(pattern).split("*"), comparable(value))
+
+
+def matches_pieces(pieces: list[str], value: str) -> bool:
+    """`pieces` are the texts between wildcards. Unlike a regular expression, this never backtracks."""
+    if len(pieces) == 1:
+        return value == pieces[0]
+    if not value.startswith(pieces[0]):
+        return False
+    position = len(pieces[0])
+    for piece in pieces[1:-1]:
+        position = value.find(piece, position)
+        if position < 0:
+            return False
+        position += len(piece)
+    return value[position:].endswith(pieces[-1])

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,66 +10,55 @@ from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress
 
 if TYPE_CHECKING:
-    from calendars.sharing import Per
+    from service.cli.known import Known
+    from service.cli.question import Question
 
 
 @click.command()
-@options.files
-@click.option("--config", type=click.Path(path_type=Path), help="Check the rules in this config.yaml.")
-@click.option("--rule", "rules", multiple=True, metavar="NAME", help="With --config: check only this rule.")
-@options.since
-@click.option("--until", metavar="TIME", help="Stop here.  [default: never]")
-@options.tz
-@options.gap
-@options.per
-@click.option("--between", is_flag=True, help="Report only pairs from different files.")
-@options.include_free
-@options.output_format("ics")
+@options.question
+@click.option(
+    "--known",
+    type=click.Path(path_type=Path),
+    metavar="REPORT.json",
+    help="What this earlier JSON report holds does not fail the check.",
+)
+@options.output_format("ics", "github")
 @options.show_all
-def check(
-    files: tuple[str, ...],
-    config: Path | None,
-    rules: tuple[str, ...],
-    since: str | None,
-    until: str | None,
-    tz: str | None,
-    gap: str | None,
-    per: "Per | None",
-    between: bool,
-    include_free: bool,
-    output: str,
-    show_all: bool,
-) -> None:
+def check(known: Path | None, output: str, show_all: bool, **asked: Any) -> None:
     """Find what will ever overlap, or check the rules of a config.
 
-    FILE is an ICS file, a folder, a zip, an address, or - for standard input.
+    FILE is an ICS file, a crontab, a systemd timer, manifests in YAML or JSON, a folder or zip of any of
+    them, an address, or - for standard input.
     """
-    if config and not files:
-        if gap or per or between or include_free:
-            raise click.UsageError("With --config, each rule has its own gap, per and selectors.")
-        raise SystemExit(_check_rules(config, rules, since, until, tz, output, show_all))
-    if rules:
-        raise click.UsageError("--rule needs --config.")
+    from service.cli.known import Known
+    from service.cli.question import Question
+
+    question = Question(**asked)
+    has_rules = (question.config and not question.files) or question.at_most is not None
+    status = (_check_rules if has_rules else _check_pairs)(question, Known(known), output, show_all)
+    raise SystemExit(EXIT_STATUS[status])
+
+
+def _check_pairs(question: "Question", known: "Known", output: str, show_all: bool) -> str:
     from calendars.conflicts import find_conflicts
-    from service.cli.inputs import load_inputs
-    from service.times import duration_doubts, parse_duration, parse_moment
+    from service.times import duration_doubts, parse_duration
 
     with progress() as step:
-        inputs = load_inputs(files, config, tz, step, between=between)
-        start = parse_moment(since, inputs.input_tz)
-        end = parse_moment(until, inputs.input_tz) if until else None
+        inputs, per = question.inputs(step), question.per
+        start, end = question.range_in(inputs.input_tz)
         report = find_conflicts(
             inputs.calendars,
             since=start,
             until=end,
             tz=inputs.output_tz,
-            gap=parse_duration(gap or "0"),
+            gap=parse_duration(question.gap or "0"),
             per=per,
-            between=between,
-            include_free=include_free,
+            between=question.between,
+            include_free=question.include_free,
             progress=lambda done, total: step(f"Comparing: group {done + 1:,} of {total:,}" if per else "Comparing"),
         )
-    report.warnings.extend(duration_doubts("the command", {"--gap": gap}))
+    report.warnings.extend(duration_doubts("the command", {"--gap": question.gap}))
+    news = known.new_in_report(report)
     if output == "json":
         from service.cli.second_core import in_two_halves
         from service.wire import report_text
@@ -80,58 +69,48 @@ def check(
 
         print_warnings(report.warnings, show_all)
         click.echo(report_ics(report, start), nl=False)
+    elif output == "github":
+        from service.cli.github import annotate_report
+
+        annotate_report(news, inputs.paths)
     else:
         from service.cli.check_text import print_report
 
-        print_report(report, inputs.calendars, start, end, per, show_all)
-    raise SystemExit(EXIT_STATUS[report.status])
+        print_report(news, len(report.conflicts) - len(news.conflicts), inputs.calendars, start, end, per, show_all)
+    return news.status
 
 
-def _check_rules(
-    path: Path,
-    wanted: tuple[str, ...],
-    since: str | None,
-    until: str | None,
-    tz: str | None,
-    output: str,
-    show_all: bool,
-) -> int:
-    from calendars import RuleResult
+def _check_rules(question: "Question", known: "Known", output: str, show_all: bool) -> str:
     from calendars.doubts import merged
-    from service.cli.check_text import print_results
-    from service.cli.inputs import config_calendars
-    from service.config.file import load_config
-    from service.errors import DefinitionError
-    from service.times import parse_moment
     from service.wire import result_json, warnings_json
 
-    config = load_config(path)
-    for name in wanted:
-        config.require_name("rules", name, config.values.rules)
-    rules = {name: config.values.rules[name] for name in wanted or config.values.rules}
-    if not rules:
-        raise DefinitionError(f"{path} has no rules to check")
-    for name, rule in rules.items():
-        config.require_calendars("rules", name, rule)
-    zone = tz or config.tz
-    start, end = parse_moment(since, zone), parse_moment(until, zone) if until else None
-    results: dict[str, RuleResult] = {}
     with progress() as step:
-        needed = dict.fromkeys(name for rule in rules.values() for name in rule.calendar_names())
-        calendars = config_calendars(config, needed, tz, step)
-        for name, rule in rules.items():
-            step(f"Checking {name} ({len(results) + 1} of {len(rules)})")
+        inputs, rules = question.as_rules(step)
+        calendars, zone = {calendar.name: calendar for calendar in inputs.calendars}, inputs.input_tz
+        start, end = question.range_in(zone)
+        results = {}
+        for number, (name, rule) in enumerate(rules.items(), 1):
+            step(f"Checking {name} ({number} of {len(rules)})")
             results[name] = rule.check(name, calendars, start, zone, until=end)
     warnings = merged(warning for result in results.values() for warning in result.warnings)
+    news = {name: known.new_in_result(name, result) for name, result in results.items()}
     if output == "json":
         print_json({"rules": [result_json(*each) for each in results.items()], "warnings": warnings_json(warnings)})
-    else:
-        print_warnings(warnings, show_all)
-        if output == "ics":
-            from service.feeds.standalone import results_ics
+    elif output == "ics":
+        from service.feeds.standalone import results_ics
 
-            click.echo(results_ics(rules, results, calendars, start, zone), nl=False)
-        else:
-            print_results(results, show_all)
-    statuses = {result.status for result in results.values()}
-    return next(EXIT_STATUS[status] for status in ("violated", "unknown", "ok") if status in statuses)
+        print_warnings(warnings, show_all)
+        click.echo(results_ics(rules, results, calendars, start, zone), nl=False)
+    elif output == "github":
+        from service.cli.github import annotate_results
+
+        annotate_results(news, warnings, inputs.paths)
+    else:
+        from service.cli.check_text import print_results
+
+        print_warnings(warnings, show_all)
+        print_results(
+            news, [name for name in news if news[name].status != results[name].status], inputs.calendars, show_all
+        )
+    statuses = {result.status for result in news.values()}
+    return next(status for status in ("violated", "unknown", "ok") if status in statuses)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from calendars.conflicts import Conflict, Report, Undecided
-from calendars.model import Calendar, quoted
+from calendars.model import Calendar, Series, job_place, quoted
 from calendars.sharing import Per, shared_values
 from calendars.time import wall_of
 from calendars.words import plural, wall_span_words, wall_words
@@ -16,11 +16,17 @@ from service.cli.output import cut, print_warnings, printable, say
 if TYPE_CHECKING:
     from calendars import RuleResult
 
-_COLORS = {"ok": "green", "violated": "red", "unknown": "yellow"}
+_COLORS = {"ok": "green", "violated": "red", "unknown": "yellow", "known": "yellow"}
 
 
 def print_report(
-    report: Report, calendars: list[Calendar], since: datetime, until: datetime | None, per: Per | None, show_all: bool
+    report: Report,
+    known: int,
+    calendars: list[Calendar],
+    since: datetime,
+    until: datetime | None,
+    per: Per | None,
+    show_all: bool,
 ) -> None:
     print_warnings(report.warnings, show_all)
     for conflict in cut(report.conflicts, show_all, "conflicts"):
@@ -29,7 +35,9 @@ def print_report(
     _print_undecided(report.undecided, show_all)
     reach = f"from {wall_words(wall_of(since))}" + (f" to {wall_words(wall_of(until))}" if until else " on, forever")
     among = f"among {report.compared:,} series{f' (per {per})' if per else ''}, {reach}."
-    if report.conflicts:
+    if known:
+        summary = f"{plural(len(report.conflicts), 'new conflict')}, and {known:,} known, {among}"
+    elif report.conflicts:
         summary = f"{plural(len(report.conflicts), 'conflict')} {among}"
     elif report.status == "ok":
         summary = f"All clear: no conflict {among}"
@@ -42,31 +50,56 @@ def print_report(
         say(f"{plural(report.left_out_free, 'event')} marked free left out. Add --include-free to count them.")
     if cancelled := sum(calendar.cancelled for calendar in calendars):
         say(f"{plural(cancelled, 'cancelled or declined event')} left out.")
+    _print_idle(calendars)
     everything = (series for calendar in calendars for series in calendar.series)
     if unplaced := sum(not any(shared_values(part.details, per) for part in each.parts) for each in everything):
         say(f"{plural(unplaced, 'event')} with no {per} left out.")
 
 
-def print_results(results: "dict[str, RuleResult]", show_all: bool) -> None:
+def print_results(
+    results: "dict[str, RuleResult]", known: list[str], calendars: list[Calendar], show_all: bool
+) -> None:
+    """`known` are the rules that are violated, but only as an earlier report has it."""
+    states = {name: "known" if name in known and each.status == "ok" else each.status for name, each in results.items()}
     for name, result in results.items():
-        click.echo(
-            f"{click.style(f'{result.status:8}', fg=_COLORS[result.status])}  {click.style(printable(name), bold=True)}"
-        )
+        state = click.style(f"{states[name]:8}", fg=_COLORS[states[name]])
+        click.echo(f"{state}  {click.style(printable(name), bold=True)}")
         say(f"{'':10}{result.reason}")
-        for conflict in cut(result.conflicts[1:], show_all, "conflicts", 5):
+        is_told = bool(result.conflicts) and result.conflicts[0].reason in result.reason
+        if is_told and (
+            places := list(filter(None, map(job_place, dict.fromkeys([result.conflicts[0].a, result.conflicts[0].b]))))
+        ):
+            say(f"{'':10}See {' and '.join(f'{file}:{line}' for file, line in places)}.")
+        for conflict in cut(result.conflicts[is_told:], show_all, "conflicts", 5):
             _print_conflict(conflict, " " * 10)
-        for offender in cut(result.offenders[1:], show_all, "series outside", 5):
-            say(f"{'':10}{offender.reason}")
+        for offender in cut(result.offenders, show_all, "series outside", 6):
+            if offender.reason not in result.reason or job_place(offender.series):
+                say(f"{'':10}{offender.reason}{_where(offender.series)}")
+        if result.peak and result.status == "violated":
+            for series in cut(result.peak.series, show_all, "at the peak"):
+                say(f"{'':10}  at the peak: {quoted(series)}{_where(series)}")
         _print_undecided(result.undecided, show_all)
-    counts: Counter[str] = Counter(result.status for result in results.values())
+    counts: Counter[str] = Counter(states.values())
     tally = ", ".join(f"{counts[status]} {status}" for status in _COLORS if counts[status])
     say()
     say(f"{plural(len(results), 'rule')}: {tally}.", bold=True)
+    _print_idle(calendars)
+
+
+def _print_idle(calendars: list[Calendar]) -> None:
+    if idle := sum(calendar.idle for calendar in calendars):
+        say(f"{plural(idle, 'job')} left out: suspended, or with no calendar time.")
+
+
+def _where(series: Series, *, with_calendar: bool = False) -> str:
+    if place := job_place(series):
+        return f" ({place[0]}:{place[1]})"
+    return f" ({series.calendar})" if with_calendar else ""
 
 
 def _print_conflict(conflict: Conflict, indent: str = "") -> None:
     a, b = conflict.a, conflict.b
-    names = [quoted(each) + (f" ({each.calendar})" if a.calendar != b.calendar else "") for each in (a, b)]
+    names = [quoted(each) + _where(each, with_calendar=a.calendar != b.calendar) for each in (a, b)]
     shared = f", both with {conflict.shared}" if conflict.shared else ""
     say(f"{indent}{names[0]} clashes with {'itself' if a is b else names[1]}{shared}", bold=True)
     start, end = conflict.first

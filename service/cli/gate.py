@@ -1,21 +1,38 @@
 """`coincide gate`."""
 
+import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress, say
 
+if TYPE_CHECKING:
+    from service.wire import GateJson
+
 
 @click.command()
 @click.argument("name")
-@click.option("--config", "path", type=click.Path(path_type=Path), required=True, help="The config.yaml with the gate.")
+@click.option("--config", "path", type=click.Path(path_type=Path), help="The config.yaml with the gate.")
+@click.option("--server", metavar="URL", help="Or ask this service, with the token in COINCIDE_TOKEN.")
 @click.option("--at", metavar="TIME", help="Ask for this time.  [default: now]")
 @click.option("--for", "duration", default="0", metavar="DURATION", help="It must stay open this long, such as 2h.")
 @options.output_format()
-def gate(name: str, path: Path, at: str | None, duration: str, output: str) -> None:
+def gate(name: str, path: Path | None, server: str | None, at: str | None, duration: str, output: str) -> None:
     """Tell a script whether it may start now, and when next."""
+    if bool(path) == bool(server):
+        raise click.UsageError("Give either --config or --server.")
+    state = _from_config(name, path, at, duration) if path else _from_server(name, server or "", at, duration)
+    if output == "json":
+        print_json(state)
+    else:
+        say(f"{name}: {state['reason']}", color="green" if state["open"] else "red")
+    raise SystemExit(EXIT_STATUS["ok" if state["open"] else "violated" if state["proved"] else "unknown"])
+
+
+def _from_config(name: str, path: Path, at: str | None, duration: str) -> "GateJson":
     from calendars.doubts import doubt_words
     from calendars.rules import check_gate, closed_in_doubt
     from service.cli.inputs import config_calendars
@@ -34,8 +51,34 @@ def gate(name: str, path: Path, at: str | None, duration: str, output: str) -> N
     if doubt := doubt_words(duration_doubts("the command", {"--for": duration})):
         state = closed_in_doubt(state.at, doubt)
     print_warnings(warning for calendar in calendars.values() for warning in calendar.warnings)
-    if output == "json":
-        print_json(gate_json(name, state))
-    else:
-        say(f"{name}: {state.reason}", color="green" if state.open else "red")
-    raise SystemExit(EXIT_STATUS["ok" if state.open else "violated" if state.proved else "unknown"])
+    return gate_json(name, state)
+
+
+def _from_server(name: str, server: str, at: str | None, duration: str) -> "GateJson":
+    """Whatever keeps the answer from coming, the gate is closed and that is not proved."""
+    from urllib.parse import quote, urlencode
+
+    from pydantic import TypeAdapter
+
+    from service.errors import FetchError
+    from service.net.http import Http
+    from service.times import parse_duration, parse_moment
+    from service.wire import GateJson
+
+    moment, _ = parse_moment(at, "UTC"), parse_duration(duration)
+    query = urlencode({"for": duration} | ({"at": at} if at else {}))
+    try:
+        if not (token := os.environ.get("COINCIDE_TOKEN", "").strip()):
+            raise FetchError("COINCIDE_TOKEN is not set")
+        address = f"{server.rstrip('/')}/api/v1/gates/{quote(name, safe='')}?{query}"
+        reply = Http(timeout=30).request("GET", address, {"Authorization": f"Bearer {token}"})
+        if reply.status == 404:
+            raise FetchError("it has no such gate, or the address is not the service's")
+        reply.require(200)
+        return TypeAdapter(GateJson).validate_json(reply.body, strict=True)
+    except (FetchError, ValueError) as error:
+        cause = str(error) if isinstance(error, FetchError) else "its answer is not that of a gate"
+    reason = f"Closed, since the service could not be asked: {cause}."
+    return GateJson(
+        gate=name, open=False, at=moment.isoformat(), next_open=None, closes=None, reason=reason, proved=False
+    )

@@ -5,23 +5,26 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import click
 
 from calendars.errors import CoincideError
-from calendars.formats import is_zip, read_files, unpack
+from calendars.formats import ReadOptions, read_files, unpacked
 from calendars.model import Calendar, Notice
 from calendars.time import zone_named
 from service.errors import DefinitionError, FetchError
 from service.sources.local import local_files, read_stream
-from service.times import machine_zone
+from service.times import duration_doubts, machine_zone, parse_duration
 
 if TYPE_CHECKING:
     from service.config.file import Config
 
 _URL = re.compile(r"(?:https?|webcals?)://(?:[^/?#]*@)?([^/?#]*)", re.IGNORECASE)
+# A calendar's name, its path if it has one, and its files.
+_Source: TypeAlias = tuple[str, Path | None, Iterable[tuple[str, bytes]]]
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Inputs:
     # The zone of a time that is given without an offset, and the zone for the output if one was chosen.
     input_tz: str
     output_tz: str | None
+    # For each calendar that is a local file or folder: its path.
+    paths: dict[str, Path]
 
     @property
     def warnings(self) -> list[Notice]:
@@ -43,6 +48,7 @@ def load_inputs(
     step: Callable[[str], None],
     *,
     between: bool = False,
+    duration: str | None = None,
 ) -> Inputs:
     if bool(files) == bool(config_path):
         raise click.UsageError("Give either FILE... or --config.")
@@ -54,22 +60,29 @@ def load_inputs(
 
         config = load_config(config_path)
         zone = tz or config.tz
-        return Inputs(list(config_calendars(config, config.values.calendars, tz, step).values()), zone, zone)
+        calendars = list(config_calendars(config, config.values.calendars, tz, step, duration).values())
+        return Inputs(calendars, zone, zone, config.paths)
     zone = tz or machine_zone()
     sources = _each_file(files[0]) if between and len(files) == 1 else _each_argument(files)
-    calendars = [_noting_machine_zone(_read(name, contents, tz, zone, step)) for name, contents in sources]
+    options = ReadOptions("", zone_named(tz) if tz else None, zone_named(zone), _length(duration), {}, None)
+    calendars = [
+        _noting_machine_zone(read_files(contents, options._replace(name=name), _reading(name, step)))
+        for name, _, contents in sources
+    ]
+    if calendars and (doubts := duration_doubts(calendars[0].name, {"--duration": duration})):
+        calendars[0] = replace(calendars[0], warnings=(*calendars[0].warnings, *doubts))
     if between and len(calendars) < 2:
         raise click.UsageError("--between needs at least two files.")
-    return Inputs(calendars, zone, tz)
+    return Inputs(calendars, zone, tz, {name: path for name, path, _ in sources if path})
 
 
 def config_calendars(
-    config: "Config", names: Iterable[str], tz: str | None, step: Callable[[str], None]
+    config: "Config", names: Iterable[str], tz: str | None, step: Callable[[str], None], duration: str | None = None
 ) -> dict[str, Calendar]:
     calendars = {}
     for name in names:
         try:
-            calendars[name] = _config_calendar(config, name, tz, step)
+            calendars[name] = _config_calendar(config, name, tz, step, duration)
         except CoincideError as error:
             path = "calendars", name, config.values.calendars[name].kind
             raise config.tree.located(DefinitionError(str(error).removeprefix(f"{name}: "), path)) from error
@@ -78,10 +91,16 @@ def config_calendars(
     return calendars
 
 
-def _config_calendar(config: "Config", name: str, tz: str | None, step: Callable[[str], None]) -> Calendar:
+def _config_calendar(
+    config: "Config", name: str, tz: str | None, step: Callable[[str], None], duration: str | None
+) -> Calendar:
     definition = config.values.calendars[name]
     if not definition.is_fetched:
-        return replace(definition.schedule(name, tz or config.tz), used_default_zone=definition.needs_default_zone)
+        lines = [
+            config.tree.line_of(("calendars", name, "events", index)) for index in range(len(definition.events or ()))
+        ]
+        calendar = definition.schedule(name, tz or config.tz, config.path.name if config.path else "", lines)
+        return replace(calendar, used_default_zone=definition.needs_default_zone)
     files: Iterable[tuple[str, bytes]]
     if definition.file is not None:
         files = local_files(definition.path_from(config.folder))
@@ -91,16 +110,17 @@ def _config_calendar(config: "Config", name: str, tz: str | None, step: Callable
 
         step(f"Fetching {name}")
         files = [("", fetch(definition, Http(), config.folder).content or b"")]
-    return _read(name, files, definition.timezone or tz, config.tz, step)
+    given = {"timezone": definition.timezone or tz, "duration": duration or definition.duration}
+    return definition.model_copy(update=given).read(name, files, config.tz, _reading(name, step))
 
 
-def _read(
-    name: str, files: Iterable[tuple[str, bytes]], tz: str | None, default_tz: str, step: Callable[[str], None]
-) -> Calendar:
+def _reading(name: str, step: Callable[[str], None]) -> Callable[[int], None]:
     step(f"Reading {name}")
-    return read_files(
-        files, name, tz=tz, default_tz=default_tz, progress=lambda count: step(f"Reading {name}: {count:,} events")
-    )
+    return lambda count: step(f"Reading {name}: {count:,} events")
+
+
+def _length(duration: str | None) -> timedelta | None:
+    return None if duration is None else parse_duration(duration)
 
 
 def _noting_machine_zone(calendar: Calendar) -> Calendar:
@@ -113,18 +133,25 @@ def _noting_machine_zone(calendar: Calendar) -> Calendar:
     return replace(calendar, warnings=(*calendar.warnings, Notice(calendar.name, None, None, message)))
 
 
-def _each_argument(arguments: Sequence[str]) -> list[tuple[str, Iterable[tuple[str, bytes]]]]:
+def _each_argument(arguments: Sequence[str]) -> list[_Source]:
     names = [_short_name(argument) for argument in arguments]
     return [
-        (name if names.count(name) == 1 else f"{name} ({index + 1})", _contents(argument))
+        (name if names.count(name) == 1 else f"{name} ({index + 1})", _path(argument), _contents(argument))
         for index, (name, argument) in enumerate(zip(names, arguments, strict=True))
     ]
 
 
-def _each_file(argument: str) -> list[tuple[str, Iterable[tuple[str, bytes]]]]:
+def _path(argument: str) -> Path | None:
+    return None if argument == "-" or _URL.match(argument) else Path(argument)
+
+
+def _each_file(argument: str) -> list[_Source]:
     """The files in one folder or zip, each as a calendar."""
-    files = (file for name, data in _contents(argument) for file in (unpack(data) if is_zip(data) else [(name, data)]))
-    return [(name, [("", data)]) for name, data in files]
+    folder = Path(argument)
+    return [
+        (name, folder / name if (folder / name).is_file() else None, [("", data)])
+        for name, data in unpacked(_contents(argument))
+    ]
 
 
 def _short_name(argument: str) -> str:

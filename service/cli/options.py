@@ -18,6 +18,7 @@ per = click.option(
     type=click.Choice(["location", "attendee", "resource"], case_sensitive=False),
     help="Compare only events that share such a value.",
 )
+duration = click.option("--duration", metavar="DURATION", help="How long a job takes, unless it says so itself.")
 include_free = click.option("--include-free", is_flag=True, help="Count events that are marked free.")
 show_all = click.option("--all", "show_all", is_flag=True, help="Do not cut long lists in the text output.")
 
@@ -25,3 +26,25 @@ show_all = click.option("--all", "show_all", is_flag=True, help="Do not cut long
 def output_format(*more: str) -> Callable[[_Command], _Command]:
     choices = click.Choice(["text", "json", *more], case_sensitive=False)
     return click.option("--format", "output", type=choices, default="text", show_default=True)
+
+
+def question(command: _Command) -> _Command:
+    """The options that make a `Question`."""
+    for option in reversed(
+        (
+            files,
+            click.option("--config", type=click.Path(path_type=Path), help="Take the rules from this config.yaml."),
+            click.option("--rule", "rules", multiple=True, metavar="NAME", help="With --config: only this rule."),
+            since,
+            click.option("--until", metavar="TIME", help="Stop here.  [default: never]"),
+            tz,
+            duration,
+            gap,
+            per,
+            click.option("--between", is_flag=True, help="Only pairs from different files count."),
+            include_free,
+            click.option("--at-most", type=click.IntRange(0), metavar="K", help="Allow K at once, and no more."),
+        )
+    ):
+        command = option(command)
+    return command

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @click.option("--within", default="12h", show_default=True, metavar="DURATION", help="Move it at most this far.")
 @options.since
 @options.tz
+@options.duration
 @options.gap
 @options.per
 @options.include_free
@@ -34,6 +35,7 @@ def suggest(
     within: str,
     since: str | None,
     tz: str | None,
+    duration: str | None,
     gap: str | None,
     per: "Per | None",
     include_free: bool,
@@ -49,7 +51,7 @@ def suggest(
     from service.wire import suggestions_json
 
     with progress() as step:
-        inputs = load_inputs(files, config, tz, step)
+        inputs = load_inputs(files, config, tz, step, duration=duration)
         step("Trying shifts")
         start, apart = parse_moment(since, inputs.input_tz), parse_duration(gap or "0")
         found = calendars.suggest(

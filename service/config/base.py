@@ -71,14 +71,16 @@ class Definition(BaseModel):
                 refuse(key, f"goes only with {' or '.join(kinds)}")
 
 
-def refuse(key: str, message: str) -> NoReturn:
-    raise PydanticCustomError("definition", "{message}", {"key": key, "message": message})
+def refuse(key: str | tuple[str | int, ...], message: str) -> NoReturn:
+    raise PydanticCustomError(
+        "definition", "{message}", {"path": (key,) if isinstance(key, str) else key, "message": message}
+    )
 
 
 def _plain(error: ErrorDetails) -> DefinitionError:
     path = tuple(part for part in error["loc"] if part != "[key]")
     if error["type"] == "definition":
-        return DefinitionError(error["ctx"]["message"], (*path, error["ctx"]["key"]))
+        return DefinitionError(error["ctx"]["message"], (*path, *error["ctx"]["path"]))
     message = _EXPECTED.get(error["type"]) or error["msg"].removeprefix("Value error, ").replace(
         "Input should be", "use"
     )

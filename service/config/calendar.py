@@ -1,16 +1,31 @@
 """A calendar: where its events come from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
+from itertools import zip_longest
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from calendars import Calendar
-from calendars.formats import Entry, calendar_of_cycle, calendar_of_entries, cron_rules, parse_rrule, parse_stamp
-from calendars.time import Zone, minutes_or_months, parse_length, zone_named
+from calendars.errors import InvalidValueError
+from calendars.formats import (
+    Entry,
+    ReadOptions,
+    Schedule,
+    calendar_of_cycle,
+    calendar_of_entries,
+    parse_rrule,
+    parse_schedule,
+    parse_stamp,
+    parse_window,
+    read_files,
+)
+from calendars.time import UTC_ZONE, Length, Zone, minutes_or_months, parse_length, seconds_of, zone_named
+from calendars.words import matches_pattern
 from service.config.base import (
     Address,
     Definition,
@@ -23,7 +38,7 @@ from service.config.base import (
     checked_by,
     refuse,
 )
-from service.times import duration_doubts, parse_datetime, parse_duration
+from service.times import duration_doubts, parse_datetime, parse_duration, parse_moment
 
 _KINDS = ("file", "url", "caldav", "events", "cycle")
 _REMOTE = ("url", "caldav")
@@ -42,10 +57,14 @@ def _zone_of(own: str | None, start: str | None, inherited: Zone) -> Zone:
 
 class EventDefinition(Definition):
     name: Text
-    duration: PositiveDuration
+    duration: PositiveDuration | None = None
     start: Moment | None = None
+    end: Moment | None = None
     rrule: Annotated[str, checked_by(_check_rrule)] | None = None
-    cron: Annotated[str, checked_by(cron_rules)] | None = None
+    cron: Text | None = None
+    dialect: Literal["debian", "kubernetes", "quartz", "aws"] | None = None
+    oncalendar: Annotated[str, checked_by(partial(parse_schedule, dialect="systemd"))] | None = None
+    window: Annotated[str, checked_by(parse_window)] | None = None
     offset: SignedDuration = "0"
     timezone: ZoneName | None = None
     location: Text = ""
@@ -53,24 +72,58 @@ class EventDefinition(Definition):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.cron and self.rrule:
-            refuse("cron", "cannot go with rrule")
-        if not self.cron and not self.start:
-            refuse("start", "this is required, unless the event has cron")
+        kinds = [key for key in ("rrule", "cron", "oncalendar", "window") if getattr(self, key) is not None]
+        lengths = [key for key in ("window", "duration", "end") if getattr(self, key)]
+        for given in kinds, lengths, [*kinds, "end"] if self.end else []:
+            if given[1:]:
+                refuse(given[1], f"cannot go with {given[0]}")
+        if self.dialect and not self.cron:
+            refuse("dialect", "goes only with cron")
+        try:
+            schedule = self._schedule()
+        except InvalidValueError as error:
+            refuse("cron", str(error))
+        if not schedule and not self.start:
+            refuse("start", "this is required, unless the event has cron, oncalendar or window")
+        if self.start and self.end:
+            start, end = parse_datetime(self.start), parse_datetime(self.end)
+            if (start.tzinfo is None) != (end.tzinfo is None):
+                refuse("end", "give an offset with both start and end, or with neither")
+            if end <= start:
+                refuse("end", "this must be after start")
         return self
 
-    def entry(self, zone: Zone) -> Entry:
+    def _schedule(self) -> Schedule | None:
+        if self.window is not None:
+            return parse_window(self.window)[0]
+        if self.oncalendar is not None:
+            return parse_schedule(self.oncalendar, "systemd")
+        return None if self.cron is None else parse_schedule(self.cron, self.dialect)
+
+    def _until_end(self, zone: Zone) -> Length:
+        start, end = (parse_moment(each, zone.name) for each in (self.start, self.end))
+        return Length(exact=seconds_of(end - start))
+
+    def entry(self, zone: Zone, usual_duration: str | None, place: tuple[str, int | None]) -> Entry:
+        """RDS keeps its windows in UTC, whatever the calendar's zone."""
+        zone = _zone_of(self.timezone, self.start, UTC_ZONE if self.window else zone)
+        duration = self.duration or usual_duration or ""
+        if self.window or self.end:
+            length, duration = parse_window(self.window)[1] if self.window else self._until_end(zone), ""
+        else:
+            length = parse_length(duration)
         return Entry(
-            name=self.name,
-            length=parse_length(self.duration),
-            zone=_zone_of(self.timezone, self.start, zone),
-            start=parse_datetime(self.start) if self.start else None,
-            rrule=self.rrule,
-            cron=self.cron,
-            offset=parse_length(self.offset).nominal,
-            location=self.location,
-            categories=tuple(self.category),
-            doubts=tuple(filter(None, map(minutes_or_months, (self.duration, self.offset)))),
+            self.name,
+            length,
+            zone,
+            parse_datetime(self.start) if self.start else None,
+            self.rrule,
+            self._schedule(),
+            parse_length(self.offset).nominal,
+            self.location,
+            tuple(self.category),
+            tuple(filter(None, map(minutes_or_months, (duration, self.offset)))),
+            *place,
         )
 
 
@@ -89,6 +142,29 @@ class CalendarOptions(Definition):
     """All that an uploaded calendar has."""
 
     timezone: ZoneName | None = None
+    duration: PositiveDuration | None = None
+    durations: dict[Text, PositiveDuration] = {}
+    application: Text | None = None
+
+    def read(
+        self,
+        name: str,
+        files: Iterable[tuple[str, bytes]],
+        default_tz: str,
+        progress: Callable[[int], None] | None = None,
+    ) -> Calendar:
+        """The calendar that those files hold."""
+        options = ReadOptions(
+            name,
+            zone_named(self.timezone) if self.timezone else None,
+            zone_named(default_tz),
+            parse_duration(self.duration) if self.duration else None,
+            {pattern: parse_duration(text) for pattern, text in self.durations.items()},
+            self.application,
+        )
+        calendar = read_files(files, options, progress)
+        doubts = duration_doubts(name, {"duration": self.duration, **self.durations})
+        return replace(calendar, warnings=(*calendar.warnings, *doubts))
 
 
 class CalendarDefinition(CalendarOptions):
@@ -112,7 +188,13 @@ class CalendarDefinition(CalendarOptions):
             "username": _REMOTE,
             "password": _REMOTE,
             "token": _REMOTE,
+            "application": fetched,
+            "duration": (*fetched, "events"),
+            "durations": (*fetched, "events"),
         }
+        for index, event in enumerate(self.events or ()):
+            if not (event.duration or event.window or event.end or self._usual_duration(event)):
+                refuse(("events", index, "duration"), "this is required")
         self.only_with(self.kind, allowed)
         if self.token and (self.username or self.password):
             refuse("token", "cannot go with username and password")
@@ -145,11 +227,16 @@ class CalendarDefinition(CalendarOptions):
         """A config that was written on Windows has backslashes in its paths."""
         return folder / Path((self.file or "").replace("\\", "/")).expanduser()
 
-    def schedule(self, name: str, default_tz: str) -> Calendar:
-        """The calendar that `events` or `cycle` describes."""
+    def _usual_duration(self, event: EventDefinition) -> str | None:
+        return next((text for each, text in self.durations.items() if matches_pattern(each, event.name)), self.duration)
+
+    def schedule(self, name: str, default_tz: str, file: str = "", lines: Sequence[int] = ()) -> Calendar:
+        """The calendar that `events` or `cycle` describes. `lines` are those of its events in `file`."""
         zone = zone_named(self.timezone or default_tz)
         if self.cycle is None:
-            return calendar_of_entries(name, [event.entry(zone) for event in self.events or ()], zone)
+            events = zip_longest(self.events or (), lines)
+            entries = [event.entry(zone, self._usual_duration(event), (file, line)) for event, line in events]
+            return calendar_of_entries(name, entries, zone)
         phases = [(phase.name, parse_length(phase.duration)) for phase in self.cycle.phases]
         zone = _zone_of(self.cycle.timezone, self.cycle.start, zone)
         doubts = [doubt for phase in self.cycle.phases for doubt in duration_doubts(name, {phase.name: phase.duration})]

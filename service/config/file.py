@@ -67,6 +67,16 @@ class Config:
     # The bytes that it was read from.
     content: bytes = b""
 
+    @property
+    def paths(self) -> dict[str, Path]:
+        """Where each calendar that is on this machine lies, as seen from the current folder."""
+        own = self.path or Path()
+        return {
+            name: each.path_from(own.parent) if each.file else own
+            for name, each in self.values.calendars.items()
+            if each.file or not each.is_fetched
+        }
+
     def require_calendars(self, section: str, name: str, definition: Selecting) -> None:
         """The command line knows only the file's calendars. The service may be given more later."""
         for path, selector in definition.selectors():

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from calendars.formats import cron_rules
+from calendars.formats import parse_schedule
 from calendars.limits import MAX_CONFLICTS
 from calendars.model import Calendar
 from calendars.rules import (
@@ -78,7 +78,7 @@ def is_cron(schedule: str) -> bool:
 
 def _check_schedule(text: str) -> None:
     if is_cron(text):
-        cron_rules(text)
+        parse_schedule(text, "debian")
     elif not parse_duration(text):
         raise ValueError("this must be longer than 0")
 
@@ -160,6 +160,17 @@ class RuleDefinition(Selecting):
             return AtMost(self.at_most, selectors, horizon, self.per)
         lasting = _duration(self.lasting) or timedelta(0)
         return Together(selectors, lasting, _duration(self.every), _duration(self.total), horizon)
+
+
+def rule_of_options(
+    calendars: list[str], gap: str | None, per: Per | None, between: bool, include_free: bool, at_most: int | None
+) -> dict[str, RuleDefinition]:
+    """The rule that the options of `check` amount to, under its name."""
+    sides = [[name] for name in calendars] if between else [calendars]
+    selectors = [SelectorDefinition.model_construct(calendar=side, free=include_free) for side in sides]
+    if at_most is None:
+        return {"conflicts": RuleDefinition.parse({"never": selectors, "gap": gap, "per": per})}
+    return {"at-most": RuleDefinition.parse({"at_most": at_most, "of": selectors, "per": per})}
 
 
 class GateDefinition(Selecting):

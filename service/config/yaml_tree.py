@@ -1,23 +1,14 @@
-"""Reads YAML into plain data, remembering the line of every key.
-
-Every scalar stays text, and the model gives it its type. That spares users YAML's guesses: `no` is not
-false in a title, and 22:00 is not 1320.
-"""
+"""A config as plain data, with the line of every key. The model gives each scalar its type."""
 
 import logging
 import unicodedata
 from typing import TypeAlias
 
-import yaml
-
 from calendars.formats import decoded, narrowed
+from calendars.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader
 from service.errors import DefinitionError
 
 KeyPath: TypeAlias = tuple[str | int, ...]
-
-_MOST_NODES = 1_000_000
-_DEEPEST = 30
-_ODD_SPACES = {ord(space): " " for space in "\u00a0\u202f\u2007"}
 
 
 class YamlTree:
@@ -27,52 +18,36 @@ class YamlTree:
         text, code_page = decoded(narrowed(data))
         if code_page:
             logging.getLogger(__name__).warning("%s is not UTF-8, and was read as %s", name, code_page)
-        text = unicodedata.normalize("NFC", text).translate(_ODD_SPACES).rstrip("\0\x1a")
-        text = "\n".join(line.rstrip() for line in text.split("\n"))
+        text = "\n".join(line.rstrip() for line in text.rstrip("\0\x1a").split("\n"))
         try:
-            root = yaml.compose(text, yaml.SafeLoader)
-        except yaml.MarkedYAMLError as error:
-            line = error.problem_mark.line + 1 if error.problem_mark else 1
-            hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
-            hint = hint or (
-                "; put a value that begins with * in quotes" if "alias" in f"{error.context}{error.problem}" else ""
-            )
-            raise DefinitionError(f"{name}, line {line}: this is not valid YAML: {error.problem}{hint}") from None
-        except (yaml.YAMLError, RecursionError) as error:
-            raise DefinitionError(f"{name}: this is not valid YAML: {str(error).splitlines()[0]}") from None
-        self.data = {} if root is None else self._plain(root, ())
+            roots = YamlReader().documents(text)
+        except YamlError as error:
+            raise DefinitionError(f"{name}, line {error.line}: {DefinitionError(str(error), error.path)}") from None
+        if roots[1:]:
+            raise DefinitionError(f"{name}, line {roots[1].line}: a config is one YAML document, and this is a second")
+        self.root = roots[0] if roots else None
+        self.data = {} if self.root is None else self._plain(self.root, ())
 
-    def located(self, error: DefinitionError) -> DefinitionError:
-        """The same error, with the file and the line of its key, or of the nearest key above it."""
-        path = error.path
+    def line_of(self, path: KeyPath) -> int:
+        """Of that key, or of the nearest key above it."""
         while path not in self._lines:
             path = path[:-1]
-        return DefinitionError(f"{self.name}, line {self._lines[path]}: {error}")
+        return self._lines[path]
 
-    def _plain(self, node: yaml.Node, path: KeyPath) -> object:
-        self._lines.setdefault(path, node.start_mark.line + 1)
-        if len(self._lines) > _MOST_NODES or len(path) > _DEEPEST:
-            raise DefinitionError(f"{self.name}: its aliases make it too large or endless")
-        if isinstance(node, yaml.SequenceNode):
-            return [self._plain(item, (*path, index)) for index, item in enumerate(node.value)]
-        if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, path)
+    def located(self, error: DefinitionError) -> DefinitionError:
+        """The same error, with the file and the line."""
+        return DefinitionError(f"{self.name}, line {self.line_of(error.path)}: {error}")
+
+    def _plain(self, node: Node, path: KeyPath) -> object:
+        self._lines.setdefault(path, node.line)
+        if isinstance(node, Items):
+            return [self._plain(item, (*path, index)) for index, item in enumerate(node)]
+        if isinstance(node, Keys):
+            self._lines |= {(*path, _composed(key)): key.line for key in node if isinstance(key, Text)}
+            return {_composed(key): self._plain(value, (*path, _composed(key))) for key, value in node.items()}
         # An empty section means none. A value left empty further down is a slip, and must not pass for absent.
-        is_null = node.tag == "tag:yaml.org,2002:null" and (node.value or len(path) <= 1)
-        return None if is_null else node.value
+        return None if node.is_null and (node or len(path) <= 1) else _composed(node)
 
-    def _mapping(self, node: yaml.MappingNode, path: KeyPath) -> dict[str, object]:
-        written = [key.value for key, _ in node.value if isinstance(key, yaml.ScalarNode)]
-        try:
-            yaml.constructor.SafeConstructor().flatten_mapping(merged := yaml.MappingNode(node.tag, list(node.value)))
-        except (yaml.YAMLError, RecursionError):
-            raise self.located(DefinitionError("`<<` can merge only other mappings", path)) from None
-        mapping: dict[str, object] = {}
-        for key, value in merged.value:
-            if not isinstance(key, yaml.ScalarNode):
-                raise self.located(DefinitionError("a key must be plain text", path))
-            self._lines[*path, key.value] = key.start_mark.line + 1
-            if key.value in mapping and written.count(key.value) > 1:
-                raise self.located(DefinitionError("this key is given twice", (*path, key.value)))
-            mapping[key.value] = self._plain(value, (*path, key.value))
-        return mapping
+
+def _composed(text: str) -> str:
+    return str(unicodedata.normalize("NFC", text))

@@ -56,7 +56,8 @@ def _wording(finding: Finding, *, hidden: bool) -> tuple[str, str]:
     if hidden:
         return "Conflict", f"Two events overlap {finding.pair['repeats']}."
     shared = f"Both are with {finding.pair['shared'][:120]}. " if finding.pair["shared"] else ""
-    return f"Conflict: {finding.title}", (shared + finding.reason)[:_LONGEST_TEXT]
+    places = f" See {' and '.join(finding.places)}." if finding.places else ""
+    return f"Conflict: {finding.title}", (shared + finding.reason + places)[:_LONGEST_TEXT]
 
 
 def _stretches(name: str, times: list[tuple[int, int]], cut_at: int, tz: str) -> Iterator[Topic]:

@@ -48,8 +48,13 @@ class Finding:
     alerted_at: int = 0
 
     @property
-    def series(self) -> list[dict[str, str]]:
+    def series(self) -> list[dict[str, Any]]:
         return [self.pair[side] for side in "ab" if side in self.pair]
+
+    @property
+    def places(self) -> list[str]:
+        """The file and line of each of its jobs."""
+        return list(dict.fromkeys(f"{each['file']}:{each['line']}" for each in self.series if "line" in each))
 
     @property
     def search_text(self) -> str:

@@ -1,7 +1,7 @@
 """When a rule is next checked."""
 
-from calendars.formats import Entry, entry_parts
-from calendars.model import Series
+from calendars.formats import parse_schedule
+from calendars.model import Details, Series
 from calendars.sequences import occurrence_starts
 from calendars.time import END_OF_TIME, Length, instant_of, seconds_of, utc_of, zone_named
 from service.config.rule import is_cron
@@ -16,6 +16,6 @@ def next_run(schedule: str, after: int, tz: str) -> int:
     """
     if not is_cron(schedule):
         return after + seconds_of(parse_duration(schedule))
-    series = Series("", "", "", tuple(entry_parts(Entry("", Length(), zone_named(tz), cron=schedule), [])))
+    series = Series("", "", "", tuple(parse_schedule(schedule).recurrences(zone_named(tz), Length(), Details())))
     starts = (start for start, _ in occurrence_starts(series, instant_of(from_unix(after)) + 1, END_OF_TIME))
     return unix_of(utc_of(next(starts, END_OF_TIME)))

@@ -1,30 +1,39 @@
 """`coincide check` and `coincide suggest` on the body of a request."""
 
+import json
 from datetime import datetime
 
 from pydantic import Field
 
 from calendars import Calendar, find_conflicts, suggest
 from calendars.conflicts import warnings_in_check
-from calendars.formats import read_calendar
+from calendars.formats import unique_names
 from calendars.sharing import Per
 from calendars.time import scope_of
 from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, ZoneName
+from service.config.calendar import CalendarOptions
+from service.config.rule import rule_of_options
 from service.errors import DefinitionError
 from service.jobs.evaluate import MAX_FINDINGS
 from service.times import duration_doubts, parse_duration, parse_moment
-from service.wire import SuggestionsJson, report_text, suggestions_json
+from service.wire import SuggestionsJson, report_text, result_json, suggestions_json, warnings_json
 
 
 class _Options(Definition):
     since: Moment | None = Field(default=None, alias="from")
     tz: ZoneName | None = None
+    duration: PositiveDuration | None = None
     gap: Duration = "0"
     per: Per | None = None
     include_free: bool = False
 
     def read(self, files: list[tuple[str, bytes]], default_tz: str) -> list[Calendar]:
-        return [read_calendar(data, name, tz=self.tz, default_tz=default_tz) for name, data in files]
+        options = CalendarOptions(timezone=self.tz, duration=self.duration)
+        return [options.read(name, [("", data)], default_tz) for name, data in files]
+
+    def by_name(self, files: list[tuple[str, bytes]], default_tz: str) -> dict[str, Calendar]:
+        named = zip(unique_names([name for name, _ in files]), files, strict=True)
+        return {each.name: each for each in self.read([(name, data) for name, (_, data) in named], default_tz)}
 
     def start(self, now: datetime, default_tz: str) -> datetime:
         return parse_moment(self.since, self.tz or default_tz) if self.since else now
@@ -33,6 +42,7 @@ class _Options(Definition):
 class CheckOptions(_Options):
     until: Moment | None = None
     between: bool = False
+    at_most: int | None = Field(default=None, ge=0)
 
 
 class SuggestOptions(_Options):
@@ -45,6 +55,8 @@ def check_files(files: list[tuple[str, bytes]], options: CheckOptions, now: date
     """As JSON text: it can be long, and the web server should not have to write it."""
     if options.between and len(files) < 2:
         raise DefinitionError("this needs at least two files, sent as a form", ("between",))
+    if options.at_most is not None:
+        return _check_at_most(files, options, now, default_tz)
     report = find_conflicts(
         options.read(files, default_tz),
         since=options.start(now, default_tz),
@@ -58,6 +70,18 @@ def check_files(files: list[tuple[str, bytes]], options: CheckOptions, now: date
     )
     report.warnings.extend(duration_doubts("the request", {"gap": options.gap}))
     return "".join(report_text(report))
+
+
+def _check_at_most(files: list[tuple[str, bytes]], options: CheckOptions, now: datetime, default_tz: str) -> str:
+    if options.between or parse_duration(options.gap):
+        raise DefinitionError("cannot go with gap or between", ("at_most",))
+    calendars, tz = options.by_name(files, default_tz), options.tz or default_tz
+    [(name, rule)] = rule_of_options(
+        list(calendars), None, options.per, False, options.include_free, options.at_most
+    ).items()
+    until = parse_moment(options.until, tz) if options.until else None
+    result = rule.check(name, calendars, options.start(now, default_tz), tz, until=until)
+    return json.dumps({"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings)})
 
 
 def suggest_in_files(

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from calendars.formats import check_size, check_total, is_calendar_file
+from calendars.formats import check_size, check_total, has_own_suffix, is_worth_opening, kind_of
 from calendars.limits import MAX_FILE_BYTES
 from service.errors import FetchError
 
 
 def local_files(path: Path) -> Iterator[tuple[str, bytes]]:
-    """(name, bytes) of each calendar file in a folder. A single file has no name of its own."""
+    """(name, bytes) of each file of a known format in a folder. A single file has no name of its own."""
     try:
         if not path.is_dir():
             yield "", _read(path)
@@ -18,7 +18,8 @@ def local_files(path: Path) -> Iterator[tuple[str, bytes]]:
         names = sorted(_names_in(path, ""))
         check_total(len(names), sum((path / name).stat().st_size for name in names))
         for name in names:
-            yield name.encode(errors="replace").decode(), _read(path / name)
+            if kind_of(name, data := _read(path / name)):
+                yield name.encode(errors="replace").decode(), data
     except OSError as error:
         raise FetchError(f"cannot read {error.filename or path}: {error.strerror}") from None
 
@@ -28,8 +29,12 @@ def _names_in(folder: Path, prefix: str) -> Iterator[str]:
     for entry in folder.iterdir():
         if entry.is_dir() and not entry.name.startswith("."):
             yield from _names_in(entry, f"{prefix}{entry.name}/")
-        elif is_calendar_file(prefix + entry.name):
-            yield prefix + entry.name
+        elif is_worth_opening(name := prefix + entry.name, _size(entry)) and (entry.is_file() or has_own_suffix(name)):
+            yield name
+
+
+def _size(entry: Path) -> int:
+    return entry.stat().st_size if entry.is_file() else 0
 
 
 def _read(path: Path) -> bytes:

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calendars import Calendar, read_calendar
+from calendars import Calendar
 from calendars.doubts import weighed
 from calendars.meetings import is_random
 from calendars.model import Recurrence
 from calendars.time import Scope, instant_of
-from service.config.calendar import CalendarDefinition
+from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.times import from_unix
 from service.wire import warnings_json
 
@@ -25,7 +25,8 @@ class StoredCalendar:
     def read(self, default_tz: str) -> Calendar:
         if self.content is None:
             return CalendarDefinition.parse(self.definition).schedule(self.name, default_tz)
-        return read_calendar(self.content, self.name, tz=self.definition.get("timezone"), default_tz=default_tz)
+        options = {key: value for key, value in self.definition.items() if key in CalendarOptions.model_fields}
+        return CalendarOptions.parse(options).read(self.name, [("", self.content)], default_tz)
 
     def summary(self, default_tz: str, now: int) -> dict[str, Any]:
         calendar = self.read(default_tz)
@@ -38,6 +39,8 @@ class StoredCalendar:
             "recurring": sum(any(isinstance(part, Recurrence) for part in each.parts) for each in calendar.series),
             "free": sum(all(part.details.free for part in each.parts) for each in calendar.series),
             "cancelled": calendar.cancelled,
+            "jobs": sum(bool(each.origin and each.origin.is_job) for each in calendar.series),
+            "idle": calendar.idle,
             "timezone": calendar.zone.name,
             "timezone_assumed": calendar.used_default_zone,
             "warning_count": len(calendar.warnings),

@@ -37,28 +37,32 @@ class Editor:
     def __init__(self, context: Context) -> None:
         self._context, self._database = context, context.database
 
-    def upload(self, name: str, content: bytes, timezone: str | None = None) -> bool:
-        """Without `timezone`, an earlier upload's is kept. An empty one removes it."""
-        is_new, rules = self._store_upload(name, content, timezone)
+    def upload(self, name: str, content: bytes, options: Mapping[str, str]) -> bool:
+        """Of an earlier upload's options, those that are not given are kept. An empty one is removed."""
+        is_new, rules = self._store_upload(name, content, options)
         self._check(rules)
         return is_new
 
-    def upload_all(self, contents: Mapping[str, bytes]) -> dict[str, CoincideError]:
+    def upload_all(self, contents: Mapping[str, bytes], options: Mapping[str, str]) -> dict[str, CoincideError]:
         """Returns why each refused one was refused."""
         refusals, rules = {}, []
         for name, content in contents.items():
             try:
-                rules += self._store_upload(name, content, None)[1]
+                rules += self._store_upload(name, content, options)[1]
             except CoincideError as error:
                 refusals[name] = error
         self._check(rules)
         return refusals
 
-    def _store_upload(self, name: str, content: bytes, timezone: str | None) -> tuple[bool, list[str]]:
+    def _store_upload(self, name: str, content: bytes, options: Mapping[str, str]) -> tuple[bool, list[str]]:
         earlier = self._earlier_calendar(name)
-        if timezone is None and earlier:
-            timezone = earlier.definition.get("timezone")
-        return self._store_calendar(name, CalendarOptions.parse({"timezone": timezone or None}), Copy(content))
+        kept = {
+            key: value
+            for key, value in (earlier.definition if earlier else {}).items()
+            if key in CalendarOptions.model_fields
+        }
+        given = {key: value for key, value in (kept | dict(options)).items() if value}
+        return self._store_calendar(name, CalendarOptions.parse(given), Copy(content))
 
     def save_calendar(self, name: str, data: object) -> bool:
         self._earlier_calendar(name)

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from service.alerts import outbox
 from service.alerts.messages import as_text
-from service.config.calendar import CalendarDefinition
+from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.findings import queries as findings
 from service.findings.finding import CONFLICT, VIOLATION
 from service.jobs.overdue import why_overdue
@@ -16,7 +16,7 @@ from service.sources.state import doubt_about
 from service.store.tables import CalendarRow, FeedRow, RuleRow, RunRow, TargetRow
 from service.times import from_unix
 from service.web.parts import parts, public_address
-from service.wire import ConflictJson, OffenderJson, SpanJson, UndecidedJson, WarningJson
+from service.wire import ConflictJson, OffenderJson, PeakJson, SpanJson, UndecidedJson, WarningJson
 
 _SECRET_KEYS = ("url", "caldav", "username", "password", "token")
 _PENDING: dict[str, Any] = {
@@ -43,6 +43,9 @@ class CalendarStatus(TypedDict):
     recurring: int
     free: int
     cancelled: int
+    jobs: int
+    # Jobs that are suspended, or have no calendar time.
+    idle: int
     changed_at: str
     fetched_at: str | None
     warning_count: int
@@ -62,6 +65,7 @@ class RuleSummary(TypedDict):
     reason: str
     undecided: list[UndecidedJson]
     checked_until: str | None
+    peak: PeakJson | None
     pending: bool
     checked_at: str | None
     next_run_at: str
@@ -108,7 +112,11 @@ def _iso(seconds: int | None, tz: str) -> str | None:
 
 
 def calendar_kind(row: CalendarRow) -> str:
-    return CalendarDefinition.parse(row.definition).kind if row.definition.keys() - {"timezone"} else "upload"
+    return (
+        CalendarDefinition.parse(row.definition).kind
+        if row.definition.keys() - CalendarOptions.model_fields.keys()
+        else "upload"
+    )
 
 
 def calendar_status(row: CalendarRow, now: int, tz: str) -> CalendarStatus:
@@ -126,6 +134,8 @@ def calendar_status(row: CalendarRow, now: int, tz: str) -> CalendarStatus:
         "recurring": reading.get("recurring", 0),
         "free": reading.get("free", 0),
         "cancelled": reading.get("cancelled", 0),
+        "jobs": reading.get("jobs", 0),
+        "idle": reading.get("idle", 0),
         "changed_at": from_unix(row.changed_at, tz).isoformat(),
         "fetched_at": _iso(row.fetched_at, tz),
         "warning_count": reading.get("warning_count", 0),
@@ -157,6 +167,7 @@ def rule_summary(session: Session, row: RuleRow) -> RuleSummary:
         "reason": result["reason"],
         "undecided": result["undecided"],
         "checked_until": result["checked_until"],
+        "peak": result.get("peak"),
         "pending": result["pending"],
         "checked_at": _iso(row.checked_at, tz),
         "next_run_at": from_unix(row.next_run_at, tz).isoformat(),

@@ -9,6 +9,7 @@ import pytest
 from cronsim import CronSim
 
 from calendars import expand, find_conflicts
+from calendars.formats.dialects import parse_schedule
 from calendars.formats.schedules import Entry, calendar_of_entries
 from calendars.model import ClockPolicy
 from calendars.time.durations import parse_length
@@ -22,7 +23,7 @@ SPRING, AUTUMN = ("2027-03-28T00:45", "2027-03-28T01:45"), ("2027-10-30T23:45", 
 
 
 def cron(line, zone=BERLIN, duration="1s"):
-    return calendar_of_entries("a", [Entry("job", parse_length(duration), zone, cron=line)], zone)
+    return calendar_of_entries("a", [Entry("job", parse_length(duration), zone, schedule=parse_schedule(line))], zone)
 
 
 def with_policy(source, policy):
@@ -62,7 +63,9 @@ def test_debians_cron(line, spring, autumn):
 
 
 def test_two_jobs_that_cron_makes_up_at_three_clash_that_night():
-    jobs = [Entry(line, parse_length("20m"), BERLIN, cron=line) for line in ("30 2 * * *", "0 3 * * *")]
+    jobs = [
+        Entry(line, parse_length("20m"), BERLIN, schedule=parse_schedule(line)) for line in ("30 2 * * *", "0 3 * * *")
+    ]
     [found] = find_conflicts([calendar_of_entries("a", jobs, BERLIN)], since=SINCE).conflicts
     assert found.first.start.isoformat() == "2027-03-28T03:00:00+02:00"
 

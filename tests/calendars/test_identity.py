@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from calendars import InvalidValueError, Never, Selector, check_rule, find_conflicts, read_calendar, suggest
+from calendars.formats.dialects import parse_schedule
 from calendars.formats.schedules import Entry, calendar_of_entries
 from calendars.time.durations import parse_length
 from calendars.time.zone import UTC_ZONE
@@ -45,7 +46,10 @@ def test_a_uid_that_two_events_have_is_named_with_its_number():
 
 
 def test_made_up_uids_never_collide():
-    entries = [Entry(name, parse_length("1h"), UTC_ZONE, cron="@daily") for name in ("B", "B", "B/2", "B/2", "B")]
+    entries = [
+        Entry(name, parse_length("1h"), UTC_ZONE, schedule=parse_schedule("@daily"))
+        for name in ("B", "B", "B/2", "B/2", "B")
+    ]
     uids = [series.uid for series in calendar_of_entries("a", entries, UTC_ZONE).series]
     assert uids == ["a/B", "a/B/3", "a/B/2", "a/B/2/2", "a/B/4"]
 

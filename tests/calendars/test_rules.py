@@ -18,6 +18,7 @@ from calendars import (
     check_gate,
     check_rule,
 )
+from calendars.formats.dialects import parse_schedule
 from calendars.formats.schedules import Entry, calendar_of_cycle, calendar_of_entries
 from calendars.rules.selection import Selection
 from calendars.time.durations import parse_length
@@ -34,7 +35,9 @@ def check(rule, **events):
 
 
 def cron(line, duration, zone="UTC"):
-    return calendar_of_entries("a", [Entry("job", parse_length(duration), zone_named(zone), cron=line)], BERLIN)
+    return calendar_of_entries(
+        "a", [Entry("job", parse_length(duration), zone_named(zone), schedule=parse_schedule(line))], BERLIN
+    )
 
 
 @pytest.mark.parametrize(
@@ -148,7 +151,10 @@ def test_three_rare_rules_first_meet_long_after_any_two():
     year = next(y for y in range(2029, 9999) if (y - 2027) % 11 == (y - 2028) % 13 == (y - 2029) % 17 == 0)
     result = check(AtMost(2, (A, B, Selector(("c",)))), **events)
     assert result.first.start == at(f"{year}-06-01T09:00")
-    assert "“a”, “b” and “c”. That is 3, and at most 2 may be." in result.reason
+    assert (
+        "“a”, “b” and “c”. That is 3, and at most 2 may be. The peak is 3, first on Mon 4 Jan 2027, 09:00 (UTC)."
+        in result.reason
+    )
 
 
 def test_a_job_every_minute_in_a_zone_with_clock_changes_is_decided_forever():
@@ -228,7 +234,9 @@ def test_a_gate_that_cannot_be_sure_is_closed():
 
 def test_at_most_counts_the_occurrences_of_one_selection_and_cannot_hold_for_too_few():
     jobs = [event(uid, "20270104T090000Z", "PT1H", "FREQ=DAILY") for uid in "xyz"]
-    assert check(AtMost(2, (A,)), a=jobs).reason.endswith("“x”, “y” and “z”. That is 3, and at most 2 may be.")
+    assert check(AtMost(2, (A,)), a=jobs).reason.endswith(
+        "“x”, “y” and “z”. That is 3, and at most 2 may be. The peak is 3, first on Mon 4 Jan 2027, 09:00 (UTC)."
+    )
     assert check(AtMost(3, (A,)), a=jobs).status == "ok"
     assert check(AtMost(1, (Selector(("a", "b")),)), a=jobs[:1], b=jobs[:1]).status == "ok"
     too_few = check(AtMost(2, (A, B)), a=jobs, b=jobs)

@@ -16,17 +16,6 @@ FROM = "--from", "2027-01-01"
 BOTH = DATA / "google.ics", DATA / "outlook.ics"
 
 
-@pytest.fixture
-def run(tmp_path):
-    def run(*arguments, stdin=b"", **environment):
-        command = [COMMAND, *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, cwd=tmp_path, env=os.environ | environment)
-        assert b"Traceback" not in done.stderr
-        return done.returncode, done.stdout.decode(), done.stderr.decode()
-
-    return run
-
-
 def test_text_is_for_people(run):
     status, out, _ = run("check", *BOTH, *FROM)
     assert status == 1

@@ -27,7 +27,7 @@ def hold_to_description(response):
         for path, item in description()["paths"].items()
         if method in item and re.search(re.sub(r"\{\w+\}", "[^/]+", path) + "$", response.request.url.path)
     ]
-    if not response.is_error:
+    if not response.is_error or (operations and str(response.status_code) in operations[0]["responses"]):
         assert operations, f"{method} {response.request.url.path} is not described"
         expected = operations[0]["responses"][str(response.status_code)].get("content")
     else:

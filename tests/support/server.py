@@ -169,3 +169,14 @@ def spawn(tmp_path):
         each.api.close()
         each.stop()
     assert not [each.log for each in started if "Traceback" in each.log and each.process.returncode != -signal.SIGKILL]
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(*arguments, stdin=b"", **environment):
+        command = [COMMAND, *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, cwd=tmp_path, env=os.environ | environment)
+        assert b"Traceback" not in done.stderr
+        return done.returncode, done.stdout.decode(), done.stderr.decode()
+
+    return run

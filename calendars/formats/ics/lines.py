@@ -99,5 +99,12 @@ def _not_a_calendar(data: bytes) -> str:
         b"[": "is JSON",
         b"begin:vcard": "holds contacts (vCard)",
     }
-    kind = next((kind for prefix, kind in kinds.items() if start.startswith(prefix)), "has no BEGIN:VCALENDAR line")
-    return f"it is not an iCalendar file: it {kind}"
+    if kind := next((kind for prefix, kind in kinds.items() if start.startswith(prefix)), None):
+        return f"it is not an iCalendar file, nor a schedule of jobs: it {kind}"
+    if re.match(rb"(?:[^\n,;\t]*[,;\t]){2,}[^\n]*(?:\n[^\n]*[,;\t]|\n?$)", start):
+        return "it is a table (CSV), which holds no rules of recurrence; export the calendar as .ics instead"
+    if b"{{" in data:
+        return "it is a template that has not been rendered; check the output of `helm template` or its like"
+    if re.search(rb"(?m)^(?:calendars|rules|gates):", data):
+        return "it is a config.yaml; give it with --config"
+    return "it has no BEGIN:VCALENDAR line, and is no crontab, systemd timer or manifest either; give one of those"

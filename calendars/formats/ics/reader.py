@@ -1,11 +1,11 @@
 """Reads files into one calendar. A bad event costs only itself; a file that is not whole is refused."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 from zlib import crc32
 
-from calendars.errors import LimitError, UnreadableCalendarError
-from calendars.formats.ics.archive import check_total, is_zip, unpack
+from calendars.errors import LimitError
 from calendars.formats.ics.extent import extents_in_series
 from calendars.formats.ics.lines import Lines
 from calendars.formats.ics.properties import read_component
@@ -15,44 +15,13 @@ from calendars.formats.ics.tzid import OwnZones, ZoneResolver, definitions_in
 from calendars.formats.ics.values import text_of, value_of
 from calendars.formats.ics.versions import first_event, first_start, meetings_among
 from calendars.formats.ics.vevent import VEvent
-from calendars.limits import MAX_DATES, MAX_EVENTS, MAX_FILE_BYTES, MEGABYTE, WorkLimitError
+from calendars.formats.options import ReadOptions
+from calendars.limits import MAX_DATES, MAX_EVENTS, WorkLimitError
 from calendars.model import Calendar, Extent, Notice, Series
-from calendars.time import Zone, zone_named
+from calendars.time import Zone
 
 _DATE_LISTS = frozenset({"EXDATE", "RDATE", "FREEBUSY"})
 _NOT_EVENTS = ("VTIMEZONE", "VTODO", "VJOURNAL", "VCARD", "VALARM", "X-")
-
-
-def read_calendar(data: bytes, name: str = "calendar", *, tz: str | None = None, default_tz: str = "UTC") -> Calendar:
-    """Read an ICS file, or a zip of them.
-
-    All-day and floating times are in the zone `tz`, else in the one that the file names, else in
-    `default_tz`. Raises `UnreadableCalendarError` for what is not a whole calendar, and `LimitError`.
-    """
-    return read_files([("", data)], name, tz=tz, default_tz=default_tz)
-
-
-def read_files(
-    files: Iterable[tuple[str, bytes]],
-    name: str,
-    *,
-    tz: str | None = None,
-    default_tz: str = "UTC",
-    progress: Callable[[int], None] | None = None,
-) -> Calendar:
-    """Read (file name, bytes) pairs as one calendar. `progress` is told how many events have been read."""
-    reader = _Reader(name, zone_named(tz) if tz else None, zone_named(default_tz), progress)
-    try:
-        for label, data in files:
-            reader.add(label, data)
-        return reader.finish()
-    except (UnreadableCalendarError, LimitError) as error:
-        raise type(error)(f"{name}: {error}") from error
-
-
-def check_size(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise LimitError(f"it is larger than {MAX_FILE_BYTES // MEGABYTE} MB, the limit for one file")
 
 
 @dataclass
@@ -61,44 +30,48 @@ class _File:
     lines: Lines
 
 
-class _Reader:
-    def __init__(self, name: str, chosen: Zone | None, default: Zone, progress: Callable[[int], None] | None) -> None:
-        self.name, self.chosen, self.default, self.progress = name, chosen, default, progress
+class IcsOrigin(NamedTuple):
+    """An event's `Origin`. Lines are counted only when one is asked for."""
+
+    source: _File
+    position: int
+
+    @property
+    def file(self) -> str:
+        return self.source.label
+
+    @property
+    def line(self) -> int:
+        return self.source.lines.number(self.position)
+
+    @property
+    def is_job(self) -> bool:
+        return False
+
+
+class IcsReader:
+    """Takes the files one by one, and joins their events by UID."""
+
+    def __init__(self, options: ReadOptions, progress: Callable[[int], None] | None) -> None:
+        self.name, self.chosen, self.default = options.name, options.chosen_zone, options.default_zone
+        self.progress = progress
         # The file of each VCALENDAR.
         self.files: list[_File] = []
-        self.refusals: list[str] = []
         self.events: dict[str, list[VEvent]] = {}
         self.warnings: list[Notice] = []
         self.own_zones = OwnZones()
         self.zone: Zone | None = None
         self.used_default = False
-        self.size = self.file_count = self.event_count = self.date_count = 0
+        self.event_count = self.date_count = 0
 
     def add(self, label: str, data: bytes) -> None:
-        check_size(len(data))
-        if not is_zip(data):
-            self._add_file(label, data)
-            return
-        for inner_label, inner in unpack(data):
-            check_size(len(inner))
-            self._add_file(f"{label}/{inner_label}" if label else inner_label, inner)
-
-    def _add_file(self, label: str, data: bytes) -> None:
-        self.size += len(data)
-        check_total(self.file_count + len(self.refusals), self.size)
+        """Raises `UnreadableCalendarError`, and has then added nothing."""
         # The scanner counts too, however an event is spelt, but only after it has taken their memory.
         if self.event_count + data.count(b"\nBEGIN:VEVENT") > MAX_EVENTS:
             raise too_many_events()
-        try:
-            if is_zip(data):
-                raise UnreadableCalendarError("it is a zip inside a zip; unpack it first")
-            lines = Lines(data)
-            calendars = scan(lines)
-        except UnreadableCalendarError as error:
-            self.refusals.append(f"{label}: {error}" if label else str(error))
-            return
+        lines = Lines(data)
+        calendars = scan(lines)
         lines.forget_text()
-        self.file_count += 1
         if lines.code_page:
             message = f"the text is not UTF-8 and was read as {lines.code_page}; if titles look wrong, save it as UTF-8"
             self.warnings.append(Notice(self.name, None, None, f"{label}: {message}" if label else message))
@@ -156,17 +129,21 @@ class _Reader:
     ) -> None:
         file = self.files[place[0]]
         message = f"{file.label}: {message}" if file.label else message
-        self.warnings.append(Notice(self.name, uid, file.lines.number(place[1]), message, blocks, extent))
+        self.warnings.append(Notice(self.name, uid, file.lines.number(place[1]), message, blocks, extent, file.label))
 
     def finish(self) -> Calendar:
-        if not self.files:
-            raise UnreadableCalendarError(self.refusals[0] if self.refusals else "it holds no .ics file")
-        self.warnings += [Notice(self.name, None, None, f"a file was skipped: {each}", True) for each in self.refusals]
         meetings = ((uid, own) for uid, events in self.events.items() for own in meetings_among(uid, events))
         series = tuple([each for uid, events in meetings if (each := self._series(uid, events))])
         everything = (event for events in self.events.values() for event in events)
         left_out = sum(event.cancelled or event.details.invited.owner_declined for event in everything)
-        return Calendar(self.name, series, self.zone or self.default, tuple(self.warnings), left_out, self.used_default)
+        return Calendar(
+            self.name,
+            series,
+            self.zone or self.chosen or self.default,
+            tuple(self.warnings),
+            left_out,
+            self.used_default,
+        )
 
     def _series(self, uid: str, events: list[VEvent]) -> Series | None:
         first = first_event(events)
@@ -179,7 +156,10 @@ class _Reader:
             for event, extent in zip(remarked, extents_in_series(remarked, events, parts), strict=True):
                 for message, is_doubt in dict.fromkeys(event.remarks):
                     self._warn(uid, event.place, message, is_doubt and bool(extent.details), extent)
-        return Series(self.name, uid, first.details.summary, tuple(parts), first_start(first)) if parts else None
+        origin = IcsOrigin(self.files[first.place[0]], first.place[1])
+        return (
+            Series(self.name, uid, first.details.summary, tuple(parts), first_start(first), origin) if parts else None
+        )
 
 
 def _what_is_lost(component: Component) -> str | None:

@@ -3,13 +3,14 @@
 from flask import Blueprint, Response, request
 from typing_extensions import TypedDict
 
-from calendars.formats import is_zip
-from service.config.base import Definition, ZoneName
+from calendars.formats import is_only_ics, is_zip, kind_of
+from service.config.base import Definition, PositiveDuration, Text, ZoneName
 from service.config.calendar import CalendarDefinition
 from service.errors import DefinitionError, NotFoundError
 from service.store.definitions import all_of, named
 from service.store.tables import CalendarRow
 from service.web.api.requests import json_body, query, saved, sent_files
+from service.web.bearer import require_token
 from service.web.openapi import documented
 from service.web.parts import parts
 from service.web.status import CalendarStatus, calendar_status
@@ -23,6 +24,8 @@ class CalendarList(TypedDict):
 
 class UploadOptions(Definition):
     tz: ZoneName | None = None
+    duration: PositiveDuration | None = None
+    application: Text | None = None
 
 
 @blueprint.get("")
@@ -45,17 +48,26 @@ def get_calendar(name: str) -> CalendarStatus:
 @blueprint.put("/<name>")
 @documented(CalendarStatus, query=UploadOptions, body=CalendarDefinition, takes_files=True, statuses=(200, 201))
 def put_calendar(name: str) -> tuple[CalendarStatus, int]:
-    """Stores an ICS file or a zip, or a definition as in config.yaml but without `file`. A refusal changes nothing."""
+    """Stores a file or a zip, or a definition as in config.yaml but without `file`. A refusal changes nothing."""
     options, files = query(UploadOptions), sent_files()
     if len(files) > 1:
         raise DefinitionError("send one file for each calendar, or a zip")
-    if request.is_json or (not request.files and files[0][1][:100].lstrip().startswith(b"{")):
+    given = {"timezone" if key == "tz" else key: value for key, value in options.stored().items()}
+    if _is_definition(files[0][1]):
         if options.tz:
             raise DefinitionError("with a JSON body, give the zone as its `timezone`", ("tz",))
+        if given:
+            raise DefinitionError("with a JSON body, give this as a key of it", (*given,)[:1])
         is_new = parts.editor.save_calendar(name, json_body())
     else:
-        is_new = parts.editor.upload(name, files[0][1], options.tz)
+        is_new = parts.editor.upload(name, files[0][1], given)
     return get_calendar(name), saved(is_new)
+
+
+def _is_definition(body: bytes) -> bool:
+    """Manifests come as JSON too."""
+    is_json = request.is_json or (not request.files and body[:100].lstrip().startswith(b"{"))
+    return is_json and kind_of("", body) != "manifests"
 
 
 @blueprint.delete("/<name>")
@@ -67,14 +79,17 @@ def delete_calendar(name: str) -> Response:
 
 
 @blueprint.get("/<name>/source")
-@documented(media=["text/calendar", "application/zip"])
+@documented(media=["text/calendar", "text/plain", "application/zip"])
 def get_source(name: str) -> Response:
-    """The bytes as uploaded, or the last good copy of a source."""
+    """The bytes as uploaded, or the last good copy of a source. Anything but ICS needs the admin token."""
     with parts.reading() as session:
         content = named(session, CalendarRow, name).content
     if content is None:
         raise NotFoundError(f"the calendar {name!r} has no file")
-    return Response(content, content_type="application/zip" if is_zip(content) else "text/calendar")
+    if not (is_ics := is_only_ics(content)):
+        require_token(admin=True)
+    media = "application/zip" if is_zip(content) else "text/calendar" if is_ics else "text/plain"
+    return Response(content, content_type=media)
 
 
 @blueprint.post("/<name>/refresh")

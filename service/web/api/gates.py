@@ -24,6 +24,7 @@ class GateList(TypedDict):
 class GateOptions(Definition):
     at: Moment | None = None
     duration: Duration = Field(default="0", alias="for")
+    strict: bool = False
 
 
 @blueprint.get("")
@@ -36,12 +37,13 @@ def list_gates() -> GateList:
 
 
 @blueprint.get("/<name>")
-@documented(GateJson, query=GateOptions)
-def get_gate(name: str) -> GateJson:
-    """Whether work may start, for how long, and when next. A closed gate answers 200 too: read `open`."""
+@documented(GateJson, query=GateOptions, statuses=(200, 423))
+def get_gate(name: str) -> tuple[GateJson, int]:
+    """Whether work may start, for how long, and when next. A closed gate answers 200 too, or 423 with `strict`."""
     options = query(GateOptions)
     at = parse_moment(options.at, parts.context.tz) if options.at else None
-    return gate_json(name, parts.gates.state(name, at, options.duration))
+    state = parts.gates.state(name, at, options.duration)
+    return gate_json(name, state), 423 if options.strict and not state.open else 200
 
 
 @blueprint.put("/<name>")

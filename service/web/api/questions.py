@@ -15,7 +15,7 @@ blueprint = Blueprint("questions", __name__)
 @blueprint.post("/check")
 @documented(ReportJson, query=CheckOptions, takes_files=True)
 def check() -> Response:
-    """As `coincide check`."""
+    """As `coincide check`. With `at_most`, the answer has `rules` in place of `conflicts`."""
     context = parts.context
     report = context.workers.run(check_files, sent_files(), query(CheckOptions), from_unix(context.now()), context.tz)
     return Response(report, content_type="application/json")

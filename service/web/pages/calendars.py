@@ -20,7 +20,9 @@ from service.web.status import CalendarStatus, calendar_kind, calendar_status, r
 blueprint = Blueprint("calendars", __name__)
 
 _CREDENTIALS = ("username", "password", "token")
-_NOT_SECRET = ("timezone", "refresh", "stale_after")
+_SCHEDULE_KEYS = ("events", "cycle", "duration", "durations")
+_OPTIONS = ("timezone", "duration", "application")
+_NOT_SECRET = (*_OPTIONS, "refresh", "stale_after")
 
 
 @blueprint.get("/calendars")
@@ -61,8 +63,10 @@ def _status(row: CalendarRow) -> CalendarStatus:
 
 
 def _schedule_text(row: CalendarRow | None) -> str:
-    schedule = {key: value for key, value in (row.definition if row else {}).items() if key in ("events", "cycle")}
-    return yaml.safe_dump(schedule, sort_keys=False, allow_unicode=True) if schedule else ""
+    schedule = {key: value for key, value in (row.definition if row else {}).items() if key in _SCHEDULE_KEYS}
+    return (
+        yaml.safe_dump(schedule, sort_keys=False, allow_unicode=True) if schedule.keys() & {"events", "cycle"} else ""
+    )
 
 
 class _CalendarForm(DefinitionForm[CalendarRow]):
@@ -106,12 +110,18 @@ def _save_upload(name: str) -> None:
     with parts.reading() as session:
         earlier = named(session, CalendarRow, name).content or b""
     file = request.files.get("upload")
-    parts.editor.upload(name, file.read() if file and file.filename else earlier, request.form.get("timezone", ""))
+    parts.editor.upload(
+        name,
+        file.read() if file and file.filename else earlier,
+        {key: request.form.get(key, "").strip() for key in _OPTIONS},
+    )
 
 
 def _source(kind: str, row: CalendarRow | None) -> dict[str, Any]:
     """Secrets are never shown, so blank means unchanged. Credentials do not follow to a new address."""
     data = forms.texts(kind, *_NOT_SECRET, *_CREDENTIALS)
+    if row and "durations" in row.definition:
+        data["durations"] = row.definition["durations"]
     if kind in data or row is None:
         return {kind: "", **data}
     kept = (kind,) if data.keys() & _CREDENTIALS else (kind, *_CREDENTIALS)

@@ -13,6 +13,7 @@ from service.sources.state import stored_calendars
 from service.sources.stored_calendar import earlier_version
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow
+from service.web.pages import forms
 from service.web.parts import parts
 from service.web.status import calendar_kind
 
@@ -33,6 +34,13 @@ def upload() -> ResponseReturnValue:
     return {"location": location} if request.accept_mimetypes.best == "application/json" else redirect(location, 303)
 
 
+@blueprint.post("/paste")
+def paste() -> ResponseReturnValue:
+    name = forms.entered_name() or "pasted"
+    # The suffix keeps a name such as web01.prod whole.
+    return redirect(_add_files([(f"{name}.txt", request.form.get("text", "").encode())], forms.texts("duration")), 303)
+
+
 @blueprint.post("/examples")
 def load_examples() -> ResponseReturnValue:
     return redirect(_add_files([(path.name, path.read_bytes()) for path in sorted(_EXAMPLES.glob("*.ics"))]), 303)
@@ -42,7 +50,7 @@ def free_name(wish: str, taken: set[str]) -> str:
     return next(name for n in count(1) if (name := wish if n == 1 else f"{wish} ({n})") not in taken)
 
 
-def _add_files(files: list[tuple[str, bytes]]) -> str:
+def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = None) -> str:
     """Returns where to go next."""
     with parts.reading() as session:
         rows = all_of(session, CalendarRow)
@@ -53,7 +61,7 @@ def _add_files(files: list[tuple[str, bytes]]) -> str:
         wish = name_like(PureWindowsPath(filename).stem) or "calendar"
         name = _replaced(wish, content, uploads - contents.keys()) or free_name(wish, taken | contents.keys())
         contents[name] = content
-    refusals = parts.editor.upload_all(contents)
+    refusals = parts.editor.upload_all(contents, options or {})
     for error in list(refusals.values())[:_MOST_MESSAGES]:
         flash(f"Not added: {str(error)[:300]}", "problem")
     if len(refusals) > _MOST_MESSAGES:

@@ -7,7 +7,8 @@ import zipfile
 import pytest
 
 from calendars import LimitError, UnreadableCalendarError, read_calendar
-from calendars.formats.ics import archive, lines, reader, scanner
+from calendars.formats import archive
+from calendars.formats.ics import lines, reader, scanner
 from tests.support.ics import GOOGLE, OUTLOOK, calendar, event, ics, zipped
 
 TEXT = GOOGLE.decode()
@@ -100,7 +101,7 @@ def test_a_warning_has_the_line_of_the_file_as_it_is_saved():
         (GOOGLE[:900] + b"\r\n" + OUTLOOK, "cut short"),
         (GOOGLE + b"BEGIN:VCAL", "cut short"),
         (zipped({"a.ics": GOOGLE})[:-30], "cut short"),
-        (zipped({"a.txt": GOOGLE}), "no .ics file"),
+        (zipped({"a.txt": b"notes", "a.ics.bak": GOOGLE}), "no .ics file"),
         (zipped({"a.zip": zipped({"a.ics": GOOGLE})}), "zip inside a zip"),
         (zipped({"a.ics": GOOGLE}, zipfile.ZIP_BZIP2), "unusual compression"),
     ],
@@ -126,7 +127,7 @@ def test_one_bad_file_in_a_zip_costs_only_itself_and_the_all_clear():
 @pytest.mark.parametrize(
     ("module", "limit", "value", "data", "cause"),
     [
-        (reader, "MAX_FILE_BYTES", 1000, GOOGLE, "larger than"),
+        (archive, "MAX_FILE_BYTES", 1000, GOOGLE, "larger than"),
         (archive, "MAX_UNPACKED_BYTES", 100_000, zipped({"a.ics": b"\n" * 200_000}), "files come to more than"),
         (archive, "MAX_FILES", 1, zipped({"a.ics": GOOGLE, "b.ics": OUTLOOK}), "more than 1 files"),
         (lines, "MAX_LINES", 50, GOOGLE, "more than 50 lines"),

@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.ics import DATA, GOOGLE, OUTLOOK, event, ics
+from tests.support.jobs import CRONTAB
 from tests.support.peers import LOOPBACK
 from tests.support.server import eventually
 
@@ -295,3 +296,13 @@ def test_axe_finds_nothing_serious_on_any_page(serve, page, source, hook):
         assert page.goto(f"{running.url}/{path}").ok
         assert "could not be worked out" not in page.content()
         assert_accessible(page)
+
+
+def test_a_pasted_crontab_shows_lines_and_no_commands(serve, page):
+    enter(page, serve())
+    page.get_by_text("Or paste a crontab").click()
+    page.get_by_label("Text").fill(CRONTAB + "0 4 * * * root sync hunter2")
+    page.get_by_label("A job takes").fill("5m")
+    press(page, "Check it")
+    expect(page.locator("main")).to_contain_text("See pasted:4 and pasted:7.")
+    assert "hunter2" not in page.content()

@@ -1,0 +1,1 @@
+"""The files in which operators keep their schedules: a module for each."""

@@ -1,0 +1,70 @@
+"""The sync windows of Argo CD's AppProjects."""
+
+from fnmatch import fnmatchcase
+
+from calendars.errors import InvalidValueError
+from calendars.formats.dialects.robfig import go_duration, parse
+from calendars.formats.dialects.schedule import ALL_MONTHS, on_days
+from calendars.formats.dialects.surprises import never_runs
+from calendars.formats.jobs.job import Job, JobFile, short_title
+from calendars.formats.jobs.values import is_true, mapping, text_at, texts_at
+from calendars.formats.jobs.windows import windows_on
+from calendars.model import Details
+from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Length, find_zone
+from calendars.yaml_text import Keys, Node
+
+_LISTS = ("applications", "namespaces", "clusters")
+# So that no window holds two clock changes.
+_LONGEST = 28 * DAY
+
+
+def read_project(found: JobFile, project: str, windows: list[Node], application: str | None) -> None:
+    """Adds each window to `found`. With an `application`, only those that apply to it."""
+    for node in windows:
+        try:
+            window = mapping(node)
+            if not any(texts_at(window, key) for key in _LISTS):
+                message = "the window names no application, namespace or cluster, so it applies to nothing"
+                found.remarks.append((node.line, message, False))
+            elif (applies := application is None or _applies(window, application)) is not False:
+                found.jobs.append(job := _job(short_title(project), window))
+                if applies is None:
+                    job.remarks.append(("whether it applies depends on the application's namespace or cluster", True))
+        except InvalidValueError as error:
+            found.skip(node.line, "the sync window", error)
+
+
+def _applies(window: Keys, application: str) -> bool | None:
+    """None if that depends on more than the application's name."""
+    answers: list[bool | None] = []
+    for key in _LISTS:
+        if patterns := texts_at(window, key):
+            if key == "applications" and not any("{" in each for each in patterns):
+                answers.append(any(fnmatchcase(application, each) for each in patterns))
+            else:
+                answers.append("*" in patterns or None)
+    decisive = not is_true(window, "andOperator")
+    return decisive if decisive in answers else None if None in answers else not decisive
+
+
+def _job(project: str, window: Keys) -> Job:
+    kind, text = text_at(window, "kind"), text_at(window, "schedule") or ""
+    if kind not in ("allow", "deny"):
+        raise InvalidValueError("its kind must be allow or deny")
+    if text.lstrip().startswith("@"):
+        raise InvalidValueError("Argo CD takes five fields, and no nickname")
+    schedule, length = parse(str(text)), go_duration(text_at(window, "duration") or "")
+    if not 0 < length <= _LONGEST:
+        raise InvalidValueError("its duration must be above 0, and at most 672h")
+    zone_name, title = text_at(window, "timeZone"), f"{project} {kind}".strip()
+    zone = find_zone(zone_name) if zone_name else UTC_ZONE
+    lists = repr([sorted(texts_at(window, key)) for key in _LISTS])
+    job = Job(title, title, window.line, [], lists, zone or UTC_ZONE, (str(kind),))
+    if zone is None:
+        job.remarks.append(("its timeZone is unknown here, so it was read in UTC, as Argo CD would", True))
+    starts = [hour * HOUR + minute * MINUTE for hour in schedule.hours for minute in schedule.minutes]
+    if never_runs(schedule.recurrences(UTC_ZONE, Length(), Details())):
+        job.remarks.append(("no date matches it, and to Argo CD such a window is always active", False))
+        schedule, starts, length = schedule._replace(days=on_days(ALL_MONTHS)), [0], DAY
+    job.schedules = windows_on(schedule, [(start, start + length) for start in starts], window.line)
+    return job

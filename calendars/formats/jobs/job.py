@@ -1,0 +1,66 @@
+"""What a reader finds in a file, before the calendar's own settings give it a length and a zone."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from calendars.errors import InvalidValueError
+from calendars.formats.dialects.schedule import Schedule
+from calendars.time import Length, Zone
+
+_DURATION_COMMENT = re.compile(r"(?:^\s*[#;]+|\s#+)\s*duration\s*[:=]\s*(.*)$", re.IGNORECASE)
+_LONGEST_TITLE = 80
+
+
+class Written(NamedTuple):
+    """A schedule, with the place at or after which its text stands. `length` is for one that is a window."""
+
+    schedule: Schedule
+    line: int
+    column: int = 0
+    length: Length | None = None
+
+
+@dataclass(eq=False)
+class Job:
+    """`name` identifies it, with `fingerprint` where several have that name. Neither depends on its time or line."""
+
+    title: str
+    name: str
+    line: int
+    schedules: list[Written]
+    fingerprint: str = ""
+    zone: Zone | None = None
+    categories: tuple[str, ...] = ()
+    # Its length as a comment or an annotation gives it, the limit that it sets itself, and how late it may start.
+    noted: str | None = None
+    limit: int | None = None
+    delay: int = 0
+    # Each warning, and whether it blocks the all-clear.
+    remarks: list[tuple[str, bool]] = field(default_factory=list)
+    file: str = ""
+
+    def __post_init__(self) -> None:
+        self.title = short_title(self.title)
+
+
+@dataclass
+class JobFile:
+    """`remarks` are about no job that was read: (line, warning, whether it blocks the all-clear)."""
+
+    jobs: list[Job] = field(default_factory=list)
+    remarks: list[tuple[int, str, bool]] = field(default_factory=list)
+    idle: int = 0
+
+    def skip(self, line: int, what: str, error: InvalidValueError | str) -> None:
+        self.remarks.append((line, f"{what} was skipped: {error}", True))
+
+
+def short_title(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_TITLE]).strip()
+
+
+def noted_duration(line: str) -> str | None:
+    """What follows `# duration:` in a line."""
+    match = _DURATION_COMMENT.search(line[-200:])
+    return match[1].partition("#")[0].strip() if match else None

@@ -1,0 +1,160 @@
+"""Reads YAML and JSON into plain data that knows where it stands in its file.
+
+Every scalar stays text, which spares users YAML's guesses: `no` is not false in a title, and 22:00 is not 1320.
+An error never quotes the file, which may hold secrets.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import yaml
+
+from calendars.errors import UnreadableCalendarError
+from calendars.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_BORDER = re.compile(r"^(?=---(?:\s|$))", re.MULTILINE)
+# JSON writes an emoji as two halves, which libyaml refuses. Other line breaks would upset the count of lines.
+_HALF_ESCAPE = re.compile(r"\\u[dD][89a-fA-F][0-9a-fA-F]{2}")
+_ODD_SPACES = re.compile("[\u00a0\u202f\u2007\u0085\u2028\u2029]")
+_QUOTED = re.compile(r"""\s*(?:'[^']*'|"[^"]*")""")
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+class YamlError(UnreadableCalendarError):
+    """`path` leads to the key at fault, if it is known."""
+
+    def __init__(self, line: int, message: str, path: tuple[str | int, ...] = ()) -> None:
+        super().__init__(message)
+        self.line, self.path = line, path
+
+
+class Text(str):
+    """A scalar. `column` is where it begins, with its quote if it has one."""
+
+    line: int
+    column: int
+    is_plain: bool
+
+    @property
+    def is_null(self) -> bool:
+        return self.is_plain and self in _NULLS
+
+
+class Items(list["Node"]):
+    """A sequence."""
+
+    line: int
+
+
+class Keys(dict[str, "Node"]):
+    """A mapping. Its keys are `Text` too."""
+
+    line: int
+
+    def at(self, *path: str) -> "Node | None":
+        """None if it is absent or null."""
+        node: Node | None = self
+        for key in path:
+            node = node.get(key) if isinstance(node, Keys) else None
+        return None if isinstance(node, Text) and node.is_null else node
+
+
+Node: TypeAlias = Text | Items | Keys
+
+
+def split_stream(text: str) -> Iterator[tuple[int, str]]:
+    """The text of each document, with the number of its first line. One that is broken then costs only itself."""
+    line = 1
+    for document in _BORDER.split(text):
+        yield line, document
+        line += document.count("\n")
+
+
+class YamlReader:
+    """Its limit on values holds for all that it reads, with each alias counted as what it stands for."""
+
+    def __init__(self) -> None:
+        self._values = 0
+        self._first_line = 1
+        self._anchors: dict[str, tuple[Node, int]] = {}
+        self._events: Iterator[Any] = iter(())
+
+    def documents(self, text: str, first_line: int = 1) -> list[Node]:
+        """Raises `YamlError`."""
+        self._first_line, self._anchors = first_line, {}
+        self._events = yaml.parse(_ODD_SPACES.sub(" ", _HALF_ESCAPE.sub(r"\\ufffd", text)), _LOADER)
+        try:
+            starts = (event for event in self._events if isinstance(event, yaml.DocumentStartEvent))
+            return [self._node(next(self._events), ()) for _ in starts]
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line if error.problem_mark else 0
+            raise YamlError(first_line + line, _cause(error, [*text.split("\n"), ""][line])) from None
+        except yaml.YAMLError:
+            raise YamlError(first_line, "this is not valid YAML: it holds a control character") from None
+
+    def _node(self, event: Any, path: tuple[str | int, ...]) -> Node:
+        mark = event.start_mark
+        line, before = self._first_line + mark.line, self._values
+        node: Node
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                cause = "an alias has no anchor, or lies inside its own and makes it too large or endless"
+                raise YamlError(line, f"{cause}; put a value that begins with * in quotes")
+            node, size = self._anchors[event.anchor]
+            self._count(size, line)
+            return node
+        self._count(1, line)
+        if len(path) > MAX_YAML_DEPTH:
+            raise YamlError(line, f"it is nested more than {MAX_YAML_DEPTH} deep, the limit")
+        if isinstance(event, yaml.ScalarEvent):
+            node = Text(event.value)
+            node.column, node.is_plain = mark.column, not event.style
+        else:
+            node = self._mapping(path) if isinstance(event, yaml.MappingStartEvent) else self._sequence(path)
+        node.line = line
+        if event.anchor:
+            self._anchors[event.anchor] = node, self._values - before
+        return node
+
+    def _count(self, values: int, line: int) -> None:
+        self._values += values
+        if self._values > MAX_YAML_VALUES:
+            raise YamlError(line, f"with its aliases it has more than {MAX_YAML_VALUES:,} values, the limit")
+
+    def _sequence(self, path: tuple[str | int, ...]) -> Items:
+        items = Items()
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            items.append(self._node(event, (*path, len(items))))
+        return items
+
+    def _mapping(self, path: tuple[str | int, ...]) -> Keys:
+        keys, merged = Keys(), Items()
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            key = self._node(event, (*path, ""))
+            if not isinstance(key, Text):
+                raise YamlError(key.line, "a key must be plain text", path)
+            value = self._node(next(self._events), (*path, key))
+            if key == "<<" and key.is_plain:
+                merged += value if isinstance(value, Items) else [value]
+            elif key in keys:
+                raise YamlError(key.line, "this key is given twice", (*path, key))
+            else:
+                keys[key] = value
+        for other in merged:
+            if not isinstance(other, Keys):
+                raise YamlError(other.line, "`<<` can merge only other mappings", path)
+            keys.update({name: value for name, value in other.items() if name not in keys})
+        return keys
+
+
+def _cause(error: yaml.MarkedYAMLError, line: str) -> str:
+    hint = "; indent with spaces, not tabs" if line.lstrip(" ").startswith("\t") else ""
+    if "alias" in f"{error.context}":
+        hint = "; put a value that begins with * in quotes"
+    return f"this is not valid YAML: {_QUOTED.sub(_if_sign, error.problem or '')}{hint}"
+
+
+def _if_sign(quoted: re.Match[str]) -> str:
+    return "" if any(map(str.isalnum, quoted[0])) else quoted[0]

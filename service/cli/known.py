@@ -1,0 +1,72 @@
+"""`--known`: takes out of a result what an earlier report holds. A doubt is never taken out."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from calendars.conflicts import Conflict, Report
+from calendars.formats import decoded, narrowed
+from calendars.meetings import is_random
+from calendars.model import Series
+from service.errors import DefinitionError
+
+if TYPE_CHECKING:
+    from calendars import RuleResult
+
+_Key = frozenset[tuple[str, str]]
+
+
+class Known:
+    """With no path, nothing is known."""
+
+    def __init__(self, path: Path | None) -> None:
+        try:
+            report = json.loads(decoded(narrowed(path.read_bytes()))[0]) if path else {"conflicts": []}
+            results = report.get("rules", [{**report, "name": None, "status": "violated"}])
+            violated = [each for each in results if each["status"] == "violated"]
+            self._keys = {each["name"]: _keys_in(each) for each in violated}
+            self._peaks = {each["name"]: int(each["peak"]["count"]) for each in violated if each.get("peak")}
+        except OSError as error:
+            raise DefinitionError(f"cannot read {path}: {error.strerror}") from None
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            raise DefinitionError(f"{path} is not a report: make one with `coincide check --format json`") from None
+
+    def new_in_report(self, report: Report) -> Report:
+        return replace(report, conflicts=self._new_conflicts(None, report.conflicts))
+
+    def new_in_result(self, name: str, result: "RuleResult") -> "RuleResult":
+        """A violation is new if it has a new pair, a new offender or a higher peak."""
+        if result.status != "violated" or name not in self._keys:
+            return result
+        conflicts = self._new_conflicts(name, result.conflicts)
+        offenders = [each for each in result.offenders if _key_of([each.series]) not in self._keys[name]]
+        if conflicts or offenders:
+            first = (conflicts or offenders)[0]
+            reason = "What is new since the known report follows."
+            return replace(result, first=first.first, reason=reason, conflicts=conflicts, offenders=offenders)
+        if result.peak and result.peak.count > self._peaks.get(name, 0):
+            return result
+        unproved = result.undecided or result.checked_until or (result.peak and result.peak.checked_until)
+        in_doubt = unproved or any(warning.blocks_all_clear for warning in result.warnings)
+        return replace(result, status="unknown" if in_doubt else "ok", conflicts=[], offenders=[])
+
+    def _new_conflicts(self, name: str | None, conflicts: list[Conflict]) -> list[Conflict]:
+        keys = self._keys.get(name)
+        return [each for each in conflicts if _key_of([each.a, each.b]) not in keys] if keys else conflicts
+
+
+def _keys_in(result: Mapping[str, Any]) -> set[_Key]:
+    groups = [[each["a"], each["b"]] for each in result["conflicts"]]
+    groups += [[each["series"]] for each in result.get("offenders", ())]
+    return {frozenset(_named(each["uid"], each["summary"]) for each in group) for group in groups}
+
+
+def _key_of(series: Iterable[Series]) -> _Key:
+    return frozenset(_named(each.uid, each.summary) for each in series)
+
+
+def _named(uid: str, summary: str) -> tuple[str, str]:
+    """Exporters that number their UIDs give the same ones to different events."""
+    return uid, "" if is_random(uid) else summary

@@ -1,0 +1,74 @@
+"""What `check` and `plan` are asked: which calendars, and which rules they must keep."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from service.cli.inputs import Inputs, config_calendars, load_inputs
+from service.errors import DefinitionError
+from service.times import parse_moment
+
+if TYPE_CHECKING:
+    from calendars.sharing import Per
+    from service.config.file import Config
+    from service.config.rule import RuleDefinition
+
+
+@dataclass(frozen=True)
+class Question:
+    """As the options give it."""
+
+    files: tuple[str, ...]
+    config: Path | None
+    rules: tuple[str, ...]
+    since: str | None
+    until: str | None
+    tz: str | None
+    duration: str | None
+    gap: str | None
+    per: "Per | None"
+    between: bool
+    include_free: bool
+    at_most: int | None
+
+    def __post_init__(self) -> None:
+        has_own_rule = self.gap or self.per or self.between or self.include_free or self.at_most is not None
+        if self.config and not self.files and has_own_rule:
+            raise click.UsageError("With --config, each rule has its own gap, per, limit and selectors.")
+        if self.rules and not self.config:
+            raise click.UsageError("--rule needs --config.")
+        if self.at_most is not None and (self.gap or self.between):
+            raise click.UsageError("--at-most cannot go with --gap or --between.")
+
+    def range_in(self, tz: str) -> tuple[datetime, datetime | None]:
+        return parse_moment(self.since, tz), parse_moment(self.until, tz) if self.until else None
+
+    def inputs(self, step: Callable[[str], None]) -> Inputs:
+        return load_inputs(self.files, self.config, self.tz, step, between=self.between, duration=self.duration)
+
+    def as_rules(self, step: Callable[[str], None]) -> "tuple[Inputs, dict[str, RuleDefinition]]":
+        """The rules of the config, or the one that the options amount to."""
+        from service.config.file import load_config
+        from service.config.rule import rule_of_options
+
+        if self.config and not self.files:
+            return self._from_config(load_config(self.config), step)
+        inputs = self.inputs(step)
+        names = [calendar.name for calendar in inputs.calendars]
+        return inputs, rule_of_options(names, self.gap, self.per, self.between, self.include_free, self.at_most)
+
+    def _from_config(self, config: "Config", step: Callable[[str], None]) -> "tuple[Inputs, dict[str, RuleDefinition]]":
+        for name in self.rules:
+            config.require_name("rules", name, config.values.rules)
+        rules = {name: config.values.rules[name] for name in self.rules or config.values.rules}
+        if not rules:
+            raise DefinitionError(f"{self.config} has no rules to check")
+        for name, rule in rules.items():
+            config.require_calendars("rules", name, rule)
+        needed = dict.fromkeys(name for rule in rules.values() for name in rule.calendar_names())
+        calendars, zone = config_calendars(config, needed, self.tz, step, self.duration), self.tz or config.tz
+        return Inputs(list(calendars.values()), zone, zone, config.paths), rules
