@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from calendars.errors import CoincideError, InvalidValueError, LimitError, UnreadableCalendarError
     from calendars.formats import read_calendar
     from calendars.model import Calendar, Notice, Series
-    from calendars.repair import Suggestion, suggest
+    from calendars.repair import Clash, Move, Plan, Suggestion, plan, suggest
     from calendars.rules import (
         AtMost,
         Covered,
@@ -31,15 +31,15 @@ if TYPE_CHECKING:
     from calendars.time import Span
 
 __all__ = [
-    "AtMost", "Calendar", "CoincideError", "Conflict", "Covered", "EventualitySequence", "Gate", "GateState",
-    "Inside", "InvalidValueError", "LimitError", "Never", "Notice", "Occurrence", "Offender", "Peak",
-    "Report", "RuleResult",
+    "AtMost", "Calendar", "Clash", "CoincideError", "Conflict", "Covered", "EventualitySequence", "Gate", "GateState",
+    "Inside", "InvalidValueError", "LimitError", "Move", "Never", "Notice", "Occurrence", "Offender", "Peak",
+    "Plan", "Report", "RuleResult",
     "Selector", "Series", "Solution", "Span", "Suggestion", "Together", "Undecided", "UnreadableCalendarError",
-    "check_gate", "check_rule", "expand", "find_conflicts", "read_calendar", "solve", "suggest",
+    "check_gate", "check_rule", "expand", "find_conflicts", "plan", "read_calendar", "solve", "suggest",
 ]  # fmt: skip
 
 # Searched in this order on first use, so that a program loads numpy only if it checks rules.
-_MODULES = ("errors", "time", "model", "sequences", "formats", "conflicts", "repair", "rules")
+_MODULES = ("errors", "time", "model", "sequences", "formats", "conflicts", "rules", "repair")
 
 
 def __getattr__(name: str) -> object:

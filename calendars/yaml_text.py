@@ -52,6 +52,7 @@ class Keys(dict[str, "Node"]):
     """A mapping. Its keys are `Text` too."""
 
     line: int
+    is_in_braces = False
 
     def at(self, *path: str) -> "Node | None":
         """None if it is absent or null."""
@@ -111,8 +112,11 @@ class YamlReader:
         if isinstance(event, yaml.ScalarEvent):
             node = Text(event.value)
             node.column, node.is_plain = mark.column, not event.style
+        elif isinstance(event, yaml.MappingStartEvent):
+            node = self._mapping(path)
+            node.is_in_braces = bool(event.flow_style)
         else:
-            node = self._mapping(path) if isinstance(event, yaml.MappingStartEvent) else self._sequence(path)
+            node = self._sequence(path)
         node.line = line
         if event.anchor:
             self._anchors[event.anchor] = node, self._values - before

@@ -24,13 +24,13 @@ _AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for
 
 def narrowed(data: bytes) -> bytes:
     """The same text with ASCII as single bytes, no byte-order marks, and a bare LF at the end of each line."""
-    if wide := _wide_encoding(data):
+    if wide := wide_encoding(data):
         data = data.decode(wide, "replace").encode()
     unmarked = data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
     return unmarked.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

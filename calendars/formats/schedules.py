@@ -64,14 +64,16 @@ def _details(entry: Entry) -> Details:
     return Details(entry.name, entry.location, entry.categories)
 
 
-def entry_parts(entry: Entry, remarks: list[tuple[str, bool]]) -> list[Part]:
-    """Adds its warnings to `remarks`, each with whether it blocks the all-clear."""
+def entry_parts(entry: Entry, warnings: list[tuple[str, bool]] | None) -> list[Part]:
+    """Adds to `warnings`, each with whether it blocks the all-clear."""
+    remarks = [] if warnings is None else warnings
     details, start = _details(entry), _wall(entry.start, entry.zone) if entry.start else None
     if entry.schedule and not entry.schedule.every:
         from calendars.formats.dialects.surprises import remarks_on
 
         recurrences = entry.schedule.recurrences(entry.zone, entry.length, details)
-        remarks += remarks_on(entry.schedule, recurrences)
+        if warnings is not None:
+            remarks += remarks_on(entry.schedule, recurrences)
         if entry.start:
             recurrences = [
                 each._replace(first=max(each.first or 0, _wall(entry.start, each.zone))) for each in recurrences

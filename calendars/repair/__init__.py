@@ -1,5 +1,13 @@
-"""Finds where a series could go instead."""
+"""Finds where series could go instead, one by itself or all of a schedule, and writes that into their files."""
 
-from calendars.repair.suggestions import Suggestion, suggest, suggest_among
+from calendars.repair.options import Leeway, parse_hours
+from calendars.repair.planning import plan
+from calendars.repair.report import Clash, Move, Plan
+from calendars.repair.rewriting import Change, change_of, changed_keys, rewritten, rewritten_yaml
+from calendars.repair.suggestions import Suggestion, suggest
+from calendars.repair.under_rules import suggest_under_rules
 
-__all__ = ["Suggestion", "suggest", "suggest_among"]
+__all__ = [
+    "Change", "Clash", "Leeway", "Move", "Plan", "Suggestion", "change_of", "changed_keys", "parse_hours", "plan",
+    "rewritten", "rewritten_yaml", "suggest", "suggest_under_rules",
+]  # fmt: skip

@@ -1,28 +1,31 @@
-"""Finds the nearest shifts that make a series clear of all the others forever."""
+"""A suggestion is a plan in which one series may move: its nearest options that the ordinary check finds clear."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import islice
 
-from calendars.errors import InvalidValueError, LimitError
-from calendars.limits import MAX_SHIFTS
 from calendars.meetings import as_one_series, is_same_meeting, meeting_named
 from calendars.model import Calendar, Series, SeriesPart, parts_of
-from calendars.repair.moves import next_start, room_before_next, shifted
+from calendars.repair.moves import next_start
+from calendars.repair.options import Habits, Leeway, Option, moves_of
 from calendars.sharing import Per, shared_values
 from calendars.solver import Groups, first_overlaps
 from calendars.time import Scope, scope_of, seconds_of
 
 _BATCH = 128
 
+# Keeps those of some options that pass.
+Sieve = Callable[[Iterable[Option]], Iterable[Option]]
+
 
 @dataclass(frozen=True, slots=True)
 class Suggestion:
-    """Move every coming occurrence by `shift` on its wall clock. The next one then begins at `start`."""
+    """Move every coming occurrence by `shift` on its wall clock, or to `location`. The next then begins at `start`."""
 
     shift: timedelta
     start: datetime
+    location: str | None = None
 
 
 def suggest(
@@ -37,59 +40,53 @@ def suggest(
     per: Per | None = None,
     include_free: bool = False,
     most: int = 5,
+    hours: str = "any",
 ) -> list[Suggestion]:
     """Nearest first, and of two equally near the later first. A series that is clear already gets a shift of 0."""
-    series = as_one_series(meeting_named(calendars, uid))
+    own, scope = meeting_named(calendars, uid), scope_of(since, None, tz, gap)
     others = [each for calendar in calendars for each in calendar.parts(include_free=include_free)]
-    return suggest_among(series, others, scope_of(since, None, tz, gap), per, step, within, most)
+    series, home = as_one_series(own), next(each for each in calendars if own[0][0] in each.series)
+    leeway = Leeway(seconds_of(step), seconds_of(within), hours)
+    options = [Option([series], scope.since), *moves_of([series], Habits(home, scope), leeway, scope, writable=False)]
+    return nearest(options, [clear_of(series, others, scope, per)], scope, most)
 
 
-def suggest_among(
+def nearest(options: list[Option], sieves: Sequence[Sieve], scope: Scope, most: int) -> list[Suggestion]:
+    """The first `most` that pass all sieves."""
+
+    def passing() -> Iterator[Suggestion]:
+        for first in range(0, len(options), _BATCH):
+            batch: Iterable[Option] = options[first : first + _BATCH]
+            for sieve in sieves:
+                batch = sieve(batch)
+            for option in batch:
+                if coming := next_start(option.series[0], scope.since):
+                    start = (scope.zone or coming[1].part.zone).datetime(coming[0])
+                    yield Suggestion(timedelta(seconds=option.shift), start, option.location)
+
+    return list(islice(passing(), max(most, 0)))
+
+
+def clear_of(
     series: Series,
     others: list[SeriesPart],
     scope: Scope,
     per: Per | None,
-    step: timedelta,
-    within: timedelta,
-    most: int,
-) -> list[Suggestion]:
-    """Up to `most` shifts that are proved to keep `series` clear of `others`, in the order of `suggest`."""
-    room_before = room_before_next(series, scope.since)
-    if room_before is None:
-        return []
-    shifts = (shift for shift in _shifts(seconds_of(step), seconds_of(within)) if shift >= -room_before)
-    keys = {key for part in series.parts for key in shared_values(part.details, per)}
-    rivals = [
-        (other, part)
-        for other, part in others
-        if not is_same_meeting(other, series) and not keys.isdisjoint(shared_values(part.details, per))
-    ]
-    suggestions: list[Suggestion] = []
-    while len(suggestions) < most and (batch := list(islice(shifts, _BATCH))):
-        moved = {shifted(series, shift, scope.since): shift for shift in batch}
-        for candidate in _clear(list(moved), rivals, scope, per):
-            if coming := next_start(candidate, scope.since):
-                start = (scope.zone or coming[1].part.zone).datetime(coming[0])
-                suggestions.append(Suggestion(timedelta(seconds=moved[candidate]), start))
-    return suggestions[:most]
+    takes_part: Callable[[SeriesPart], bool] = bool,
+) -> Sieve:
+    """Proves options of `series` clear of the others. All are decided in one sweep, on a side of their own."""
+    others = [each for each in others if not is_same_meeting(each[0], series)]
 
+    def sieve(given: Iterable[Option]) -> list[Option]:
+        options = list(given)
+        moved = [each for option in options for own in option.series for each in parts_of(own) if takes_part(each)]
+        keys = {key for _, part in moved for key in shared_values(part.details, per)}
+        rivals = [each for each in others if not keys.isdisjoint(shared_values(each[1].details, per))]
+        groups = Groups([moved, rivals], scope, per, between=True)
+        taken: set[Series] = set()
+        for group in groups:
+            found = first_overlaps(group, scope.since, scope.until)
+            taken |= {each.series for pair in (*found.by_pair, *found.undecided) for each in pair}
+        return [] if groups.too_intricate else [each for each in options if taken.isdisjoint(each.series)]
 
-def _shifts(step: int, within: int) -> Iterator[int]:
-    if step < 1 or within < 0:
-        raise InvalidValueError("the step must be above 0, and the range cannot be negative")
-    if 2 * (within // step) > MAX_SHIFTS:
-        raise LimitError(f"that is more than {MAX_SHIFTS:,} shifts to try: use a longer step or a shorter range")
-    return iter([0, *(sign * size for size in range(step, within + 1, step) for sign in (1, -1))])
-
-
-def _clear(candidates: list[Series], rivals: list[SeriesPart], scope: Scope, per: Per | None) -> list[Series]:
-    """Those that are proved clear of the rivals. All are decided in one sweep, on a side of their own."""
-    moved = [each for series in candidates for each in parts_of(series)]
-    groups = Groups([moved, rivals], scope, per, between=True)
-    if groups.too_intricate:
-        return []
-    taken = set()
-    for group in groups:
-        found = first_overlaps(group, scope.since, scope.until)
-        taken |= {each.series for pair in (*found.by_pair, *found.undecided) for each in pair}
-    return [series for series in candidates if series not in taken]
+    return sieve

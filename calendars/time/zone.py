@@ -79,6 +79,11 @@ class Zone:
         readings = {self.wall(instant), instant + self.offset_at(instant - DAY)}
         return {wall for wall in readings if self.instant(wall) == instant}
 
+    def first_wall_from(self, instant: Instant) -> Wall:
+        """The first that is not over. In the second pass of a repeated hour, all of that hour's are."""
+        wall = self.wall(instant)
+        return wall if self.walls(instant) else next(self.stretches(wall, wall + DAY))[1]
+
     def datetime(self, instant: Instant) -> datetime:
         """`instant` with this zone's offset; in UTC where the local date would leave the years 1 to 9999."""
         offset = self.offset_at(instant)

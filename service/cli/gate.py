@@ -35,7 +35,7 @@ def gate(name: str, path: Path | None, server: str | None, at: str | None, durat
 def _from_config(name: str, path: Path, at: str | None, duration: str) -> "GateJson":
     from calendars.doubts import doubt_words
     from calendars.rules import check_gate, closed_in_doubt
-    from service.cli.inputs import config_calendars
+    from service.cli.inputs import config_inputs
     from service.config.file import load_config
     from service.times import duration_doubts, parse_duration, parse_moment
     from service.wire import gate_json
@@ -45,7 +45,9 @@ def _from_config(name: str, path: Path, at: str | None, duration: str) -> "GateJ
     definition = config.values.gates[name]
     config.require_calendars("gates", name, definition)
     with progress() as step:
-        calendars = config_calendars(config, definition.calendar_names(), None, step)
+        calendars = {
+            each.name: each for each in config_inputs(config, definition.calendar_names(), None, step).calendars
+        }
         moment, length = parse_moment(at, config.tz), parse_duration(duration)
         state = check_gate(definition.gate(), calendars, at=moment, duration=length, tz=config.tz)
     if doubt := doubt_words(duration_doubts("the command", {"--for": duration})):

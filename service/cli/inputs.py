@@ -6,12 +6,13 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import click
 
-from calendars.errors import CoincideError
+from calendars.errors import CoincideError, LimitError
 from calendars.formats import ReadOptions, read_files, unpacked
 from calendars.model import Calendar, Notice
 from calendars.time import zone_named
@@ -23,8 +24,15 @@ if TYPE_CHECKING:
     from service.config.file import Config
 
 _URL = re.compile(r"(?:https?|webcals?)://(?:[^/?#]*@)?([^/?#]*)", re.IGNORECASE)
-# A calendar's name, its path if it has one, and its files.
-_Source: TypeAlias = tuple[str, Path | None, Iterable[tuple[str, bytes]]]
+Files: TypeAlias = list[tuple[str, bytes]]
+
+
+class Source(NamedTuple):
+    """What a calendar was read from, and how. `path` is its file or folder, if it is on this machine."""
+
+    path: Path | None
+    files: Files
+    read: Callable[[Files], Calendar]
 
 
 @dataclass(frozen=True)
@@ -33,12 +41,16 @@ class Inputs:
     # The zone of a time that is given without an offset, and the zone for the output if one was chosen.
     input_tz: str
     output_tz: str | None
-    # For each calendar that is a local file or folder: its path.
-    paths: dict[str, Path]
+    sources: dict[str, Source]
+    config: "Config | None" = None
 
     @property
     def warnings(self) -> list[Notice]:
         return [warning for calendar in self.calendars for warning in calendar.warnings]
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        return {name: source.path for name, source in self.sources.items() if source.path}
 
 
 def load_inputs(
@@ -59,59 +71,56 @@ def load_inputs(
         from service.config.file import load_config
 
         config = load_config(config_path)
-        zone = tz or config.tz
-        calendars = list(config_calendars(config, config.values.calendars, tz, step, duration).values())
-        return Inputs(calendars, zone, zone, config.paths)
+        return config_inputs(config, config.values.calendars, tz, step, duration)
     zone = tz or machine_zone()
-    sources = _each_file(files[0]) if between and len(files) == 1 else _each_argument(files)
     options = ReadOptions("", zone_named(tz) if tz else None, zone_named(zone), _length(duration), {}, None)
-    calendars = [
-        _noting_machine_zone(read_files(contents, options._replace(name=name), _reading(name, step)))
-        for name, _, contents in sources
-    ]
-    if calendars and (doubts := duration_doubts(calendars[0].name, {"--duration": duration})):
-        calendars[0] = replace(calendars[0], warnings=(*calendars[0].warnings, *doubts))
+
+    def read(name: str, contents: Files) -> Calendar:
+        calendar = _noting_machine_zone(read_files(contents, options._replace(name=name), _reading(name, step)))
+        return replace(calendar, warnings=(*calendar.warnings, *duration_doubts(name, {"--duration": duration})))
+
+    found = _each_file(files[0]) if between and len(files) == 1 else _each_argument(files)
+    sources = {name: Source(path, contents, partial(read, name)) for name, path, contents in found}
+    calendars = [source.read(source.files) for source in sources.values()]
     if between and len(calendars) < 2:
         raise click.UsageError("--between needs at least two files.")
-    return Inputs(calendars, zone, tz, {name: path for name, path, _ in sources if path})
+    return Inputs(calendars, zone, tz, sources)
 
 
-def config_calendars(
+def config_inputs(
     config: "Config", names: Iterable[str], tz: str | None, step: Callable[[str], None], duration: str | None = None
-) -> dict[str, Calendar]:
-    calendars = {}
+) -> Inputs:
+    """Only the calendars of those names are read."""
+    calendars, sources = [], {}
     for name in names:
         try:
-            calendars[name] = _config_calendar(config, name, tz, step, duration)
+            sources[name] = source = _config_source(config, name, tz, step, duration)
+            calendar = source.read(source.files)
         except CoincideError as error:
             path = "calendars", name, config.values.calendars[name].kind
             raise config.tree.located(DefinitionError(str(error).removeprefix(f"{name}: "), path)) from error
-        if not tz and not config.values.timezone:
-            calendars[name] = _noting_machine_zone(calendars[name])
-    return calendars
+        calendars.append(calendar if tz or config.values.timezone else _noting_machine_zone(calendar))
+    return Inputs(calendars, tz or config.tz, tz or config.tz, sources, config)
 
 
-def _config_calendar(
+def _config_source(
     config: "Config", name: str, tz: str | None, step: Callable[[str], None], duration: str | None
-) -> Calendar:
-    definition = config.values.calendars[name]
+) -> Source:
+    definition, path = config.values.calendars[name], config.paths.get(name)
     if not definition.is_fetched:
-        lines = [
-            config.tree.line_of(("calendars", name, "events", index)) for index in range(len(definition.events or ()))
-        ]
-        calendar = definition.schedule(name, tz or config.tz, config.path.name if config.path else "", lines)
-        return replace(calendar, used_default_zone=definition.needs_default_zone)
-    files: Iterable[tuple[str, bytes]]
+        return Source(path, [("", config.content)], lambda files: config.with_content(files[0][1]).schedule(name, tz))
     if definition.file is not None:
-        files = local_files(definition.path_from(config.folder))
+        files = list(local_files(definition.path_from(config.folder)))
     else:
         from service.net.http import Http
         from service.sources.fetch import fetch
 
         step(f"Fetching {name}")
         files = [("", fetch(definition, Http(), config.folder).content or b"")]
-    given = {"timezone": definition.timezone or tz, "duration": duration or definition.duration}
-    return definition.model_copy(update=given).read(name, files, config.tz, _reading(name, step))
+    given = definition.model_copy(
+        update={"timezone": definition.timezone or tz, "duration": duration or definition.duration}
+    )
+    return Source(path, files, lambda contents: given.read(name, contents, config.tz, _reading(name, step)))
 
 
 def _reading(name: str, step: Callable[[str], None]) -> Callable[[int], None]:
@@ -133,10 +142,10 @@ def _noting_machine_zone(calendar: Calendar) -> Calendar:
     return replace(calendar, warnings=(*calendar.warnings, Notice(calendar.name, None, None, message)))
 
 
-def _each_argument(arguments: Sequence[str]) -> list[_Source]:
+def _each_argument(arguments: Sequence[str]) -> list[tuple[str, Path | None, Files]]:
     names = [_short_name(argument) for argument in arguments]
     return [
-        (name if names.count(name) == 1 else f"{name} ({index + 1})", _path(argument), _contents(argument))
+        (name if names.count(name) == 1 else f"{name} ({index + 1})", _path(argument), _named_contents(name, argument))
         for index, (name, argument) in enumerate(zip(names, arguments, strict=True))
     ]
 
@@ -145,7 +154,7 @@ def _path(argument: str) -> Path | None:
     return None if argument == "-" or _URL.match(argument) else Path(argument)
 
 
-def _each_file(argument: str) -> list[_Source]:
+def _each_file(argument: str) -> list[tuple[str, Path | None, Files]]:
     """The files in one folder or zip, each as a calendar."""
     folder = Path(argument)
     return [
@@ -175,3 +184,10 @@ def _contents(argument: str) -> Iterable[tuple[str, bytes]]:
     except FetchError as error:
         raise FetchError(f"{_short_name(argument)}: {error}") from None
     return [("", reply.body)]
+
+
+def _named_contents(name: str, argument: str) -> Files:
+    try:
+        return list(_contents(argument))
+    except LimitError as error:
+        raise LimitError(f"{name}: {error}") from error

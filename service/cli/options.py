@@ -48,3 +48,21 @@ def question(command: _Command) -> _Command:
     ):
         command = option(command)
     return command
+
+
+def leeway(hours: str) -> Callable[[_Command], _Command]:
+    """The options that say how far a series may be moved."""
+    step = click.option(
+        "--step", default="15m", show_default=True, metavar="DURATION", help="Move by multiples of this."
+    )
+    within = click.option(
+        "--within", default="12h", show_default=True, metavar="DURATION", help="Move at most this far."
+    )
+    in_hours = click.option(
+        "--hours",
+        default=hours,
+        show_default=True,
+        metavar="08:00-18:00|auto|any",
+        help="Stay within these hours, on the same day. auto: those that the calendar uses.",
+    )
+    return lambda command: step(within(in_hours(command)))

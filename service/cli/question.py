@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from service.cli.inputs import Inputs, config_calendars, load_inputs
+from service.cli.inputs import Inputs, config_inputs, load_inputs
 from service.errors import DefinitionError
 from service.times import parse_moment
 
@@ -70,5 +70,4 @@ class Question:
         for name, rule in rules.items():
             config.require_calendars("rules", name, rule)
         needed = dict.fromkeys(name for rule in rules.values() for name in rule.calendar_names())
-        calendars, zone = config_calendars(config, needed, self.tz, step, self.duration), self.tz or config.tz
-        return Inputs(list(calendars.values()), zone, zone, config.paths), rules
+        return config_inputs(config, needed, self.tz, step, self.duration), rules

@@ -16,10 +16,7 @@ if TYPE_CHECKING:
 @options.files
 @options.config
 @click.option("--uid", required=True, help="The series to move.")
-@click.option(
-    "--step", "step_size", default="15m", show_default=True, metavar="DURATION", help="Try multiples of this."
-)
-@click.option("--within", default="12h", show_default=True, metavar="DURATION", help="Move it at most this far.")
+@options.leeway("any")
 @options.since
 @options.tz
 @options.duration
@@ -31,8 +28,9 @@ def suggest(
     files: tuple[str, ...],
     config: Path | None,
     uid: str,
-    step_size: str,
+    step: str,
     within: str,
+    hours: str,
     since: str | None,
     tz: str | None,
     duration: str | None,
@@ -41,30 +39,36 @@ def suggest(
     include_free: bool,
     output: str,
 ) -> None:
-    """Find the nearest shifts that make a series clear forever."""
-    import calendars
+    """Find the nearest shifts that make a series clear forever, or that keep to the rules of a config."""
+    from calendars import suggest as suggest_apart
     from calendars.conflicts import warnings_in_check
+    from calendars.meetings import meeting_named
+    from calendars.repair import Leeway, suggest_under_rules
     from calendars.time import scope_of, seconds_of, wall_of
     from calendars.words import shift_words, wall_words
     from service.cli.inputs import load_inputs
     from service.times import duration_doubts, parse_duration, parse_moment
     from service.wire import suggestions_json
 
-    with progress() as step:
-        inputs = load_inputs(files, config, tz, step, duration=duration)
-        step("Trying shifts")
+    with progress() as show:
+        inputs = load_inputs(files, config, tz, show, duration=duration)
+        show("Trying shifts")
         start, apart = parse_moment(since, inputs.input_tz), parse_duration(gap or "0")
-        found = calendars.suggest(
-            inputs.calendars,
-            uid,
-            since=start,
-            step=parse_duration(step_size),
-            within=parse_duration(within),
-            tz=inputs.output_tz,
-            gap=apart,
-            per=per,
-            include_free=include_free,
-        )
+        size, reach = parse_duration(step), parse_duration(within)
+        rules = [each.rule() for each in inputs.config.values.rules.values()] if inputs.config else []
+        keeps_rules = bool(rules) and not (gap or per or include_free)
+        if keeps_rules:
+            copies = list(dict.fromkeys(series for series, _ in meeting_named(inputs.calendars, uid)))
+            calendars, leeway = (
+                {each.name: each for each in inputs.calendars},
+                Leeway(seconds_of(size), seconds_of(reach), hours),
+            )
+            found = suggest_under_rules(copies, rules, calendars, scope_of(start, None, inputs.output_tz), leeway, 5)
+        else:
+            found = suggest_apart(
+                inputs.calendars, uid, since=start, step=size, within=reach, tz=inputs.output_tz, gap=apart, per=per,
+                include_free=include_free, hours=hours,
+            )  # fmt: skip
     warnings = warnings_in_check(inputs.calendars, scope_of(start, None, None, apart), per, include_free=include_free)
     warnings += duration_doubts("the command", {"--gap": gap})
     in_doubt = any(warning.blocks_all_clear for warning in warnings)
@@ -72,7 +76,8 @@ def suggest(
         print_json(suggestions_json(found, warnings))
     else:
         print_warnings(warnings)
-        verdict = "Clear of the events that could be read:" if in_doubt else "Clear of all the others forever:"
+        verdict = "Within the rules forever:" if keeps_rules else "Clear of all the others forever:"
+        verdict = "Clear of the events that could be read:" if in_doubt else verdict
         say(verdict if found else f"No shift within {within} leaves it clear and still to come.", bold=True)
         for each in found:
             when = f"{wall_words(wall_of(each.start))} ({each.start.tzname()})"

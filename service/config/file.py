@@ -1,13 +1,14 @@
 """config.yaml as a whole."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from ipaddress import ip_network
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from calendars import Calendar
 from calendars.words import nearest_words
 from service.config.base import (
     Address,
@@ -77,6 +78,19 @@ class Config:
             if each.file or not each.is_fetched
         }
 
+    def with_content(self, content: bytes) -> "Config":
+        """The config that its file would be with those bytes."""
+        return self if content == self.content else _parsed(content, self.path)
+
+    def schedule(self, name: str, tz: str | None) -> Calendar:
+        """The calendar of that name, which has `events` or a `cycle`."""
+        definition = self.values.calendars[name]
+        lines = [
+            self.tree.line_of(("calendars", name, "events", index)) for index in range(len(definition.events or ()))
+        ]
+        calendar = definition.schedule(name, tz or self.tz, self.path.name if self.path else "", lines)
+        return replace(calendar, used_default_zone=definition.needs_default_zone)
+
     def require_calendars(self, section: str, name: str, definition: Selecting) -> None:
         """The command line knows only the file's calendars. The service may be given more later."""
         for path, selector in definition.selectors():
@@ -106,6 +120,10 @@ def load_config(path: Path | None) -> Config:
         content = path.read_bytes() if path else b""
     except OSError as error:
         raise DefinitionError(f"cannot read {path}: {error.strerror}") from None
+    return _parsed(content, path)
+
+
+def _parsed(content: bytes, path: Path | None) -> Config:
     tree = YamlTree(content, str(path or "the default config"))
     try:
         values = ConfigDefinition.parse(tree.data)

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from calendars.formats import parse_schedule
 from calendars.limits import MAX_CONFLICTS
-from calendars.model import Calendar
+from calendars.model import Calendar, Notice
 from calendars.rules import (
     AtMost,
     Covered,
@@ -144,8 +144,11 @@ class RuleDefinition(Selecting):
         max_conflicts: int = MAX_CONFLICTS,
     ) -> RuleResult:
         result = check_rule(self.rule(added), calendars, since=since, until=until, tz=tz, max_conflicts=max_conflicts)
+        return with_warnings(result, self.doubts(name))
+
+    def doubts(self, name: str) -> list[Notice]:
         durations = {key: value for key, value in self.stored().items() if key in ("horizon", *_OPTIONS)}
-        return with_warnings(result, duration_doubts(f"the rule {name}", durations))
+        return duration_doubts(f"the rule {name}", durations)
 
     def rule(self, added: Sequence[str] = ()) -> Rule:
         selectors = tuple(each.selector(added) for _, each in self.selectors())
@@ -170,7 +173,7 @@ def rule_of_options(
     selectors = [SelectorDefinition.model_construct(calendar=side, free=include_free) for side in sides]
     if at_most is None:
         return {"conflicts": RuleDefinition.parse({"never": selectors, "gap": gap, "per": per})}
-    return {"at-most": RuleDefinition.parse({"at_most": at_most, "of": selectors, "per": per})}
+    return {"at-most": RuleDefinition.parse({"at_most": at_most, "of": selectors, "gap": gap, "per": per})}
 
 
 class GateDefinition(Selecting):

@@ -1,4 +1,4 @@
-"""`coincide check` and `coincide suggest` on the body of a request."""
+"""`coincide check`, `suggest` and `plan` on the body of a request."""
 
 import json
 from datetime import datetime
@@ -15,6 +15,8 @@ from service.config.calendar import CalendarOptions
 from service.config.rule import rule_of_options
 from service.errors import DefinitionError
 from service.jobs.evaluate import MAX_FINDINGS
+from service.plans.answer import PlanJson, plan_json
+from service.plans.asking import Hours, PlanOptions, Task
 from service.times import duration_doubts, parse_duration, parse_moment
 from service.wire import SuggestionsJson, report_text, result_json, suggestions_json, warnings_json
 
@@ -49,6 +51,11 @@ class SuggestOptions(_Options):
     uid: Text
     step: PositiveDuration = "15m"
     within: Duration = "12h"
+    hours: Hours = "any"
+
+
+class FilePlanOptions(CheckOptions, PlanOptions):
+    pass
 
 
 def check_files(files: list[tuple[str, bytes]], options: CheckOptions, now: datetime, default_tz: str) -> str:
@@ -98,7 +105,17 @@ def suggest_in_files(
         gap=parse_duration(options.gap),
         per=options.per,
         include_free=options.include_free,
+        hours=options.hours,
     )
     scope = scope_of(options.start(now, default_tz), None, None, parse_duration(options.gap))
     warnings = warnings_in_check(calendars, scope, options.per, include_free=options.include_free)
     return suggestions_json(found, warnings + duration_doubts("the request", {"gap": options.gap}))
+
+
+def plan_for_files(
+    files: list[tuple[str, bytes]], options: FilePlanOptions, now: datetime, default_tz: str
+) -> PlanJson:
+    calendars, gap = options.by_name(files, default_tz), options.gap if parse_duration(options.gap) else None
+    rules = rule_of_options(list(calendars), gap, options.per, options.between, options.include_free, options.at_most)
+    until = parse_moment(options.until, options.tz or default_tz) if options.until else None
+    return plan_json(Task(rules, calendars, options.start(now, default_tz), until, options.tz).plan(options))

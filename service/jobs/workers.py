@@ -25,7 +25,13 @@ else:
     # A fork server starts a worker in milliseconds, and hands it none of our threads, sockets or locks.
     _PROCESSES = multiprocessing.get_context("forkserver")
     _PROCESSES.set_forkserver_preload(
-        ["service.cli", "service.jobs.evaluate", "service.jobs.one_off", "service.web.explanations.finding"]
+        [
+            "service.cli",
+            "service.jobs.evaluate",
+            "service.jobs.one_off",
+            "service.plans.stored",
+            "service.web.explanations.finding",
+        ]
     )
 
 

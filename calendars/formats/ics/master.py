@@ -111,9 +111,7 @@ class Master:
         if until.zone is None:
             return until.wall
         instant = until.instant(self.zone)
-        wall = self.zone.wall(instant)
-        # In the second pass of a repeated hour, all of the first pass is already over.
-        return wall if self.zone.walls(instant) else next(self.zone.stretches(wall, wall + DAY))[1] - 1
+        return self.zone.first_wall_from(instant) - (not self.zone.walls(instant))
 
     def _last_day(self, until: Instant) -> Day:
         """A UTC UNTIL is the writer's midnight: at the start of the last day, or a second before its end."""

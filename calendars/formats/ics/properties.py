@@ -92,7 +92,7 @@ def _busy_times(component: Component, first: _Properties) -> Iterator[VEvent]:
             start, length = _period(item, UTC_ZONE, UTC_ZONE)
             if length is None:
                 raise InvalidValueError(f"FREEBUSY {item[:40]!r} has no end")
-            yield VEvent(start.wall, start.zone or UTC_ZONE, length, details)
+            yield VEvent(start.wall, start.zone or UTC_ZONE, length, details, is_busy_time=True)
 
 
 def is_cancelled(status_line: str | None) -> bool:

@@ -35,6 +35,7 @@ class IcsOrigin(NamedTuple):
 
     source: _File
     position: int
+    events: list[VEvent]
 
     @property
     def file(self) -> str:
@@ -156,7 +157,7 @@ class IcsReader:
             for event, extent in zip(remarked, extents_in_series(remarked, events, parts), strict=True):
                 for message, is_doubt in dict.fromkeys(event.remarks):
                     self._warn(uid, event.place, message, is_doubt and bool(extent.details), extent)
-        origin = IcsOrigin(self.files[first.place[0]], first.place[1])
+        origin = IcsOrigin(self.files[first.place[0]], first.place[1], events)
         return (
             Series(self.name, uid, first.details.summary, tuple(parts), first_start(first), origin) if parts else None
         )

@@ -35,6 +35,7 @@ class VEvent:
     # With a doubt: the time within which it lies, whatever was meant.
     extent: tuple[Instant, Instant] | None = None
     unreadable: bool = False
+    is_busy_time: bool = False  # a period of a VFREEBUSY
 
     @property
     def instant(self) -> Instant:

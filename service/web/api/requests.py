@@ -18,7 +18,12 @@ def query(model: type[Options]) -> Options:
     given = {key.replace("-", "_"): value for key, value in request.args.items()}
     # The + of an offset arrives as a space unless it was escaped.
     given = {key: re.sub(r"^(\d{4}-\d\d-\d\dT[\d:.]+) (\d\d:?\d\d)$", r"\1+\2", value) for key, value in given.items()}
-    return model.parse({key: value or key in flags or None for key, value in given.items()})
+    lists = {
+        key: request.args.getlist(key)
+        for key in given
+        if key in model.model_fields and model.model_fields[key].default == []
+    }
+    return model.parse({key: value or key in flags or None for key, value in given.items()} | lists)
 
 
 def json_body() -> object:

@@ -8,12 +8,12 @@ from calendars import Calendar, Never, Suggestion, Together
 from calendars.doubts import doubt_words
 from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.meetings import as_one_series, by_meeting, is_same_meeting
+from calendars.meetings import by_meeting, is_same_meeting
 from calendars.model import Series, SeriesPart
-from calendars.repair import suggest_among
+from calendars.repair import Leeway, suggest_under_rules
 from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
 from calendars.sharing import shared_values
-from calendars.time import DAY, Instant, Scope, instant_of, scope_of, zone_named
+from calendars.time import DAY, HOUR, MINUTE, Instant, Scope, instant_of, scope_of, zone_named
 from calendars.timesets import Window
 from calendars.words import comparable
 from service.config.rule import RuleDefinition
@@ -24,13 +24,15 @@ from service.web.explanations.pictures import timeline, timeline_range, year_end
 
 # Days around a timeline, so that what reaches into it is told with its own start and end.
 _AROUND = 15
-_SEARCHES = ((timedelta(minutes=15), timedelta(hours=12)), (timedelta(days=1), timedelta(days=7)))
+# Three days each way reach every weekday once.
+_SEARCHES = Leeway(15 * MINUTE, 12 * HOUR - 1, "auto", rooms=True), Leeway(DAY, 3 * DAY, "auto", rooms=True)
 
 
 def explain_finding(
-    finding: Finding, rule: RuleDefinition, added: list[str], inputs: PageInputs
+    finding: Finding, rules: dict[str, RuleDefinition], added: list[str], inputs: PageInputs
 ) -> ExplanationView | None:
-    """None if what it was found in is no longer there."""
+    """None if what it was found in is no longer there. `rules` are all that bear on it."""
+    rule = rules[finding.rule]
     calendars, requirement = inputs.read(), rule.rule(added)
     if isinstance(requirement, Inside) and finding.series:
         [series] = finding.series
@@ -54,7 +56,12 @@ def explain_finding(
     if is_same_meeting(a, b) or explanation.conflict is None:
         return view
     cards = [
-        replace(card, suggestions=_free_slots(side, selections, scope, rule))
+        replace(
+            card,
+            suggestions=_free_slots(
+                side, [each.rule(added) for each in rules.values()], calendars, replace(scope, gap=0)
+            ),
+        )
         for card, side in zip(view.cards, own, strict=True)
     ]
     return replace(view, cards=cards, doubt=doubt_words(warnings))
@@ -72,17 +79,13 @@ def _meeting_of(finding: Finding, index: int, selections: list[Selection]) -> li
 
 
 def _free_slots(
-    own: list[SeriesPart], selections: list[Selection], scope: Scope, rule: RuleDefinition
+    own: list[SeriesPart], rules: list[Rule], calendars: dict[str, Calendar], scope: Scope
 ) -> list[Suggestion]:
-    """Clear of all that the rule compares it with: by quarter hours if it can be, else by days."""
-    series = as_one_series(own)
-    holding = [
-        selection for selection in selections if any(is_same_meeting(each, series) for each, _ in selection.parts)
-    ]
-    others = [selection for selection in selections if [selection] != holding] or selections
-    rivals = [each for selection in others for each in selection.parts]
-    searches = _SEARCHES[1:] if series.parts[0].details.all_day else _SEARCHES
-    return next(filter(None, (suggest_among(series, rivals, scope, rule.per, *search, 3) for search in searches)), [])
+    """Within all rules and the usual hours: by quarter hours if it can be, else by days."""
+    copies = list(dict.fromkeys(series for series, _ in own))
+    searches = _SEARCHES[1:] if own[0][1].details.all_day else _SEARCHES
+    found = (suggest_under_rules(copies, rules, calendars, scope, leeway, 3) for leeway in searches)
+    return next(filter(None, found), [])
 
 
 def _explain_violation(

@@ -10,6 +10,7 @@ from service.web.pages import (
     findings,
     gates,
     overview,
+    plans,
     rules,
     signin,
     tokens,
@@ -19,5 +20,5 @@ from service.web.pages import (
 pages = Blueprint("pages", __name__)
 pages.before_request(signin.require_session)
 display.register(pages)
-for _module in alerts, calendars, compare, findings, gates, overview, rules, signin, tokens, uploads:
+for _module in alerts, calendars, compare, findings, gates, overview, plans, rules, signin, tokens, uploads:
     pages.register_blueprint(_module.blueprint)

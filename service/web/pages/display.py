@@ -21,6 +21,7 @@ def register(pages: Blueprint) -> None:
     for each in when, ago, sentence, plural, rule_words, gate_words, webcal:
         pages.add_app_template_filter(each)
     pages.add_app_template_filter(lambda shift: shift_words(seconds_of(shift)), "shift")
+    pages.add_app_template_test(lambda text: bool(re.fullmatch(r"[\w.+'-]+@[\w.-]+", text)), "mail_address")
     pages.add_app_template_global(viewer_zone)
     pages.add_app_template_global(public_address)
     pages.add_app_template_global(lambda: parts.reloader.notices, "config_notices")

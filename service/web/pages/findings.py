@@ -4,17 +4,16 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from calendars.errors import CoincideError
-from service.config.rule import RuleDefinition
 from service.findings import queries as findings
 from service.findings.finding import RESOLVED, UNKNOWN
-from service.sources.state import doubts_about, stored_calendars
-from service.store.definitions import added_calendars, all_of, named
+from service.store.definitions import all_of
 from service.store.tables import RuleRow
 from service.times import from_unix
 from service.web.explanations.finding import explain_finding
 from service.web.explanations.pair import PageInputs
 from service.web.pages.display import viewer_zone
 from service.web.parts import parts
+from service.web.planning import stored_task
 from service.web.status import feed_addresses
 
 blueprint = Blueprint("findings", __name__, url_prefix="/findings")
@@ -42,17 +41,16 @@ def show(finding_id: str) -> str:
     context = parts.context
     with parts.reading() as session:
         finding = findings.with_id(session, finding_id)
-        rule, added = RuleDefinition.parse(named(session, RuleRow, finding.rule).definition), added_calendars(session)
-        stored, feeds = stored_calendars(session, rule.calendar_names(added)), feed_addresses(session, finding.rule)
-        doubt = doubts_about(session, rule.calendar_names(added), context.now(), context.tz)
+        feeds = feed_addresses(session, finding.rule)
+    task = stored_task(finding.rule)
     view = problem = None
-    if finding.state != RESOLVED and finding.kind != UNKNOWN:
-        inputs = PageInputs(stored, from_unix(context.now()), viewer_zone().name, context.tz)
+    if finding.state != RESOLVED and finding.kind != UNKNOWN and finding.rule in task.rules:
+        inputs = PageInputs(task.calendars, from_unix(context.now()), viewer_zone().name, context.tz)
         try:
-            view = context.workers.run(explain_finding, finding, rule, added, inputs, timeout=PATIENCE)
+            view = context.workers.run(explain_finding, finding, task.rules, task.added, inputs, timeout=PATIENCE)
         except CoincideError as error:
             problem = str(error)
-    return render_template("finding.html", finding=finding, view=view, problem=problem, feeds=feeds, doubt=doubt)
+    return render_template("finding.html", finding=finding, view=view, problem=problem, feeds=feeds, doubt=task.doubt)
 
 
 @blueprint.post("/<finding_id>")

@@ -74,7 +74,7 @@ function offerDrop(form) {
 }
 
 function reloadWhenChecked() {
-  const isBusy = () => document.querySelector("progress:not([hidden]), .careful[open]");
+  const isBusy = () => document.querySelector(".drop progress:not([hidden]), .careful[open]");
   const timer = setInterval(async () => {
     const html = await (await fetch(location.href)).text();
     const fresh = new DOMParser().parseFromString(html, "text/html");
@@ -84,7 +84,17 @@ function reloadWhenChecked() {
   }, 2000);
 }
 
+function showBusy(element) {
+  const notice = document.querySelector("[data-busy]");
+  element.addEventListener(element.tagName === "FORM" ? "submit" : "click", () => {
+    notice.hidden = false;
+    notice.scrollIntoView({ block: "nearest" });
+  });
+  addEventListener("pageshow", () => (notice.hidden = true));
+}
+
 tellZone();
+document.querySelectorAll("[data-slow]").forEach(showBusy);
 document.querySelectorAll("[data-copy]").forEach(offerCopy);
 document.querySelectorAll("[data-upload]").forEach(offerDrop);
 if (document.querySelector("[data-pending]")) reloadWhenChecked();

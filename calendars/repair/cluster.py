@@ -1,0 +1,159 @@
+"""Finds the best moves for a cluster: meetings whose moves bear on each other, and on no others.
+
+HiGHS solves the model, the ordinary check looks at the result, and what it still finds goes into the model.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from calendars.model import Calendar, Series, parts_of
+from calendars.repair.demands import Demand
+from calendars.repair.model import Fault, Model
+from calendars.repair.moments import Moments
+from calendars.repair.options import Option
+from calendars.rules import Inside, Rule, RuleResult
+from calendars.solver import Groups, first_overlaps
+from calendars.time import DAY, Instant, Scope, instant_of, seconds_of
+
+# The option that is taken, for each meeting.
+Choice = list[Option]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all clusters share. Only the rules in `violated` may be so afterwards."""
+
+    calendars: Mapping[str, Calendar]
+    violated: set[Demand]
+    scope: Scope
+    step: int
+    check: Callable[[Rule, Mapping[str, Calendar]], RuleResult]
+
+
+class Cluster:
+    """`meetings` come as their options, with the one of no move first. Some have only that."""
+
+    def __init__(self, meetings: list[list[Option]], demands: Sequence[Demand], setting: Setting) -> None:
+        self._meetings, self._demands, self._setting = meetings, demands, setting
+        self._cuts: list[tuple[list[Option], Fault]] = []
+        self._given: set[Fault] = set()
+        self._fixed = {options[0] for options in meetings if not options[1:]}
+        self.best: Choice = [options[0] for options in meetings]
+        self.size = sum(map(len, meetings))
+
+    @cached_property
+    def _moments(self) -> dict[Demand, Moments]:
+        scope = self._setting.scope
+        ends = {
+            each: scope.since + seconds_of(each.rule.horizon) if each.rule.horizon else scope.until
+            for each in self._demands
+        }
+        return {
+            each: Moments(each, self._meetings, replace(scope, until=min(scope.until, ends[each])))
+            for each in self._demands
+            if each.limit is not None
+        }
+
+    def solve(self, seconds_left: Callable[[], float]) -> bool:
+        """Sets `best`, and returns whether it is proved to be so."""
+        faults = self._faults(self.best)
+        score = _score(self.best, faults)
+        self._learn(self.best, faults, is_first=True)
+        if faults.keys() <= self._given:
+            return True
+        for moments in self._moments.values():
+            moments.add_typical_days()
+        tolerated: set[Demand] = set()
+        while seconds_left() > 0:
+            model = self._model(tolerated)
+            start = [model.variables[each] for each in self.best] if tolerated else []
+            ones, is_proved = model.program.solve(seconds_left() * (0.9 if tolerated else 0.6), start)
+            if ones is None:
+                if tolerated:
+                    break
+                tolerated = self._setting.violated
+                continue
+            choice = [each for each, variable in model.variables.items() if variable in ones]
+            faults = self._faults(choice)
+            if all(fault.demand in self._setting.violated for fault in faults) and _score(choice, faults) < score:
+                self.best, score = choice, _score(choice, faults)
+            foreseen = self._given | {fault for fault, variable in model.faults.items() if variable in ones}
+            if faults.keys() <= foreseen:
+                return is_proved
+            self._learn(choice, {fault: start for fault, start in faults.items() if fault not in foreseen})
+        return False
+
+    def _model(self, tolerated: set[Demand]) -> Model:
+        model = Model(self._meetings, self._setting.step, tolerated, self._given)
+        for demand, moments in self._moments.items():
+            model.add(demand, moments)
+        for options, fault in self._cuts:
+            model.forbid(options, fault)
+        return model
+
+    def _faults(self, choice: Choice) -> dict[Fault, Instant | None]:
+        """What the ordinary check finds, each with its first time."""
+        meeting_of = {
+            series: options[0] for options, taken in zip(self._meetings, choice, strict=True) for series in taken.series
+        }
+        own = {series for taken in choice for series in taken.copies}
+        windows = dict.fromkeys(each for demand in self._demands for each in demand.referred_to if each not in own)
+        faults: dict[Fault, Instant | None] = {}
+        for demand in self._demands:
+            result = self._setting.check(demand.rule, with_only(self._setting.calendars, [*meeting_of, *windows]))
+            found = [((each.a, each.b), each.first) for each in result.conflicts]
+            for series, first in found + [((each.series, each.series), each.first) for each in result.offenders]:
+                if all(each in meeting_of for each in series):
+                    faults[Fault(demand, frozenset(meeting_of[each] for each in series))] = instant_of(first.start)
+            if result.status == "violated" and not (result.conflicts or result.offenders):
+                faults[Fault(demand)] = instant_of(result.first.start) if result.first else None
+        return faults
+
+    def _learn(self, choice: Choice, faults: Mapping[Fault, Instant | None], *, is_first: bool = False) -> None:
+        """The day of a fault rules out its like. The cut makes sure that this very choice does not come again."""
+        taken = {options[0]: each for options, each in zip(self._meetings, choice, strict=True)}
+        for fault, start in faults.items():
+            demand = fault.demand
+            if (fault.meetings and fault.meetings <= self._fixed) or (is_first and demand.limit is None):
+                self._given.add(fault)
+            elif len(fault.meetings) == 1 and not isinstance(demand.rule, Inside):
+                self._learn_own_overlaps(fault)
+            else:
+                involved = fault.meetings or [each for each in taken if _is_in(demand, each)]
+                self._cuts.append(([taken[each] for each in taken if each in involved], fault))
+                if (
+                    start is not None
+                    and demand in self._moments
+                    and not (is_first and demand.counts_pairs and not demand.backdrops)
+                ):
+                    self._moments[demand].add_day(start // DAY)
+
+    def _learn_own_overlaps(self, fault: Fault) -> None:
+        [options] = [each for each in self._meetings if each[0] in fault.meetings]
+        scope = replace(self._setting.scope, gap=fault.demand.gap)
+
+        def overlaps_itself(option: Option) -> bool:
+            groups = Groups([parts_of(option.series[0])], scope, fault.demand.per, between=False)
+            return any(first_overlaps(group, scope.since, scope.until).by_pair for group in groups)
+
+        overlapping = list(filter(overlaps_itself, options))
+        if len(overlapping) in (0, len(options)):
+            self._given.add(fault)
+        self._cuts += [([each], fault) for each in overlapping]
+
+
+def _is_in(demand: Demand, meeting: Option) -> bool:
+    return any(series.calendar in each.calendars for series in meeting.copies for each in demand.rule.selectors)
+
+
+def _score(choice: Choice, faults: Mapping[Fault, object]) -> tuple[int, int, int]:
+    return len(faults), sum(each.is_move for each in choice), sum(abs(each.shift) for each in choice)
+
+
+def with_only(calendars: Mapping[str, Calendar], series: Iterable[Series]) -> dict[str, Calendar]:
+    """The same calendars, with just those series and no warnings."""
+    kept: dict[str, list[Series]] = {name: [] for name in calendars}
+    for each in series:
+        kept[each.calendar].append(each)
+    return {name: replace(calendar, series=tuple(kept[name]), warnings=()) for name, calendar in calendars.items()}

@@ -1,0 +1,80 @@
+"""Rules as a plan sees them: who is compared with whom, and who may be moved for it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from calendars.model import Calendar, Details, Recurrence, Series
+from calendars.rules import AtMost, Inside, Never, Rule, SelectedTime, Selection, names_pairs
+from calendars.sharing import shared_values
+from calendars.solver import ANY_SIDE
+from calendars.time import HOUR, Instant, seconds_of
+
+_LIKE_A_WINDOW = re.compile(r"(?i)freeze|frozen|holiday|window|blackout|closure|embargo")
+_LONG = 12 * HOUR
+
+
+class Seat(NamedTuple):
+    """Where an occurrence counts in a rule: in the group of that room or person, and on that side."""
+
+    group: str | None
+    side: int
+    in_part: bool = False
+
+    def competes_with(self, other: "Seat") -> bool:
+        return not (self.side == other.side != ANY_SIDE or (self.in_part and other.in_part))
+
+
+class Demand:
+    """`limit` is how many may be in progress at once, or None if the rule is of another kind.
+
+    `backdrops` are the sets of time that take part without being series: what lies outside a window or selection.
+    """
+
+    def __init__(self, name: str, rule: Rule, calendars: Mapping[str, Calendar], since: Instant) -> None:
+        self.name, self.rule = name, rule
+        self.selections = [Selection(selector, calendars) for selector in rule.selectors]
+        self.gap = seconds_of(rule.gap) if isinstance(rule, Never) else 0
+        self.per = rule.per if isinstance(rule, Never | AtMost) else None
+        self.limit = rule.limit if isinstance(rule, AtMost) else 1 if isinstance(rule, Never | Inside) else None
+        self.counts_pairs = names_pairs(rule) or isinstance(rule, Inside)
+        self.backdrops: dict[int, SelectedTime] = {}
+        for side, selection in enumerate(self.selections if self.limit is not None else ()):
+            is_window = isinstance(rule, Inside) and side == 1
+            if is_window or selection.selector.outside:
+                selector = replace(selection.selector, outside=selection.selector.outside != is_window)
+                self.backdrops[side] = SelectedTime(Selection(selector, calendars), since, self.gap)
+        self.referred_to = {series for side in self.backdrops for series, _ in self.selections[side].parts}
+        self._seats: dict[tuple[Series, Details], list[Seat]] = {}
+
+    def seats(self, series: Series, details: Details) -> list[Seat]:
+        """Of an occurrence of that series with those details."""
+        if (series, details) not in self._seats:
+            sides = [
+                side
+                for side, each in enumerate(self.selections)
+                if side not in self.backdrops
+                and series.calendar in each.selector.calendars
+                and each.may_pick(series.uid, [details])
+            ]
+            if sides and (len(self.selections) == 1 or (sides[1:] and self.counts_pairs)):
+                sides = [ANY_SIDE]
+            shares = shared_values(details, self.per).items()
+            self._seats[series, details] = [Seat(key, side, share.in_part) for side in sides for key, share in shares]
+        return self._seats[series, details]
+
+    def may_move(self, series: Series, *, is_named: bool) -> bool:
+        """Whether it is what the rule is about. Of several selections, one that looks like a freeze is not."""
+        if self.limit is None or not any(self.seats(series, part.details) for part in series.parts):
+            return False
+        return is_named or len(self.selections) - len(self.backdrops) == 1 or not _is_like_a_window(series)
+
+
+def _is_like_a_window(series: Series) -> bool:
+    return any(
+        part.details.free
+        or (part.length.nominal if isinstance(part, Recurrence) else part.end - part.start) >= _LONG
+        or _LIKE_A_WINDOW.search(" ".join([series.calendar, series.summary, *part.details.categories]))
+        for part in series.parts
+    )

@@ -1,0 +1,115 @@
+"""States what is known about a cluster of meetings as a program: one variable for each option."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from calendars.recurrence import positions
+from calendars.repair.demands import Demand, Seat
+from calendars.repair.moments import Moments, maximal
+from calendars.repair.options import Option
+from calendars.repair.program import Program
+from calendars.rules import Inside
+from calendars.solver import ANY_SIDE
+
+# The variable of an option, its meeting or None for a backdrop, and its seat.
+_Entry = tuple[int, Option | None, Seat]
+
+
+class Fault(NamedTuple):
+    """A conflict, an offender, or with no `meetings` a whole rule's violation. A meeting is its option of no move."""
+
+    demand: Demand
+    meetings: frozenset[Option] = frozenset()
+
+
+class Model:
+    """Only faults of the rules in `tolerated` may be left, each at a price above that of any moves."""
+
+    def __init__(
+        self, meetings: Sequence[list[Option]], step: int, tolerated: Collection[Demand], given: Collection[Fault]
+    ) -> None:
+        """`given` are the faults that no move can end."""
+        self.program, self._tolerated, self._given = Program(), tolerated, given
+        change = 1 + sum(max(abs(each.shift) for each in options) // step for options in meetings)
+        self._fault_price = change * (1 + sum(len(options) > 1 for options in meetings))
+        self._meeting = {each: options[0] for options in meetings for each in options}
+        self.variables = {
+            each: self.program.variable(each.is_move * change + abs(each.shift) // step) for each in self._meeting
+        }
+        self.faults: dict[Fault, int] = {}
+        self._backdrop = self.program.variable()
+        for variables in [self._backdrop], *([self.variables[each] for each in options] for options in meetings):
+            self.program.one_of(variables)
+
+    def forbid(self, options: Collection[Option], fault: Fault) -> None:
+        """Those options, taken together, have that fault."""
+        self._at_most(len(options) - 1, dict.fromkeys((self.variables[each] for each in options), 1), [fault])
+
+    def add(self, demand: Demand, moments: Moments) -> None:
+        rows = [[moments.presences[bit] for bit in positions(mask)] for mask in maximal(moments.sets)]
+        entries: list[list[_Entry]] = [
+            [
+                (self.variables[who], self._meeting[who], seat)
+                if isinstance(who, Option)
+                else (self._backdrop, None, seat)
+                for who, seat, _ in row
+            ]
+            for row in rows
+        ]
+        if demand.counts_pairs:
+            self._add_pairs(demand, entries)
+        else:
+            for row in entries:
+                self._add_count(demand, row)
+
+    def _add_pairs(self, demand: Demand, rows: list[list[_Entry]]) -> None:
+        """A row for each moment is far tighter than rows for pairs, but cannot tell which pair is at fault."""
+        rivals: defaultdict[tuple[int, Fault], set[int]] = defaultdict(set)
+        for row in rows:
+            parties: defaultdict[tuple[Option | None, Seat], set[int]] = defaultdict(set)
+            for variable, meeting, seat in row:
+                parties[meeting, seat].add(variable)
+            pairs = [
+                (Fault(demand, frozenset(filter(None, (a[0], b[0])))), parties[a], parties[b])
+                for a, b in combinations(parties, 2)
+                if a[0] is not b[0] and a[1].competes_with(b[1])
+            ]
+            is_clique = 2 * len(pairs) == len(parties) * (len(parties) - 1) and not isinstance(demand.rule, Inside)
+            is_clique = is_clique and not any(fault in self._given for fault, _, _ in pairs)
+            if is_clique and pairs:
+                self._at_most(
+                    1, dict.fromkeys((variable for variable, _, _ in row), 1), [fault for fault, _, _ in pairs]
+                )
+            if not is_clique or demand in self._tolerated:
+                for fault, *sides in pairs:
+                    fewer, more = sorted(sides, key=min)
+                    for variable in fewer:
+                        rivals[variable, fault] |= more
+        for (variable, fault), others in rivals.items():
+            self._at_most(1, dict.fromkeys([variable, *sorted(others)], 1), [fault])
+
+    def _add_count(self, demand: Demand, row: list[_Entry]) -> None:
+        """A selection counts once however much of it is in progress, and so do all that lie in parts of a place."""
+        assert demand.limit is not None, "only such a rule has moments"
+        factors = Counter(variable for variable, _, seat in row if seat.side == ANY_SIDE and not seat.in_part)
+        units = {seat: self.program.variable() for _, _, seat in row if seat.side != ANY_SIDE or seat.in_part}
+        for variable, _, seat in row:
+            if seat in units:
+                self.program.at_most(0, {variable: 1, units[seat]: -1})
+        factors.update(units.values())
+        most = len(units) + len({meeting for _, meeting, _ in row}) * max(factors.values())
+        if most > demand.limit:
+            self._at_most(demand.limit, dict(factors), [Fault(demand)], most - demand.limit)
+
+    def _at_most(self, limit: int, factors: dict[int, int], faults: Iterable[Fault], excess: int = 1) -> None:
+        """Each of `faults` that is left allows `excess` more."""
+        for fault in faults:
+            if fault in self._given:
+                return
+            if fault.demand in self._tolerated:
+                if fault not in self.faults:
+                    self.faults[fault] = self.program.variable(self._fault_price)
+                factors[self.faults[fault]] = -excess
+        self.program.at_most(limit, factors)

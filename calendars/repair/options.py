@@ -1,0 +1,179 @@
+"""The moves that people would make, and that the series' own formats can say."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from calendars.errors import InvalidValueError, LimitError
+from calendars.formats.ics.writer import can_write
+from calendars.limits import MAX_SHIFTS
+from calendars.model import Calendar, Series
+from calendars.repair.moves import room_before_next, shifted
+from calendars.repair.rewriting import keeps_past, rescheduled
+from calendars.sequences import OccurrenceSequence, sequences_of
+from calendars.sharing import places_in
+from calendars.time import CYCLE_DAYS, DAY, HOUR, MINUTE, UTC_ZONE, Scope, Zone
+
+_HOURS = re.compile(r"([0-9]{1,2})(?::([0-5][0-9]))?\s*-\s*([0-9]{1,2})(?::([0-5][0-9]))?")
+_YEAR = 371
+
+
+class Leeway(NamedTuple):
+    """How far a series may be moved. `hours` is "auto", "any" or such as "08:00-18:00"."""
+
+    step: int
+    within: int
+    hours: str = "any"
+    rooms: bool = False
+
+    def shifts(self) -> list[int]:
+        """Nearest first, and of two equally near the later first."""
+        if self.step < 1 or self.within < 0:
+            raise InvalidValueError("the step must be above 0, and the range cannot be negative")
+        if 2 * (self.within // self.step) > MAX_SHIFTS:
+            raise LimitError(f"that is more than {MAX_SHIFTS:,} shifts to try: use a longer step or a shorter range")
+        return [sign * size for size in range(self.step, self.within + 1, self.step) for sign in (1, -1)]
+
+
+def parse_hours(text: str) -> tuple[int, int] | None:
+    """In seconds of the day. None for "auto" and "any". Raises `InvalidValueError`."""
+    if text in ("auto", "any"):
+        return None
+    numbers = [int(each or 0) for each in match.groups()] if (match := _HOURS.fullmatch(text.strip())) else [0] * 4
+    opens, closes = numbers[0] * HOUR + numbers[1] * MINUTE, numbers[2] * HOUR + numbers[3] * MINUTE
+    if not opens < closes <= DAY:
+        raise InvalidValueError(f"{text[:40]!r} are not hours of one day: write 08:00-18:00, auto or any")
+    return opens, closes
+
+
+@dataclass(eq=False)
+class Option:
+    """One way for a meeting to be. `copies` are its series in all calendars, as they are now."""
+
+    copies: list[Series]
+    since: int
+    shift: int = 0
+    location: str | None = None
+    _rescheduled: list[Series] = field(default_factory=list)
+
+    @property
+    def is_move(self) -> bool:
+        return bool(self.shift) or self.location is not None
+
+    @cached_property
+    def series(self) -> list[Series]:
+        """The copies after the move."""
+        return self._rescheduled or [shifted(each, self.shift, self.since, self.location) for each in self.copies]
+
+
+class Habits:
+    """The hours, weekdays and rooms that a calendar uses from now on."""
+
+    def __init__(self, calendar: Calendar, scope: Scope) -> None:
+        self._calendar, self._scope = calendar, scope
+        self._uses: dict[Series, list[tuple[int, int]]] = {}
+
+    def uses(self, series: Series) -> list[tuple[int, int]]:
+        """For its coming occurrences: (start, end), in seconds of the day on the calendar's clock."""
+        if series not in self._uses:
+            sequences = (each for part in series.parts for each in sequences_of(part, self._scope.since))
+            self._uses[series] = list({use for each in sequences for use in self._uses_of(each)})
+        return self._uses[series]
+
+    def _uses_of(self, sequence: OccurrenceSequence) -> Iterator[tuple[int, int]]:
+        """A year of it shows each distance between its clock and the calendar's."""
+        own, since = sequence.part.zone, self._scope.since
+        clock: Zone = self._scope.zone or (self._calendar.zone if own is UTC_ZONE else own)
+        first = next(
+            sequence.start_ranges(
+                since, (min(sequence.last, max(sequence.first, since // DAY) + CYCLE_DAYS) + 2) * DAY
+            ),
+            None,
+        )
+        if first is None:
+            return
+        is_steady = clock is own and sequence.once_a_day
+        for starts in [first] if is_steady else sequence.start_ranges(first[0], first[0] + _YEAR * DAY):
+            time = clock.wall(starts[0]) % DAY
+            yield time, time + starts[-1] - starts[0] + sequence.length
+
+    @cached_property
+    def hours(self) -> tuple[int, int]:
+        timed = (each for each in self._calendar.series if not any(part.details.all_day for part in each.parts))
+        uses = [use for series in timed for use in self.uses(series)]
+        return min((start for start, _ in uses), default=0), max((end for _, end in uses), default=DAY)
+
+    @cached_property
+    def weekdays(self) -> set[int]:
+        return {weekday for series in self._calendar.series for weekday in self.weekdays_of(series)}
+
+    def weekdays_of(self, series: Series) -> set[int]:
+        sequences = (each for part in series.parts for each in sequences_of(part, self._scope.since))
+        since = self._scope.since
+        return {
+            (starts[0] + each.offset) // DAY % 7
+            for each in sequences
+            for starts in each.start_ranges(max(since, each.first * DAY), (max(since // DAY, each.first) + _YEAR) * DAY)
+        }
+
+    @cached_property
+    def rooms(self) -> list[str]:
+        spellings: dict[str | None, str] = {}
+        for _, part in self._calendar.parts():
+            if room := room_of(part.details.location):
+                spellings.setdefault(room, part.details.location)
+        return sorted(spellings.values())
+
+
+def room_of(location: str) -> str | None:
+    """Its key, if it takes just one place."""
+    whole = [key for key, share in places_in(location).items() if not share.in_part]
+    return whole[0] if len(whole) == 1 else None
+
+
+def moves_of(
+    copies: list[Series], habits: Habits, leeway: Leeway, scope: Scope, *, writable: bool = True
+) -> list[Option]:
+    """Other rooms first, then shifts. Without `writable`, also those that its format cannot say."""
+    is_job = all(each.origin and each.origin.is_job for each in copies)
+    rooms_before = [room_before_next(each, scope.since) for each in copies]
+    if None in rooms_before:
+        return []
+    earliest = -min(each or 0 for each in rooms_before)
+    shifts = [each for each in _in_hours(copies, habits, leeway, is_job) if each >= earliest or (is_job and writable)]
+    places = {part.details.location for each in copies for part in each.parts}
+    own = room_of(places.pop()) if leeway.rooms and len(places) == 1 else None
+    moves = [
+        *((0, room) for room in (habits.rooms if own else ()) if room_of(room) != own),
+        *((each, None) for each in shifts),
+    ]
+    if not writable:
+        return [Option(copies, scope.since, shift, room) for shift, room in moves]
+    if all(map(keeps_past, copies)):
+        return [
+            Option(copies, scope.since, *move) for move in moves if all(can_write(each, move[0]) for each in copies)
+        ]
+    # Every 15 minutes, 15 minutes later, is what it was.
+    distinct: dict[object, Option | None] = {copies[0].parts: None}
+    for shift, room in moves if len(copies) == 1 else ():
+        if series := rescheduled(copies[0], shift, room):
+            distinct.setdefault(series.parts, Option(copies, scope.since, shift, room, [series]))
+    return list(filter(None, distinct.values()))
+
+
+def _in_hours(copies: Sequence[Series], habits: Habits, leeway: Leeway, is_job: bool) -> list[int]:
+    shifts, hours = leeway.shifts(), parse_hours(leeway.hours)
+    if leeway.hours == "any" or (hours is None and is_job):
+        return shifts
+    if hours is None and leeway.step % DAY == 0:
+        own = {weekday for each in copies for weekday in habits.weekdays_of(each)}
+        return [each for each in shifts if {(weekday + each // DAY) % 7 for weekday in own} <= habits.weekdays]
+    uses = [use for each in copies for use in habits.uses(each)]
+    if not uses:
+        return []
+    opens, closes = hours or habits.hours
+    low, latest = opens - min(start for start, _ in uses), max(start for start, _ in uses)
+    high = min(closes - max(end for _, end in uses), DAY - 1 - latest)
+    return [each for each in shifts if low <= each <= high]

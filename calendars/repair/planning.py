@@ -1,0 +1,183 @@
+"""The fewest changes that clear a whole schedule forever."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from time import monotonic
+
+from calendars.doubts import merged
+from calendars.errors import InvalidValueError, LimitError
+from calendars.limits import MAX_ROOM_OPTIONS
+from calendars.meetings import by_meeting
+from calendars.model import Calendar, Series
+from calendars.repair.cluster import Cluster, Setting
+from calendars.repair.demands import Demand
+from calendars.repair.options import Habits, Leeway, Option, moves_of, parse_hours, room_of
+from calendars.repair.report import Plan, leftovers_of, moves_in_words
+from calendars.rules import Inside, Rule, RuleResult, check_rule
+from calendars.time import scope_of, seconds_of
+from calendars.words import matches_pattern, nearest_words
+
+
+def plan(
+    rules: Mapping[str, Rule],
+    calendars: Mapping[str, Calendar],
+    *,
+    since: datetime,
+    until: datetime | None = None,
+    tz: str | None = None,
+    step: timedelta = timedelta(minutes=15),
+    within: timedelta = timedelta(hours=12),
+    hours: str = "auto",
+    keep: Collection[str] = (),
+    move: Collection[str] | None = None,
+    rooms: bool = False,
+    seconds: float = 30,
+    progress: Callable[[int, int], None] | None = None,
+) -> Plan:
+    """The moves that leave the fewest faults, then change the fewest series, then shift them least.
+
+    `keep` has patterns of titles or UIDs that stay, and `move` names the only calendars that may change. After
+    about `seconds` it gives the best so far. `progress` is called with the clusters done and in all.
+    """
+    deadline, scope = monotonic() + seconds, scope_of(since, until, tz)
+    leeway = Leeway(seconds_of(step), seconds_of(within), hours, rooms)
+    leeway.shifts()
+    parse_hours(hours)
+    calendars = {name: _named(name, calendar) for name, calendar in calendars.items()}
+    _require_known(calendars, keep, move)
+
+    def check(rule: Rule, those: Mapping[str, Calendar]) -> RuleResult:
+        return check_rule(rule, those, since=since, until=until, tz=tz or "UTC")
+
+    demands = [Demand(name, rule, calendars, scope.since) for name, rule in rules.items()]
+    before = {each: check(each.rule, calendars) for each in demands}
+    setting = Setting(
+        calendars, {each for each in demands if before[each].status == "violated"}, scope, leeway.step, check
+    )
+    meetings = list(_meetings(demands, setting, leeway, keep, move)) if setting.violated else []
+    # Rooms join all into one cluster. If that is too large, only some are tried.
+    is_optimal = sum(each.location is not None for options in meetings for each in options) <= MAX_ROOM_OPTIONS
+    if not is_optimal:
+        meetings = _with_few_rooms(meetings)
+    clusters = sorted(_clusters(meetings, demands, setting), key=lambda cluster: cluster.size)
+    for done, cluster in enumerate(clusters):
+        if progress:
+            progress(done, len(clusters))
+        # Most need far less than an even share, so each may take several.
+        left = len(clusters) - done
+        end = monotonic() + (deadline - monotonic()) * min(1, max(8 / left, 0.02), 1 if left == 1 else 0.6)
+        is_optimal &= cluster.solve(partial(_seconds_until, end))
+    taken = [each for cluster in clusters for each in cluster.best if each.is_move]
+    new = {old: new for each in taken for old, new in zip(each.copies, each.series, strict=True)}
+    repaired = {
+        name: replace(each, series=tuple(new.get(old, old) for old in each.series)) for name, each in calendars.items()
+    }
+    after = {each: check(each.rule, repaired) if taken else before[each] for each in demands}
+    statuses = {result.status for result in after.values()}
+    movable = {series for options in meetings if options[1:] for series in options[0].copies}
+    return Plan(
+        "partial" if "violated" in statuses else "unknown" if "unknown" in statuses else "clear",
+        is_optimal,
+        moves_in_words(taken, before, after, scope),
+        leftovers_of(after, movable | set(new.values()), leeway, is_optimal=is_optimal),
+        merged(warning for result in after.values() for warning in result.warnings),
+    )
+
+
+def _seconds_until(end: float) -> float:
+    return end - monotonic()
+
+
+def _named(name: str, calendar: Calendar) -> Calendar:
+    """Selectors know a calendar by its key."""
+    if calendar.name == name:
+        return calendar
+    return replace(calendar, name=name, series=tuple(replace(each, calendar=name) for each in calendar.series))
+
+
+def _require_known(calendars: Mapping[str, Calendar], keep: Collection[str], move: Collection[str] | None) -> None:
+    """A slip in a name must not let that move which was meant to stay."""
+    everything = [series for calendar in calendars.values() for series in calendar.series]
+    for pattern in keep:
+        if not any(_is_kept(series, [pattern]) for series in everything):
+            hint = nearest_words(pattern, {series.summary for series in everything})
+            raise InvalidValueError(f"no title or UID matches {pattern[:80]!r}, which is to be kept.{hint}")
+    for name in move or ():
+        if name not in calendars:
+            raise InvalidValueError(f"no rule names a calendar {name[:80]!r}.{nearest_words(name, calendars)}")
+
+
+def _is_kept(series: Series, patterns: Collection[str]) -> bool:
+    return any(
+        each == series.uid or matches_pattern(each, series.summary) or matches_pattern(each, series.uid)
+        for each in patterns
+    )
+
+
+def _meetings(
+    demands: list[Demand], setting: Setting, leeway: Leeway, keep: Collection[str], move: Collection[str] | None
+) -> Iterator[list[Option]]:
+    """Each as its options, with the one of no move first."""
+    scope, windows = setting.scope, {series for demand in demands for series in demand.referred_to}
+    habits = {name: Habits(calendar, scope) for name, calendar in setting.calendars.items()}
+
+    def may_move(series: Series) -> bool:
+        is_allowed = (move is None or series.calendar in move) and series not in windows and not _is_kept(series, keep)
+        return is_allowed and any(demand.may_move(series, is_named=move is not None) for demand in demands)
+
+    for parts in by_meeting(each for calendar in setting.calendars.values() for each in calendar.parts()):
+        copies = list(dict.fromkeys(series for series, _ in parts))
+        try:
+            moves = moves_of(copies, habits[copies[0].calendar], leeway, scope) if all(map(may_move, copies)) else []
+        except LimitError:
+            moves = []
+        yield [Option(copies, scope.since), *moves]
+
+
+def _with_few_rooms(meetings: list[list[Option]]) -> list[list[Option]]:
+    """Each may go only to the rooms that are next to its own by name, which keeps the clusters small."""
+    rooms = sorted({each.location for options in meetings for each in options if each.location})
+    blocks = {room_of(room): index // 3 for index, room in enumerate(rooms)}
+
+    def is_near(option: Option) -> bool:
+        own = option.copies[0].parts[0].details.location
+        return option.location is None or blocks.get(room_of(own)) == blocks[room_of(option.location)]
+
+    return [list(filter(is_near, options)) for options in meetings]
+
+
+def _clusters(meetings: Sequence[list[Option]], demands: list[Demand], setting: Setting) -> Iterator[Cluster]:
+    """Two that can move are in one cluster if a rule could compare them. One that cannot is in each that it touches."""
+    keys = [_keys(options, demands) for options in meetings]
+    members = defaultdict(list)
+    for number, own in enumerate(keys):
+        for key in own:
+            members[key].append(number)
+    placed: set[int] = set()
+    for first in (number for number, options in enumerate(meetings) if options[1:] and number not in placed):
+        found, waiting, shared = {first}, [first], set[tuple[Demand, Hashable]]()
+        while waiting:
+            new_keys = keys[waiting.pop()] - shared
+            shared |= new_keys
+            others = {number for key in new_keys for number in members[key]} - found
+            found |= others
+            waiting += [number for number in others if meetings[number][1:]]
+        placed |= found
+        own_demands = [each for each in demands if any(key[0] is each for key in shared)]
+        if not setting.violated.isdisjoint(own_demands):
+            yield Cluster([meetings[number] for number in sorted(found)], own_demands, setting)
+
+
+def _keys(options: list[Option], demands: list[Demand]) -> set[tuple[Demand, Hashable]]:
+    rooms = {each.location for each in options}
+    return {
+        (demand, options[0] if isinstance(demand.rule, Inside) else seat.group)
+        for series in options[0].copies
+        for details in {part.details for part in series.parts}
+        for room in rooms
+        for demand in demands
+        for seat in demand.seats(series, details if room is None else details._replace(location=room))
+    }

@@ -1,0 +1,64 @@
+"""Suggestions that keep to rules."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+from calendars.model import Calendar, Series, SeriesPart
+from calendars.repair.options import Habits, Leeway, Option, moves_of
+from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
+from calendars.rules import Inside, Never, Rule, Selection, check_rule, names_pairs
+from calendars.time import END_OF_TIME, Scope, seconds_of, utc_of
+
+_MOST_ROOMS = 2
+
+
+def suggest_under_rules(
+    copies: list[Series],
+    rules: Iterable[Rule],
+    calendars: Mapping[str, Calendar],
+    scope: Scope,
+    leeway: Leeway,
+    most: int,
+) -> list[Suggestion]:
+    """The nearest moves that leave the meeting in no conflict and inside its windows, and break no other rule."""
+    named = [rule for rule in rules if any(each.calendar in own.calendars for each in copies for own in rule.selectors)]
+    sieves = [sieve for rule in named if names_pairs(rule) for sieve in _apart(copies, rule, calendars, scope)]
+    sieves += [_kept(copies, rule, calendars, scope) for rule in named if not names_pairs(rule)]
+    moves = moves_of(copies, Habits(calendars[copies[0].calendar], scope), leeway, scope, writable=False)
+    shifts = [Option(copies, scope.since), *(each for each in moves if each.location is None)]
+    rooms = nearest([each for each in moves if each.location is not None], sieves, scope, _MOST_ROOMS)
+    return rooms + nearest(shifts, sieves, scope, most)
+
+
+def _apart(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Iterator[Sieve]:
+    assert isinstance(rule, Never), "it names pairs"
+    selections = [Selection(selector, calendars) for selector in rule.selectors]
+    until = scope.since + seconds_of(rule.horizon) if rule.horizon else END_OF_TIME
+    for own in selections:
+        rivals = [each for other in selections if other is not own or not selections[1:] for each in other.parts]
+        yield clear_of(
+            copies[0], rivals, replace(scope, gap=seconds_of(rule.gap), until=until), rule.per, partial(_picks, own)
+        )
+
+
+def _picks(selection: Selection, row: SeriesPart) -> bool:
+    series, part = row
+    return series.calendar in selection.selector.calendars and selection.may_pick(series.uid, [part.details])
+
+
+def _kept(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Sieve:
+    def faults(option: Option) -> set[Series | None]:
+        new = dict(zip(copies, option.series, strict=True))
+        those = {
+            name: replace(each, series=tuple(new.get(old, old) for old in each.series))
+            for name, each in calendars.items()
+        }
+        result, old = check_rule(rule, those, since=utc_of(scope.since)), dict(zip(option.series, copies, strict=True))
+        if isinstance(rule, Inside) and result.offenders:
+            return {old.get(each.series, each.series) for each in result.offenders}
+        return {None} if result.status == "violated" else set()
+
+    # What is wrong already, and not with this meeting, is no reason to refuse a move.
+    excused = faults(Option(copies, scope.since)) - set(copies)
+    return lambda options: (each for each in options if faults(each) <= excused)

@@ -1,0 +1,71 @@
+"""The options of a plan, and the proof that what is written is what was planned."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import Field
+
+from calendars import Calendar, Notice, Plan, check_rule, plan
+from calendars.repair import parse_hours
+from service.config.base import Definition, Duration, PositiveDuration, Texts, checked_by
+from service.config.rule import RuleDefinition
+from service.errors import DefinitionError
+from service.times import parse_duration
+
+Hours = Annotated[str, checked_by(parse_hours)]
+
+
+class PlanOptions(Definition):
+    step: PositiveDuration = "15m"
+    within: Duration = "12h"
+    hours: Hours = "auto"
+    keep: Texts = Field(default=[])
+    move: Texts = Field(default=[])
+    rooms: bool = False
+    seconds: float = Field(default=30, gt=0, le=86_400)
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is to be repaired. `tz` is None where each event keeps to its own zone."""
+
+    rules: Mapping[str, RuleDefinition]
+    calendars: Mapping[str, Calendar]
+    since: datetime
+    until: datetime | None
+    tz: str | None
+    added: Sequence[str] = ()
+    doubts: Sequence[Notice] = ()
+
+    def plan(self, options: PlanOptions, progress: Callable[[int, int], None] | None = None) -> Plan:
+        found = plan(
+            {name: rule.rule(self.added) for name, rule in self.rules.items()},
+            self.calendars,
+            since=self.since,
+            until=self.until,
+            tz=self.tz,
+            step=parse_duration(options.step),
+            within=parse_duration(options.within),
+            hours=options.hours,
+            keep=options.keep,
+            move=options.move or None,
+            rooms=options.rooms,
+            seconds=options.seconds,
+            progress=progress,
+        )
+        doubts = [*self.doubts, *(doubt for name, rule in self.rules.items() for doubt in rule.doubts(name))]
+        status = "unknown" if doubts and found.status == "clear" else found.status
+        return replace(found, status=status, warnings=found.warnings + doubts)
+
+    def require_as_planned(self, read_back: Mapping[str, Calendar], remaining: int) -> None:
+        """Raises `DefinitionError` if the calendars, as read from what was written, have more faults than that."""
+        calendars, faults = {**self.calendars, **read_back}, 0
+        for rule in self.rules.values():
+            result = check_rule(
+                rule.rule(self.added), calendars, since=self.since, until=self.until, tz=self.tz or "UTC"
+            )
+            faults += len(result.conflicts) + len(result.offenders) or result.status != "ok"
+        if faults > remaining:
+            raise DefinitionError("read back, the changed files do not check as planned, so nothing was handed over")
