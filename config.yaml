@@ -32,3 +32,6 @@ rules:
 
 gates:
   deploys: {open: office-hours, closed: {calendar: holidays, free: true}}
+
+server:
+  examples: true

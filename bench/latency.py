@@ -1,6 +1,7 @@
 """Measures feed and gate requests on loopback with campus loaded, at rest and while its rule is being checked."""
 
 import os
+import re
 import secrets
 import subprocess
 import sys
@@ -53,7 +54,26 @@ def _measure(api: httpx.Client) -> list[str]:
         slowest = quantiles(busy, n=100)[98]
         print_row(name, *(f"{each:.1f} ms" for each in (median(at_rest), median(busy), slowest)))
         misses += [name] * (max(median(at_rest), median(busy)) >= _SLOWEST_MEDIAN or slowest >= _SLOWEST_99TH)
-    return misses
+    return misses + _measure_pages(api)
+
+
+def _measure_pages(api: httpx.Client) -> list[str]:
+    """As a visitor who has signed in. The first visit to a page that reads the calendar is left out."""
+    site, token = str(api.base_url).partition("/api/")[0], api.headers["Authorization"].split()[-1]
+    [csrf] = re.findall(r'name="csrf_token" value="([^"]+)"', api.get(f"{site}/sign-in").text)
+    api.post(f"{site}/sign-in", data={"csrf_token": csrf, "token": token})
+    finding = api.get("/findings").json()["findings"][0]["id"]
+    paths = (
+        "/", "/findings", "/findings?shared=Room+1", f"/findings/{finding}", "/calendars", "/calendars/campus",
+        "/added?name=campus", "/rules", "/rules/conflicts", "/week?calendar=campus&shared=Room+1", "/compare", "/plan",
+    )  # fmt: skip
+    print_head("Page", "First visit", "Median after that")
+    medians = {}
+    for path in paths:
+        first, *later = (api.get(site + path).raise_for_status().elapsed.total_seconds() * 1000 for _ in range(8))
+        medians[path] = median(later)
+        print_row(path, f"{first:.0f} ms", f"{medians[path]:.0f} ms")
+    return [path for path in paths if medians[path] >= _SLOWEST_99TH]
 
 
 def _during_checks(api: httpx.Client, path: str) -> list[float]:

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Any, Self
 
@@ -57,6 +58,9 @@ class Service:
         self.database.close()
 
     def web_server(self, listener: socket.socket) -> Any:
+        host, port = listener.getsockname()[:2]
+        if not ip_address(host).is_unspecified:
+            self.context.listening_at = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         return create_server(
             self.app,
             sockets=[listener],

@@ -1,10 +1,18 @@
 """The conflicts among calendars, with their reasons."""
 
-from calendars.conflicts.conflict import Conflict, Report, Status, Undecided, first_as_iso, first_overlap
+from calendars.conflicts.conflict import (
+    Conflict,
+    Report,
+    Status,
+    Undecided,
+    first_as_iso,
+    first_overlap,
+    shared_by_both,
+)
 from calendars.conflicts.find import find_conflicts, report_on, warnings_in_check
 from calendars.conflicts.repeats import ONCE_IN_RANGE, ONLY_ONCE
 
 __all__ = [
     "ONCE_IN_RANGE", "ONLY_ONCE", "Conflict", "Report", "Status", "Undecided", "find_conflicts", "first_as_iso",
-    "first_overlap", "report_on", "warnings_in_check",
+    "first_overlap", "report_on", "shared_by_both", "warnings_in_check",
 ]  # fmt: skip

@@ -79,6 +79,11 @@ def first_overlap(conflict: Conflict) -> Overlap:
     return conflict._firsts[0]
 
 
+def shared_by_both(conflict: Conflict) -> list[str]:
+    """With `per`: every value in which they meet, and not only that of the first overlap."""
+    return list(dict.fromkeys(first.a.shared for first in conflict._firsts if first.a.shared))
+
+
 def first_as_iso(conflict: Conflict) -> tuple[str, str]:
     """`first` as text, for long reports: making datetimes only to print them would be a tenth of a check."""
     first, iso = conflict._firsts[0], conflict._zone.iso

@@ -9,7 +9,7 @@ import click
 from calendars.conflicts import Conflict, Report, Undecided
 from calendars.model import Calendar, Series, job_place, quoted
 from calendars.sharing import Per, shared_values
-from calendars.time import wall_of
+from calendars.time import instant_of, wall_of
 from calendars.words import plural, wall_span_words, wall_words
 from service.cli.output import cut, print_warnings, printable, say
 
@@ -29,9 +29,14 @@ def print_report(
     show_all: bool,
 ) -> None:
     print_warnings(report.warnings, show_all)
-    for conflict in cut(report.conflicts, show_all, "conflicts"):
-        _print_conflict(conflict)
+    counts, heading = Counter(conflict.shared for conflict in report.conflicts), None
+    worst_first = sorted(report.conflicts, key=lambda each: (-counts[each.shared], each.shared or ""))
+    for conflict in cut(worst_first, show_all, "conflicts"):
+        if conflict.shared != heading:
+            say(f"{(heading := conflict.shared)}: {plural(counts[heading], 'conflict')}", bold=True, color="red")
+        _print_conflict(conflict, "  " if heading else "", with_shared=False)
         say()
+    _print_worst_jobs(report.conflicts)
     _print_undecided(report.undecided, show_all)
     reach = f"from {wall_words(wall_of(since))}" + (f" to {wall_words(wall_of(until))}" if until else " on, forever")
     among = f"among {report.compared:,} series{f' (per {per})' if per else ''}, {reach}."
@@ -51,6 +56,11 @@ def print_report(
     if cancelled := sum(calendar.cancelled for calendar in calendars):
         say(f"{plural(cancelled, 'cancelled or declined event')} left out.")
     _print_idle(calendars)
+    if report.conflicts and not per:
+        from calendars.explain import looks_like
+
+        if any(looks_like(calendar, instant_of(since)) == "rooms" for calendar in calendars):
+            say("These look like bookings of several rooms. Add --per location to compare each room by itself.")
     everything = (series for calendar in calendars for series in calendar.series)
     if unplaced := sum(not any(shared_values(part.details, per) for part in each.parts) for each in everything):
         say(f"{plural(unplaced, 'event')} with no {per} left out.")
@@ -86,6 +96,15 @@ def print_results(
     _print_idle(calendars)
 
 
+def _print_worst_jobs(conflicts: list[Conflict]) -> None:
+    counts = Counter(
+        series for each in conflicts for series in {each.a, each.b} if series.origin and series.origin.is_job
+    )
+    if len(counts) > 2:
+        worst = sorted(counts, key=lambda series: (-counts[series], series.uid))[:5]
+        say("Most conflicts: " + ", ".join(f"{quoted(each)}{_where(each)} {counts[each]:,}" for each in worst) + ".")
+
+
 def _print_idle(calendars: list[Calendar]) -> None:
     if idle := sum(calendar.idle for calendar in calendars):
         say(f"{plural(idle, 'job')} left out: suspended, or with no calendar time.")
@@ -97,10 +116,10 @@ def _where(series: Series, *, with_calendar: bool = False) -> str:
     return f" ({series.calendar})" if with_calendar else ""
 
 
-def _print_conflict(conflict: Conflict, indent: str = "") -> None:
+def _print_conflict(conflict: Conflict, indent: str = "", *, with_shared: bool = True) -> None:
     a, b = conflict.a, conflict.b
     names = [quoted(each) + _where(each, with_calendar=a.calendar != b.calendar) for each in (a, b)]
-    shared = f", both with {conflict.shared}" if conflict.shared else ""
+    shared = f", and both need {conflict.shared}" if conflict.shared and with_shared else ""
     say(f"{indent}{names[0]} clashes with {'itself' if a is b else names[1]}{shared}", bold=True)
     start, end = conflict.first
     say(f"{indent}  first    {wall_span_words(wall_of(start), wall_of(end))} ({conflict.zone_name})")

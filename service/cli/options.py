@@ -10,7 +10,7 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 files = click.argument("files", nargs=-1, metavar="FILE...")
 config = click.option("--config", type=click.Path(path_type=Path), help="Take the calendars from this config.yaml.")
-since = click.option("--from", "since", metavar="TIME", help="Start here, as ISO 8601.  [default: now]")
+since = click.option("--from", "since", metavar="TIME", help="Start here, such as 2027-01-04.  [default: now]")
 tz = click.option("--tz", metavar="ZONE", help="The zone for all-day and floating times, and for the output.")
 gap = click.option("--gap", metavar="DURATION", help="Lengthen every occurrence by this, such as 15m.")
 per = click.option(

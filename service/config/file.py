@@ -40,6 +40,7 @@ class ServerSettings(Definition):
     proxies: int = Field(default=0, ge=0)
     allow_networks: Annotated[list[Annotated[str, checked_by(ip_network)]], BeforeValidator(listed)] = []
     sign_in_link: bool = True
+    examples: bool = False
     check_every: PositiveDuration = "15m"
     check_timeout: PositiveDuration = "5m"
     fetch_timeout: PositiveDuration = "60s"

@@ -28,6 +28,7 @@ from service.times import duration_doubts, parse_duration
 
 # In the service, this stands for all calendars that were added through the page or the API.
 ADDED = "@added"
+BUILT_IN_RULE = "conflicts"
 
 _KINDS = ("never", "each", "covered", "at_most", "together")
 _OPTIONS = {
@@ -43,6 +44,7 @@ _OPTIONS = {
 
 class SelectorDefinition(Definition):
     calendar: Texts = Field(min_length=1)
+    but: Texts = Field(default=[], alias="except")
     summary: Texts = []
     category: Texts = []
     location: Texts = []
@@ -53,6 +55,7 @@ class SelectorDefinition(Definition):
 
     def selector(self, added: Sequence[str]) -> Selector:
         names = [name for given in self.calendar for name in (added if given == ADDED else [given])]
+        names = [name for name in names if name not in self.but]
         fields = (self.summary, self.category, self.location, self.attendee, self.uid)
         summary, category, location, attendee, uid = map(tuple, fields)
         return Selector(tuple(names), summary, category, location, attendee, uid, self.free, self.outside)

@@ -19,8 +19,9 @@ _REFRESH_HOURS = 1
 _END = b"END:VCALENDAR\r\n"
 
 
-def ics_feed(name: str, topics: list[Topic], versions: Versions) -> bytes:
-    events, left_out = _share_room(topics, versions)
+def ics_feed(name: str, topics: list[Topic], versions: Versions, site: str | None = None) -> bytes:
+    """`site` is where the pages are."""
+    events, left_out = _share_room(topics, versions, site)
     note = None
     if left_out:
         unseen = sum(not shown for _, shown in left_out)
@@ -28,12 +29,14 @@ def ics_feed(name: str, topics: list[Topic], versions: Versions) -> bytes:
         note += f" It has none for {plural(unseen, 'finding')}: see Coincide for those." if unseen else ""
         start = min(start for start, _ in left_out)
         topic = Topic(short_hash(name, "left out"), f"{name}: some entries are left out", note, [])
-        events.append((start, _event(topic, topic.id, start, start + 900, versions)))
+        events.append((start, _event(topic, topic.id, start, start + 900, versions, None)))
     head = _frame(name, note).to_ical().removesuffix(_END)
     return b"".join([head, *(event for _, event in sorted(events)), _END])
 
 
-def _share_room(topics: list[Topic], versions: Versions) -> tuple[list[tuple[int, bytes]], list[tuple[int, int]]]:
+def _share_room(
+    topics: list[Topic], versions: Versions, site: str | None
+) -> tuple[list[tuple[int, bytes]], list[tuple[int, int]]]:
     """Each topic takes one event in turn, so that a daily clash cannot crowd out one that is years away.
 
     Returns the events by their start, and for each topic that was cut, its next start and how many it has.
@@ -45,7 +48,7 @@ def _share_room(topics: list[Topic], versions: Versions) -> tuple[list[tuple[int
         span = next(times, None)
         if span and room > 0 and shown < MOST_TIMES:
             uid = topic.id if span[0] == topic.cut_at else f"{topic.id}-{span[0]}"
-            event = _event(topic, uid, *span, versions)
+            event = _event(topic, uid, *span, versions, site)
             room -= len(event)
             events.append((span[0], event))
             waiting.append((topic, times, shown + 1))
@@ -54,8 +57,8 @@ def _share_room(topics: list[Topic], versions: Versions) -> tuple[list[tuple[int
     return events, left_out
 
 
-def _event(topic: Topic, uid: str, start: int, end: int, versions: Versions) -> bytes:
-    version = versions.of(uid, start, end, topic.title, topic.text)
+def _event(topic: Topic, uid: str, start: int, end: int, versions: Versions, site: str | None) -> bytes:
+    version = versions.of(uid, start, end, topic.title, topic.text, *filter(None, [topic.room]))
     event = Event()
     event.add("uid", f"{uid}@coincide")
     event.add("dtstamp", from_unix(version.modified))
@@ -64,6 +67,10 @@ def _event(topic: Topic, uid: str, start: int, end: int, versions: Versions) -> 
     event.add("dtend", from_unix(end))
     event.add("summary", topic.title)
     event.add("description", topic.text)
+    if topic.room:
+        event.add("location", topic.room)
+    if site and topic.is_finding:
+        event.add("url", f"{site.rstrip('/')}/findings/{topic.id}")
     event.add("transp", "TRANSPARENT")
     event.add("x-microsoft-cdo-busystatus", "FREE")
     return bytes(event.to_ical())

@@ -27,7 +27,7 @@ def publish(name: str, topics: list[Topic], stored_versions: dict[str, Any], now
     versions = Versions(stored_versions, now)
     entries = entries_of(name, topics, versions, site)
     bodies = {
-        "ics": ics_feed(name, topics, versions),
+        "ics": ics_feed(name, topics, versions, site.url or site.listening_at),
         "atom": atom_feed(name, entries, versions, site),
         "json": json_feed(name, entries),
     }

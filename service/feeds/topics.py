@@ -8,7 +8,7 @@ from calendars.time import DAY, instant_of, zone_named
 from calendars.words import span_words
 from service.config.rule import RuleDefinition
 from service.findings.coming import Coming
-from service.findings.finding import CONFLICT, Finding, short_hash
+from service.findings.finding import ACKNOWLEDGED, CONFLICT, Finding, short_hash
 from service.findings.from_results import Seen
 from service.times import from_unix, unix_of
 
@@ -28,6 +28,7 @@ class Topic:
     listed: bool = True
     # A time that starts here began longer ago than is known, so its start cannot name it.
     cut_at: int | None = None
+    room: str = ""
 
 
 def topics_of(
@@ -38,13 +39,18 @@ def topics_of(
     for finding, times in sorted(findings, key=lambda each: (each.finding.start or 0, each.finding.id)):
         start, end = finding.start, finding.end
         own = [(today, today + DAY) if start is None or end is None else (start, end)]
-        topics.append(
-            Topic(finding.id, *_wording(finding, hidden=rule.hide_titles), times or own, cut_at=coming.earliest)
-        )
+        topics.append(topic_of(finding, rule, times or own, coming.earliest))
     if rule.together and result.first and result.status == "ok":
         first = unix_of(result.first.start), unix_of(result.first.end)
         topics += _stretches(name, coming.spans or [first], coming.earliest, tz)
     return topics
+
+
+def topic_of(finding: Finding, rule: RuleDefinition, times: Iterable[tuple[int, int]], cut_at: int | None) -> Topic:
+    title, text = _wording(finding, hidden=rule.hide_titles)
+    room = "" if rule.hide_titles else finding.pair.get("room", "")[:200]
+    title = f"{title} (acknowledged)" if finding.state == ACKNOWLEDGED else title
+    return Topic(finding.id, title, text, times, cut_at=cut_at, room=room)
 
 
 def _wording(finding: Finding, *, hidden: bool) -> tuple[str, str]:
@@ -55,7 +61,7 @@ def _wording(finding: Finding, *, hidden: bool) -> tuple[str, str]:
         return finding.title, finding.reason[:_LONGEST_TEXT]
     if hidden:
         return "Conflict", f"Two events overlap {finding.pair['repeats']}."
-    shared = f"Both are with {finding.pair['shared'][:120]}. " if finding.pair["shared"] else ""
+    shared = f"Both need {finding.pair['shared'][:120]}. " if finding.pair["shared"] else ""
     places = f" See {' and '.join(finding.places)}." if finding.places else ""
     return f"Conflict: {finding.title}", (shared + finding.reason + places)[:_LONGEST_TEXT]
 

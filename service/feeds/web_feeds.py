@@ -18,6 +18,7 @@ class Site(NamedTuple):
 
     url: str | None
     mark: str
+    listening_at: str | None = None
 
 
 class FeedEntry(NamedTuple):

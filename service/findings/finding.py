@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
+from calendars.words import comparable
 from service.times import from_unix
 from service.wire import ConflictJson, OffenderJson, SeriesJson, SpanJson
 
@@ -23,6 +24,7 @@ class FindingJson(TypedDict):
     first: SpanJson | None
     a: SeriesJson | None
     b: SeriesJson | None
+    shared: str | None
     opened_at: str
     changed_at: str
 
@@ -37,7 +39,8 @@ class Finding:
     # Its next or current occurrence.
     start: int | None
     end: int | None
-    # For a conflict: the series `a` and `b`, what they have `shared`, and how often it `repeats`.
+    # For a conflict: the series `a` and `b`, what they have `shared`, and how often it `repeats`; its `groups`,
+    # its `room` and its `organizers`.
     # For an offender of an `inside` rule: its series, as `a`.
     pair: dict[str, Any]
     # What the next check compares with, to tell a change from the passing of time. See `tracking`.
@@ -59,7 +62,12 @@ class Finding:
     @property
     def search_text(self) -> str:
         series = (each[key] for each in self.series for key in ("calendar", "uid"))
-        return " ".join([self.title, self.pair.get("shared") or "", *series]).casefold()
+        return " ".join([self.title, self.pair.get("shared") or "", *series, *map(group_mark, self.groups)]).casefold()
+
+    @property
+    def groups(self) -> list[str]:
+        """The rooms or people that it is about, or else the jobs."""
+        return list(self.pair.get("groups", ()))
 
     def span_json(self, tz: str) -> SpanJson | None:
         if self.start is None or self.end is None:
@@ -88,6 +96,7 @@ class Finding:
             "first": self.span_json(tz),
             "a": self.pair.get("a"),
             "b": self.pair.get("b"),
+            "shared": self.pair.get("shared"),
             "opened_at": from_unix(self.opened_at, tz).isoformat(),
             "changed_at": from_unix(self.changed_at, tz).isoformat(),
         }
@@ -98,6 +107,12 @@ class Change(NamedTuple):
 
     event: Literal["opened", "changed", "reminder", "resolved"] | None
     finding: Finding
+
+
+def group_mark(value: str) -> str:
+    """A word for the search text that only this room or person has. No title can hold it, nor a search match it."""
+    digits = short_hash(comparable(value).removeprefix("mailto:"))[:16]
+    return "\x01" + "".join(chr(0xE000 + int(digit, 16)) for digit in digits)
 
 
 def short_hash(*parts: object) -> str:

@@ -7,10 +7,12 @@ from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
 
 from calendars import Conflict, RuleResult, Series
+from calendars.conflicts import shared_by_both
 from calendars.doubts import doubt_words
 from calendars.model import Recurrence, Single, title_of
 from calendars.recurrence import with_days_from
 from calendars.rules import Offender
+from calendars.sharing import places_in
 from calendars.time import DAY
 from service.config.rule import RuleDefinition
 from service.findings.coming import Coming, year_ahead
@@ -33,7 +35,9 @@ def findings_of(
     name: str, rule: RuleDefinition, result: RuleResult, coming: list[Coming], now: int, doubt: str | None = None
 ) -> list[Seen]:
     """`doubt` is why the rule's sources cannot be trusted, if they cannot. Two findings may still have one id."""
-    seen = [Seen(_conflict_finding(name, conflict), _times_of(conflict, now)) for conflict in result.conflicts]
+    seen = [
+        Seen(_conflict_finding(name, conflict, rule.per), _times_of(conflict, now)) for conflict in result.conflicts
+    ]
     if result.status == "violated" and not seen:
         offenders: Sequence[Offender | None] = result.offenders or [None]
         for offender, own in zip(offenders, coming, strict=True):
@@ -53,7 +57,7 @@ def _times_of(conflict: Conflict, now: int) -> Iterator[tuple[int, int]]:
         yield unix_of(start), unix_of(end)
 
 
-def _conflict_finding(rule: str, conflict: Conflict) -> Finding:
+def _conflict_finding(rule: str, conflict: Conflict, per: str | None) -> Finding:
     a, b = sorted((conflict.a, conflict.b), key=lambda series: (series.uid, series.calendar, series.first_start))
     first = next(conflict.overlaps())
     titles = [_shortened(title_of(series)) for series in (a, b)]
@@ -65,7 +69,8 @@ def _conflict_finding(rule: str, conflict: Conflict) -> Finding:
         reason=conflict.reason,
         start=unix_of(first.start),
         end=unix_of(first.end),
-        pair={"a": series_json(a), "b": series_json(b), "shared": conflict.shared, "repeats": conflict.repeats},
+        pair={"a": series_json(a), "b": series_json(b), "shared": conflict.shared, "repeats": conflict.repeats}
+        | _about(a, b, shared=shared_by_both(conflict), per=per),
         traits={"essence": short_hash(_timing(a), _timing(b)), **_identifying(a, b)},
     )
 
@@ -81,8 +86,23 @@ def _violation_finding(name: str, rule: RuleDefinition, result: RuleResult | Off
     if isinstance(result, Offender):
         series = result.series
         key, title = short_hash(name, VIOLATION, series.uid), f"{_shortened(title_of(series))} violates {name}"
-        pair, traits = {"a": series_json(series)}, traits | _identifying(series, demands=traits["essence"])
+        pair, traits = (
+            {"a": series_json(series)} | _about(series),
+            traits | _identifying(series, demands=traits["essence"]),
+        )
     return Finding(key, name, VIOLATION, title, result.reason, start, end, pair, traits)
+
+
+def _about(*series: Series, shared: Sequence[str] = (), per: str | None = None) -> dict[str, Any]:
+    """Without `per`, it belongs to each job, or to the rooms of its events."""
+    details = [part.details for each in series for part in each.parts[:1]]
+    rooms = [share.spelling for each in details for share in places_in(each.location).values() if not share.in_part]
+    jobs = [each.summary for each in series if each.origin and each.origin.is_job]
+    return {
+        "groups": list(dict.fromkeys(shared or jobs or rooms)),
+        "room": ", ".join(dict.fromkeys(filter(None, shared if per == "location" else rooms))),
+        "organizers": list(dict.fromkeys(filter(None, (each.organizer for each in details)))),
+    }
 
 
 def _identifying(*series: Series, demands: str = "") -> dict[str, Any]:

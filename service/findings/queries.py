@@ -1,5 +1,6 @@
 """Reads and writes findings."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 from sqlalchemy import Select, delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
+from calendars.words import comparable
 from service.errors import DefinitionError, NotFoundError
-from service.findings.finding import ACKNOWLEDGED, OPEN, RESOLVED, Change, Finding
+from service.findings.finding import ACKNOWLEDGED, CONFLICT, OPEN, RESOLVED, Change, Finding, group_mark
 from service.store.tables import FindingRow, RuleRow
 
 _COLUMNS = [getattr(FindingRow, field.name) for field in fields(Finding)]
@@ -24,6 +26,8 @@ class Filter:
     rule: str | None = None
     state: str | None = None
     search: str | None = None
+    # A room, person or job, exactly.
+    shared: str | None = None
 
 
 def _select(wanted: Filter) -> Select[*tuple[Any, ...]]:
@@ -31,6 +35,8 @@ def _select(wanted: Filter) -> Select[*tuple[Any, ...]]:
     query = query.where(FindingRow.state == wanted.state if wanted.state else FindingRow.state != RESOLVED)
     if wanted.rule:
         query = query.where(FindingRow.rule == wanted.rule)
+    if wanted.shared:
+        query = query.where(FindingRow.search_text.contains(group_mark(wanted.shared)))
     for word in (wanted.search or "").casefold().split()[:20]:
         query = query.where(FindingRow.search_text.contains(word, autoescape=True))
     return query
@@ -42,6 +48,12 @@ def matching(session: Session, wanted: Filter, offset: int = 0, limit: int | Non
     return [Finding(*row) for row in session.execute(query)]
 
 
+def without_series(session: Session, rule: str) -> list[Finding]:
+    """Those that are about the whole rule."""
+    rows = session.execute(_select(Filter(rule)).where(FindingRow.kind != CONFLICT))
+    return [finding for row in rows if not (finding := Finding(*row)).series]
+
+
 def soonest(session: Session, wanted: Filter) -> tuple[list[Finding], int]:
     """The first few, and how many there are in all."""
     return matching(session, wanted, 0, _SOONEST), count(session, wanted)
@@ -49,6 +61,14 @@ def soonest(session: Session, wanted: Filter) -> tuple[list[Finding], int]:
 
 def count(session: Session, wanted: Filter) -> int:
     return session.scalar(_select(wanted).with_only_columns(func.count(FindingRow.id))) or 0
+
+
+def worst_groups(session: Session, wanted: Filter) -> list[tuple[str, int]]:
+    """Each room, person or job with the number of its findings, most first."""
+    spellings: dict[str, str] = {}
+    rows = session.scalars(_select(wanted).with_only_columns(FindingRow.pair["groups"]))
+    counts = Counter(spellings.setdefault(comparable(each), each) for groups in rows for each in groups or ())
+    return sorted(counts.items(), key=lambda row: (-row[1], row[0]))
 
 
 def counts_by_rule(session: Session) -> dict[tuple[str, str], int]:

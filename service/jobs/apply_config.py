@@ -11,14 +11,14 @@ from sqlalchemy.orm import Session
 from calendars.errors import CoincideError
 from service.config.base import Definition
 from service.config.file import Config
-from service.config.rule import ADDED, RuleDefinition
+from service.config.rule import ADDED, BUILT_IN_RULE, RuleDefinition
 from service.errors import SetupError
 from service.sources.state import Reading, expiry_of, is_awaited, save_calendar
 from service.sources.stored_calendar import StoredCalendar
 from service.store import definitions
+from service.store.purposes import is_built_in
 from service.store.tables import SESSION_KEY, CalendarRow, GateRow, Named, RuleRow, SettingRow, TargetRow
 
-BUILT_IN_RULE = "conflicts"
 _BUILT_IN = RuleDefinition.parse({"never": [ADDED]}).stored()
 
 
@@ -53,7 +53,12 @@ def _make_way(session: Session, table: type[Named], given: Mapping[str, Definiti
     for row in definitions.all_of(session, table):
         if row.from_config and row.name not in given:
             definitions.remove(session, row)
-        elif not row.from_config and row.name in given and row.definition not in (_BUILT_IN, given[row.name].stored()):
+        elif (
+            not row.from_config
+            and row.name in given
+            and row.definition != given[row.name].stored()
+            and not is_built_in(row.definition)
+        ):
             raise SetupError(
                 f"the config defines the {table.noun} {row.name!r}, but one of that name was added through "
                 "the page or the API; rename it in the config, or remove the other first"

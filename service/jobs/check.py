@@ -87,7 +87,13 @@ def job_for(context: Context, session: Session, rule: RuleRow) -> Job:
         same_inputs=not rule.pending,
         now=now,
         tz=context.tz,
-        site=Site(context.settings.public_url, short_hash(session.get_one(SettingRow, SESSION_KEY).value)),
+        site=site_of(context, session),
+    )
+
+
+def site_of(context: Context, session: Session) -> Site:
+    return Site(
+        context.settings.public_url, short_hash(session.get_one(SettingRow, SESSION_KEY).value), context.listening_at
     )
 
 

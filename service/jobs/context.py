@@ -17,6 +17,8 @@ class Context:
         # The last good one. It is replaced whole when the file changes.
         self.config = config
         self.workers = Workers(parse_duration(self.settings.check_timeout).total_seconds())
+        # For links where there is no `public_url`.
+        self.listening_at: str | None = None
         # Tells the scheduler that there is work, so that it need not wait for its next look.
         self.wake: Callable[[], None] = lambda: None
 

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calendars import RuleResult
+from calendars import Calendar, LimitError, Never, RuleResult, check_rule
+from calendars.model import title_of
+from calendars.rules import Selection, names_pairs
 from calendars.time import seconds_of
 from service.config.rule import RuleDefinition
 from service.feeds.publish import Publication, publish
@@ -57,7 +59,28 @@ def evaluate(job: Job) -> Outcome:
         # A new service has a rule but no calendar yet. That is nothing to raise an alert about.
         return _conclude(job, result, coming[0], [], lambda _: False)
     seen = findings_of(job.name, job.definition, result, coming, job.now, job.doubt)
-    return _conclude(job, result, coming[0], seen, _unverified(job, result))
+    outcome = _conclude(job, result, coming[0], seen, _unverified(job, result))
+    return replace(outcome, result=outcome.result | {"free_clashes": _free_clashes(job, calendars)})
+
+
+def _free_clashes(job: Job, calendars: dict[str, Calendar]) -> list[str]:
+    """The titles of some events that are left out as free, and would clash if they counted."""
+    rule = job.definition.rule(job.added)
+    if not isinstance(rule, Never) or not names_pairs(rule):
+        return []
+    free = {series for each in rule.selectors for series, _ in Selection(each, calendars).left_out_free}
+    counting = replace(rule, selectors=tuple(replace(each, free=True) for each in rule.selectors))
+    try:
+        conflicts = (
+            check_rule(counting, calendars, since=from_unix(job.now), max_conflicts=MAX_FINDINGS).conflicts
+            if free
+            else []
+        )
+    except LimitError:
+        return []
+    return list(dict.fromkeys(title_of(each)[:80] for pair in conflicts for each in (pair.a, pair.b) if each in free))[
+        :_MOST_UNDECIDED
+    ]
 
 
 def failed(job: Job, cause: str) -> Outcome:

@@ -6,6 +6,7 @@ from typing import Any
 
 from calendars import Calendar
 from calendars.doubts import weighed
+from calendars.explain import looks_like
 from calendars.meetings import is_random
 from calendars.model import Recurrence
 from calendars.time import Scope, instant_of
@@ -41,6 +42,7 @@ class StoredCalendar:
             "cancelled": calendar.cancelled,
             "jobs": sum(bool(each.origin and each.origin.is_job) for each in calendar.series),
             "idle": calendar.idle,
+            "looks_like": looks_like(calendar, instant_of(from_unix(now))),
             "timezone": calendar.zone.name,
             "timezone_assumed": calendar.used_default_zone,
             "warning_count": len(calendar.warnings),
@@ -61,6 +63,6 @@ def earlier_version(content: bytes, candidates: Iterable[StoredCalendar]) -> str
             for each in (candidate, replace(candidate, content=content))
         )
         # Two people's calendars share a meeting or two. Two versions of one share most.
-        if old <= new or 2 * len(old & new) > len(old):
+        if (old and old <= new) or 2 * len(old & new) > len(old):
             return candidate.name
     return None

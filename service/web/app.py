@@ -20,6 +20,7 @@ from service.web.api import api
 from service.web.editing import Editor
 from service.web.pages import pages
 from service.web.parts import Parts
+from service.web.shelf import Shelf
 from service.web.timetables import Timetables
 
 _POLICY = (
@@ -52,7 +53,9 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, reloader:
     )
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.extensions["coincide"] = Parts(context, access, scheduler, Editor(context), Timetables(context), reloader)
+    app.extensions["coincide"] = Parts(
+        context, access, scheduler, Editor(context), Timetables(context), reloader, Shelf()
+    )
     CSRFProtect(app)
     app.before_request(_refuse_nul)
     app.after_request(_protect)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias
 from urllib.parse import urlsplit
 
 from sqlalchemy import Select, select
@@ -25,10 +26,13 @@ from service.sources.fetch import Copy, fetch
 from service.sources.state import note_fetched, save_calendar
 from service.store import definitions
 from service.store.definitions import changeable, named
+from service.store.purposes import Purpose, assign
 from service.store.tables import CalendarRow, FeedRow, GateRow, Named, RuleRow, TargetRow
 
 # Most checks end well within this, and a caller then reads their result in its next request.
 _PATIENCE = 5
+
+_Wish: TypeAlias = Purpose | Literal["guess"] | None
 
 
 class Editor:
@@ -43,18 +47,22 @@ class Editor:
         self._check(rules)
         return is_new
 
-    def upload_all(self, contents: Mapping[str, bytes], options: Mapping[str, str]) -> dict[str, CoincideError]:
-        """Returns why each refused one was refused."""
+    def upload_all(
+        self, contents: Mapping[str, bytes], options: Mapping[str, str], purposes: Mapping[str, Purpose]
+    ) -> dict[str, CoincideError]:
+        """As from a page: a new one gets its purpose, or else a guess. Returns why each refused one was refused."""
         refusals, rules = {}, []
         for name, content in contents.items():
             try:
-                rules += self._store_upload(name, content, options)[1]
+                rules += self._store_upload(name, content, options, purposes.get(name, "guess"))[1]
             except CoincideError as error:
                 refusals[name] = error
         self._check(rules)
         return refusals
 
-    def _store_upload(self, name: str, content: bytes, options: Mapping[str, str]) -> tuple[bool, list[str]]:
+    def _store_upload(
+        self, name: str, content: bytes, options: Mapping[str, str], purpose: _Wish = None
+    ) -> tuple[bool, list[str]]:
         earlier = self._earlier_calendar(name)
         kept = {
             key: value
@@ -62,9 +70,9 @@ class Editor:
             if key in CalendarOptions.model_fields
         }
         given = {key: value for key, value in (kept | dict(options)).items() if value}
-        return self._store_calendar(name, CalendarOptions.parse(given), Copy(content))
+        return self._store_calendar(name, CalendarOptions.parse(given), Copy(content), purpose)
 
-    def save_calendar(self, name: str, data: object) -> bool:
+    def save_calendar(self, name: str, data: object, purpose: _Wish = None) -> bool:
         self._earlier_calendar(name)
         if isinstance(data, dict) and "file" in data:
             raise DefinitionError("only config.yaml can name a file on the server; upload it instead", ("file",))
@@ -75,11 +83,13 @@ class Editor:
             if definition.is_fetched
             else Copy(None)
         )
-        is_new, rules = self._store_calendar(name, definition, copy)
+        is_new, rules = self._store_calendar(name, definition, copy, purpose)
         self._check(rules)
         return is_new
 
-    def _store_calendar(self, name: str, definition: CalendarOptions, copy: Copy) -> tuple[bool, list[str]]:
+    def _store_calendar(
+        self, name: str, definition: CalendarOptions, copy: Copy, purpose: _Wish
+    ) -> tuple[bool, list[str]]:
         """Also returns the rules to check."""
         reading = read_checked(self._context, name, definition.stored(), copy.content)
         with self._database.writing() as session:
@@ -87,7 +97,17 @@ class Editor:
             row, rules = save_calendar(session, name, definition.stored(), reading, self._context.now())
             if isinstance(definition, CalendarDefinition) and definition.is_fetched:
                 rules += note_fetched(session, row, copy.etag, copy.last_modified, self._context.now())
+            if is_new and purpose:
+                chosen = reading.summary["looks_like"] if purpose == "guess" else purpose
+                rules += assign(session, {name: chosen}, self._context.now())
         return is_new, rules
+
+    def set_purpose(self, names: Sequence[str], purpose: Purpose) -> None:
+        with self._database.writing() as session:
+            for name in names:
+                changeable(session, CalendarRow, named(session, CalendarRow, name).name)
+            rules = assign(session, dict.fromkeys(names, purpose), self._context.now())
+        self._check(rules)
 
     def save_rule(self, name: str, data: object) -> bool:
         require_name(name)
@@ -136,11 +156,23 @@ class Editor:
         with self._database.writing() as session:
             changeable(session, table, name)
             rules = definitions.remove(session, named(session, table, name))
+            if table is CalendarRow:
+                rules += assign(session, {name: None}, self._context.now())
         self._check(rules)
 
     def acknowledge(self, finding_id: str, *, accepted: bool) -> Finding:
+        return self.acknowledge_all([finding_id], accepted=accepted)[0]
+
+    def acknowledge_all(self, ids: Sequence[str], *, accepted: bool) -> list[Finding]:
+        """Their rules fall due, so that the feeds show it."""
         with self._database.writing() as session:
-            return findings.acknowledge(session, finding_id, accepted=accepted)
+            changed = [findings.acknowledge(session, each, accepted=accepted) for each in ids]
+            for name in {finding.rule for finding in changed}:
+                rule = named(session, RuleRow, name)
+                # A check that is under way would write the feeds as they were.
+                rule.next_run_at, rule.revision = min(rule.next_run_at, self._context.now()), rule.revision + 1
+        self._context.wake()
+        return changed
 
     def check_now(self, name: str) -> None:
         with self._database.writing() as session:

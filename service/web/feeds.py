@@ -2,10 +2,14 @@
 
 from flask import Blueprint, Response, abort, request
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 from werkzeug.exceptions import ServiceUnavailable
 
-from service.feeds.publish import MEDIA_TYPES
-from service.jobs.check import job_for
+from service.config.rule import RuleDefinition
+from service.feeds.filtered import filtered_topics
+from service.feeds.publish import MEDIA_TYPES, Publication, publish
+from service.findings import queries as findings
+from service.jobs.check import job_for, site_of
 from service.jobs.evaluate import failed
 from service.jobs.overdue import why_overdue
 from service.store.tables import FeedBodyRow, FeedRow, RuleRow
@@ -18,7 +22,7 @@ blueprint = Blueprint("feeds", __name__)
 @blueprint.get("/feeds/<secret>.<any(ics, atom, json):feed_format>")
 @documented(media=list(MEDIA_TYPES.values()), public=True, statuses=(200, 304))
 def feed(secret: str, feed_format: str) -> Response:
-    """A rule's feed. Its address is its only protection."""
+    """A rule's feed. Its address is its only protection, also with `?shared=`, which keeps one room or person."""
     with parts.reading() as session:
         rule = session.scalar(
             select(RuleRow).join(FeedRow, RuleRow.name == FeedRow.rule).where(FeedRow.secret == secret)
@@ -29,6 +33,9 @@ def feed(secret: str, feed_format: str) -> Response:
         if overdue := why_overdue(parts.context, session, rule):
             etag, body = failed(job_for(parts.context, session, rule), overdue).publication.bodies[feed_format]
             row = FeedBodyRow(etag=etag, body=body)
+        elif row and (shared := "".join(filter(str.isprintable, request.args.get("shared", ""))).strip()):
+            etag, body = _filtered(session, rule, shared).bodies[feed_format]
+            row = FeedBodyRow(etag=etag, body=body)
         if row is None:
             # An empty feed would pass for an all-clear.
             raise ServiceUnavailable("the rule is being checked for the first time", retry_after=5)
@@ -37,3 +44,13 @@ def feed(secret: str, feed_format: str) -> Response:
     response.set_etag(row.etag)
     response.headers["Cache-Control"] = "private, no-cache"
     return response
+
+
+def _filtered(session: Session, rule: RuleRow, shared: str) -> Publication:
+    """What belongs to no room, such as a doubt, is in every room's feed."""
+    own = findings.matching(session, findings.Filter(rule.name, shared=shared))
+    general = findings.without_series(session, rule.name)
+    whole, now = session.get_one(FeedBodyRow, (rule.name, "ics")).body, rule.checked_at or 0
+    topics = filtered_topics(rule.name, RuleDefinition.parse(rule.definition), general + own, whole, now)
+    versions, site = session.get_one(FeedRow, rule.name).versions, site_of(parts.context, session)
+    return publish(f"{rule.name}, {shared[:100]}", topics, versions, now, site)

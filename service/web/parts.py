@@ -12,6 +12,7 @@ from service.jobs.reload import Reloader
 from service.jobs.scheduler import Scheduler
 from service.web.access import Access
 from service.web.editing import Editor
+from service.web.shelf import Shelf
 from service.web.timetables import Timetables
 
 
@@ -23,6 +24,7 @@ class Parts:
     editor: Editor
     gates: Timetables
     reloader: Reloader
+    shelf: Shelf
 
     def reading(self) -> Session:
         return self.context.database.reading()

@@ -66,6 +66,8 @@ class RuleSummary(TypedDict):
     undecided: list[UndecidedJson]
     checked_until: str | None
     peak: PeakJson | None
+    # Titles of events that are left out as free, and would clash.
+    free_clashes: list[str]
     pending: bool
     checked_at: str | None
     next_run_at: str
@@ -150,10 +152,10 @@ def current_result(session: Session, row: RuleRow) -> dict[str, Any]:
     return _PENDING if row.pending else row.result | {"pending": False}
 
 
-def feed_addresses(session: Session, rule: str) -> FeedAddresses:
+def feed_addresses(session: Session, rule: str, shared: str | None = None) -> FeedAddresses:
     secret = session.get_one(FeedRow, rule).secret
     ics, atom, json = (
-        public_address("feeds.feed", secret=secret, feed_format=name) for name in ("ics", "atom", "json")
+        public_address("feeds.feed", secret=secret, feed_format=name, shared=shared) for name in ("ics", "atom", "json")
     )
     return {"ics": ics, "atom": atom, "json": json}
 
@@ -168,6 +170,7 @@ def rule_summary(session: Session, row: RuleRow) -> RuleSummary:
         "undecided": result["undecided"],
         "checked_until": result["checked_until"],
         "peak": result.get("peak"),
+        "free_clashes": result.get("free_clashes", []),
         "pending": result["pending"],
         "checked_at": _iso(row.checked_at, tz),
         "next_run_at": from_unix(row.next_run_at, tz).isoformat(),

@@ -25,6 +25,7 @@ class FindingOptions(Definition):
     rule: Text | None = None
     state: Literal["open", "acknowledged", "resolved"] | None = None
     q: Text | None = None
+    shared: Text | None = None
     offset: int = Field(default=0, ge=0, le=1_000_000_000)
     limit: int = Field(default=100, ge=1, le=1000)
 
@@ -34,7 +35,7 @@ class FindingOptions(Definition):
 def list_findings() -> FindingList:
     """Findings, soonest first. Without `state`, all but the resolved."""
     options = query(FindingOptions)
-    wanted = findings.Filter(options.rule, options.state, options.q)
+    wanted = findings.Filter(options.rule, options.state, options.q, options.shared)
     with parts.reading() as session:
         page = findings.matching(session, wanted, options.offset, options.limit)
         return {"findings": [each.as_json(parts.context.tz) for each in page], "total": findings.count(session, wanted)}

@@ -3,21 +3,23 @@
 from dataclasses import replace
 from datetime import timedelta
 from itertools import islice
+from typing import NamedTuple
 
 from calendars import Calendar, Never, Suggestion, Together
 from calendars.doubts import doubt_words
 from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.meetings import by_meeting, is_same_meeting
-from calendars.model import Series, SeriesPart
+from calendars.meetings import by_meeting
+from calendars.model import Series, SeriesPart, title_of
 from calendars.repair import Leeway, suggest_under_rules
 from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
 from calendars.sharing import shared_values
 from calendars.time import DAY, HOUR, MINUTE, Instant, Scope, instant_of, scope_of, zone_named
 from calendars.timesets import Window
 from calendars.words import comparable
-from service.config.rule import RuleDefinition
 from service.findings.finding import CONFLICT, Finding
+from service.plans.stored import StoredTask
+from service.sources.stored_calendar import read_all
 from service.times import from_unix
 from service.web.explanations.pair import MOST_BARS, ExplanationView, PageInputs, view_of_pair
 from service.web.explanations.pictures import timeline, timeline_range, year_end, year_view
@@ -28,12 +30,9 @@ _AROUND = 15
 _SEARCHES = Leeway(15 * MINUTE, 12 * HOUR - 1, "auto", rooms=True), Leeway(DAY, 3 * DAY, "auto", rooms=True)
 
 
-def explain_finding(
-    finding: Finding, rules: dict[str, RuleDefinition], added: list[str], inputs: PageInputs
-) -> ExplanationView | None:
-    """None if what it was found in is no longer there. `rules` are all that bear on it."""
-    rule = rules[finding.rule]
-    calendars, requirement = inputs.read(), rule.rule(added)
+def explain_finding(finding: Finding, requirement: Rule, inputs: PageInputs) -> ExplanationView | None:
+    """None if what it was found in is no longer there."""
+    calendars = inputs.calendars
     if isinstance(requirement, Inside) and finding.series:
         [series] = finding.series
         only = replace(requirement.each, calendars=(series["calendar"],), uid=(series["uid"],))
@@ -45,26 +44,31 @@ def explain_finding(
         return None
     sharing = finding.pair["shared"] and comparable(finding.pair["shared"])
     own = [_meeting_of(finding, index, selections) for index in (0, 1)]
-    parts = [[part for _, part in side if sharing in shared_values(part.details, rule.per)] for side in own]
+    parts = [[part for _, part in side if sharing in shared_values(part.details, requirement.per)] for side in own]
     if not all(parts):
         return None
     a, b = (replace(side[0][0], parts=tuple(dict.fromkeys(kept))) for side, kept in zip(own, parts, strict=True))
     scope = scope_of(inputs.now, None, inputs.tz, requirement.gap)
-    warnings = warnings_of(selections, calendars, scope, rule.per)
+    warnings = warnings_of(selections, calendars, scope, requirement.per)
     explanation = explain(a, b, warnings, since=inputs.now, tz=inputs.tz, gap=requirement.gap)
-    view = view_of_pair(explanation, inputs)
-    if is_same_meeting(a, b) or explanation.conflict is None:
-        return view
-    cards = [
-        replace(
-            card,
-            suggestions=_free_slots(
-                side, [each.rule(added) for each in rules.values()], calendars, replace(scope, gap=0)
-            ),
-        )
-        for card, side in zip(view.cards, own, strict=True)
-    ]
-    return replace(view, cards=cards, doubt=doubt_words(warnings))
+    return view_of_pair(explanation, inputs)
+
+
+class Slots(NamedTuple):
+    """Where each of a conflict's two could go. `doubt` is why that is not proved, if it is not."""
+
+    by_title: list[tuple[str, list[Suggestion]]]
+    doubt: str | None
+
+
+def slots_for(finding: Finding, task: StoredTask) -> Slots:
+    """It runs in a worker, since it may check every rule for every move."""
+    calendars, scope = read_all(task.calendars, task.tz), scope_of(task.since, None, task.tz)
+    rules, own = [each.rule(task.added) for each in task.rules.values()], task.rules[finding.rule]
+    selections = [Selection(selector, calendars) for selector in own.rule(task.added).selectors]
+    meetings = filter(None, (_meeting_of(finding, index, selections) for index in range(len(finding.series))))
+    slots = [(title_of(parts[0][0]), _free_slots(parts, rules, calendars, scope)) for parts in meetings]
+    return Slots(slots, doubt_words(warnings_of(selections, calendars, scope, own.per)))
 
 
 def _meeting_of(finding: Finding, index: int, selections: list[Selection]) -> list[SeriesPart]:

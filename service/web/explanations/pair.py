@@ -4,16 +4,15 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
 
-from calendars import Calendar, Conflict, Series, Suggestion
+from calendars import Calendar, Conflict, Series
 from calendars.conflicts import first_overlap
-from calendars.explain import Explanation, SequenceView, explain
+from calendars.explain import Explanation, SequenceView, describe, explain
 from calendars.meetings import as_one_series, meeting_named, names_in
 from calendars.model import title_of
 from calendars.sequences import occurrence_starts
 from calendars.solver import days_with_overlap
 from calendars.time import DAY, Instant, Zone, zone_named
 from service.errors import NotFoundError
-from service.sources.stored_calendar import StoredCalendar, read_all
 from service.web.explanations.pictures import (
     Month,
     Strip,
@@ -34,7 +33,6 @@ class Card:
     calendar: str
     words: str
     sequences: list[SequenceView]
-    suggestions: list[Suggestion] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -45,26 +43,20 @@ class ExplanationView:
     timeline: Strip | None = None
     months: list[Month] = field(default_factory=list)
     partitions: list[Strip] = field(default_factory=list)
-    # Why the suggestions are not proved, if they are not.
-    doubt: str | None = None
 
 
 @dataclass(frozen=True)
 class PageInputs:
-    """`tz` is the viewer's zone, and `default_tz` the service's."""
+    """`tz` is the viewer's zone."""
 
-    stored: list[StoredCalendar]
+    calendars: dict[str, Calendar]
     now: datetime
     tz: str
-    default_tz: str
-
-    def read(self) -> dict[str, Calendar]:
-        return read_all(self.stored, self.default_tz)
 
 
 def explain_chosen(chosen: list[tuple[str, str]], inputs: PageInputs) -> ExplanationView:
     """`chosen` are two (calendar, UID)."""
-    calendars = inputs.read()
+    calendars = inputs.calendars
     if missing := [name for name, _ in chosen if name not in calendars]:
         raise NotFoundError(f"there is no calendar called {missing[0]!r}")
     a, b = (as_one_series(meeting_named([calendars[name]], uid)) for name, uid in chosen)
@@ -72,21 +64,25 @@ def explain_chosen(chosen: list[tuple[str, str]], inputs: PageInputs) -> Explana
     return view_of_pair(explain(a, b, warnings, since=inputs.now, tz=inputs.tz), inputs)
 
 
-def find_series(searches: list[str], inputs: PageInputs) -> list[tuple[list[tuple[str, str, str]], int]]:
-    """For each search, some (calendar, UID, title) that match, and how many do."""
-    everything = sorted(
-        (
-            (each.calendar, name, title_of(each))
-            for calendar in inputs.read().values()
-            for name, each in names_in(calendar)
-        ),
-        key=lambda row: (row[0], row[2].casefold()),
-    )
-    found = [
-        [row for row in everything if all(word in " ".join(row).casefold() for word in search.casefold().split())]
-        for search in searches
+def find_series(searches: list[str], calendars: list[Calendar]) -> list[tuple[list[tuple[str, str, str]], int]]:
+    """For each search, some (calendar, UID, label) that match, and how many do. A label tells namesakes apart."""
+    everything = [(name, each) for calendar in calendars for name, each in names_in(calendar) if each.parts]
+    everything.sort(key=lambda row: (row[1].calendar, title_of(row[1]).casefold()))
+    texts = [
+        f"{each.calendar} {name} {each.summary} {each.parts[0].details.location}".casefold()
+        for name, each in everything
     ]
-    return [(rows[:_MOST_CHOICES], len(rows)) for rows in found]
+    found = [
+        [row for row, text in zip(everything, texts, strict=True) if all(word in text for word in words)]
+        for words in (search.casefold().split() for search in searches)
+    ]
+    return [([(each.calendar, name, _label(each)) for name, each in rows[:_MOST_CHOICES]], len(rows)) for rows in found]
+
+
+def _label(series: Series) -> str:
+    return ", ".join(
+        filter(None, [title_of(series)[:70], series.parts[0].details.location[:40], describe(series)[:90]])
+    )
 
 
 def view_of_pair(explanation: Explanation, inputs: PageInputs) -> ExplanationView:

@@ -54,8 +54,9 @@ def timeline_range(start: Instant, end: Instant, zone: Zone) -> tuple[Instant, I
 def timeline(
     rows: Iterable[tuple[str, str, list[tuple[Instant, Instant]]]], low: Instant, high: Instant, zone: Zone
 ) -> Strip:
-    """`rows` are (label, role, spans)."""
-    step = _tick_step(high - low)
+    """`rows` are (label, role, spans). The day on which the last row begins is the caption."""
+    rows, step = list(rows), _tick_step(high - low)
+    focus = max(rows[-1][2][0][0], low) if rows[-1][2] else low
     walls = range(zone.wall(low) + -zone.wall(low) % step, zone.wall(high) + 1, step)
     ticks = [
         (
@@ -76,7 +77,7 @@ def timeline(
         for label, role, spans in rows
     ]
     return Strip(
-        f"{day_words(zone.wall(low) // DAY)} ({zone.name})", drawn, [tick for tick in ticks if 0 <= tick[0] <= 100]
+        f"{day_words(zone.wall(focus) // DAY)} ({zone.name})", drawn, [tick for tick in ticks if 0 <= tick[0] <= 100]
     )
 
 

@@ -15,10 +15,11 @@ from service.web.pages import (
     signin,
     tokens,
     uploads,
+    week,
 )
 
 pages = Blueprint("pages", __name__)
 pages.before_request(signin.require_session)
 display.register(pages)
-for _module in alerts, calendars, compare, findings, gates, overview, plans, rules, signin, tokens, uploads:
+for _module in alerts, calendars, compare, findings, gates, overview, plans, rules, signin, tokens, uploads, week:
     pages.register_blueprint(_module.blueprint)

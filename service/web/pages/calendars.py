@@ -1,24 +1,37 @@
 """Adding, showing, changing and removing calendars."""
 
-from typing import Any
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any, get_args
 
 import yaml
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from calendars.errors import CoincideError
+from calendars.explain import describe
+from calendars.sequences import occurrence_starts
+from calendars.time import END_OF_TIME, instant_of
+from calendars.words import moment_words
+from service.config.calendar import CalendarDefinition
 from service.config.yaml_tree import YamlTree
 from service.errors import DefinitionError
 from service.findings import queries as findings
 from service.store.definitions import all_of, named, rules_using
+from service.store.purposes import Purpose, purposes_of
 from service.store.tables import CalendarRow
+from service.times import from_unix
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
-from service.web.pages.uploads import free_name
+from service.web.pages.forms import FieldError, sentence
+from service.web.pages.uploads import earlier_upload, free_name
 from service.web.parts import parts
 from service.web.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
 
 blueprint = Blueprint("calendars", __name__)
 
+_BEGINNING = "begin with `events:` or `cycle:`, as in the examples below"
+_MOST_PREVIEWED = 50
 _CREDENTIALS = ("username", "password", "token")
 _SCHEDULE_KEYS = ("events", "cycle", "duration", "durations")
 _OPTIONS = ("timezone", "duration", "application")
@@ -41,15 +54,39 @@ def show(name: str) -> str:
 
 @blueprint.get("/added")
 def added() -> str:
-    """What was read, and what came of it."""
+    """What was read, what it is taken for, and what came of it."""
     with parts.reading() as session:
         rows = [row for row in all_of(session, CalendarRow) if row.name in request.args.getlist("name")]
-        rules = {rule.name: rule for row in rows for rule in rules_using(session, row)}
-        results = [
-            (rule_summary(session, rule), *findings.soonest(session, findings.Filter(name)))
-            for name, rule in rules.items()
-        ]
-        return render_template("added.html", calendars=[_status(row) for row in rows], results=results)
+        used = {row.name: rules_using(session, row) for row in rows}
+        wanted = {rule: findings.Filter(rule.name) for rules in used.values() for rule in rules}
+        results = {
+            rule: (rule_summary(session, rule), *findings.soonest(session, each), findings.worst_groups(session, each))
+            for rule, each in wanted.items()
+        }
+        counts = {
+            name: sum(results[rule][2] for rule in rules) if rules and not any(rule.pending for rule in rules) else None
+            for name, rules in used.items()
+        }
+        purposes = {row.name: purposes_of(session).get(row.name, "diary") for row in rows}
+        calendars = [_status(row) for row in rows]
+    earlier = {name: earlier_upload(name) for name, purpose in purposes.items() if purpose == "waiting"}
+    return render_template(
+        "added.html",
+        calendars=calendars,
+        results=list(results.values()),
+        counts=counts,
+        purposes=purposes,
+        earlier_versions=earlier,
+    )
+
+
+@blueprint.post("/added")
+def set_purpose() -> ResponseReturnValue:
+    purpose = next((each for each in get_args(Purpose) if each == request.form.get("purpose")), None)
+    if purpose is None:
+        raise DefinitionError("choose what the calendar is")
+    parts.editor.set_purpose(request.form.getlist("calendar"), purpose)
+    return redirect(url_for(".added", name=request.args.getlist("name")), 303)
 
 
 @blueprint.post("/calendars/<name>/refresh")
@@ -71,6 +108,7 @@ def _schedule_text(row: CalendarRow | None) -> str:
 
 class _CalendarForm(DefinitionForm[CalendarRow]):
     table, template, index = CalendarRow, "calendar_form.html", ".index"
+    _preview: Sequence[tuple[str, str, list[str]]] = ()
 
     @staticmethod
     def kind_of(row: CalendarRow) -> str:
@@ -83,6 +121,18 @@ class _CalendarForm(DefinitionForm[CalendarRow]):
 
     def entered(self) -> dict[str, Any]:
         return forms.texts(self.kind, *_NOT_SECRET, "username")
+
+    def choices(self) -> dict[str, Any]:
+        return {"preview": self._preview}
+
+    def answer(self) -> ResponseReturnValue:
+        if "preview" not in request.form:
+            return super().answer()
+        try:
+            self._preview = _preview()
+        except CoincideError as error:
+            return self.page(self.entered() | forms.texts("name"), FieldError("schedule", sentence(str(error))))
+        return self.page(self.entered() | forms.texts("name"), None)
 
     def new_name(self) -> str:
         if forms.entered_name():
@@ -99,7 +149,7 @@ class _CalendarForm(DefinitionForm[CalendarRow]):
         elif self.kind == "schedule":
             _save_schedule(name)
         else:
-            parts.editor.save_calendar(name, _source(self.kind, self.row))
+            parts.editor.save_calendar(name, _source(self.kind, self.row), "guess")
         return url_for(".added", name=name)
 
 
@@ -128,11 +178,34 @@ def _source(kind: str, row: CalendarRow | None) -> dict[str, Any]:
     return {key: row.definition[key] for key in kept if key in row.definition} | data
 
 
+def _preview() -> list[tuple[str, str, list[str]]]:
+    """Each series of the schedule that was typed: its title, its recurrence in words, and its next starts."""
+    tree = YamlTree(request.form.get("schedule", "").encode(), "the schedule")
+    if not isinstance(tree.data, dict) or not tree.data.keys() & {"events", "cycle"}:
+        raise DefinitionError(_BEGINNING)
+    try:
+        calendar = CalendarDefinition.parse(tree.data | forms.texts("timezone")).schedule("", parts.context.tz)
+    except DefinitionError as error:
+        raise tree.located(error) from None
+    now = instant_of(from_unix(parts.context.now()))
+    return [
+        (
+            series.summary,
+            describe(series),
+            [
+                moment_words(start, each.part.zone)
+                for start, each in islice(occurrence_starts(series, now, END_OF_TIME), 3)
+            ],
+        )
+        for series in calendar.series[:_MOST_PREVIEWED]
+    ]
+
+
 def _save_schedule(name: str) -> None:
     tree = YamlTree(request.form.get("schedule", "").encode(), "the schedule")
     if not isinstance(tree.data, dict) or not tree.data.keys() & {"events", "cycle"}:
-        raise DefinitionError("begin with `events:` or `cycle:`, as in the examples below")
+        raise DefinitionError(_BEGINNING)
     try:
-        parts.editor.save_calendar(name, tree.data | forms.texts("timezone"))
+        parts.editor.save_calendar(name, tree.data | forms.texts("timezone"), "guess")
     except DefinitionError as error:
         raise error if error.path[:1] in (("name",), ("timezone",)) else tree.located(error) from None

@@ -63,17 +63,17 @@ class DefinitionForm(ABC, Generic[Row]):
     def answer(self) -> ResponseReturnValue:
         require_admin()
         if request.method == "GET":
-            return self._page(self.stored(), None)
+            return self.page(self.stored(), None)
         try:
             location = self.save(self.row.name if self.row else self.new_name())
         except CoincideError as error:
             path, message = (error.path, error.message) if isinstance(error, DefinitionError) else ((), str(error))
             at_field = FieldError(".".join(map(str, path)) or self.field_to_blame(), sentence(message))
-            return self._page(self.entered() | forms.texts("name"), at_field), status_of(error)
+            return self.page(self.entered() | forms.texts("name"), at_field), status_of(error)
         flash("Saved.", "done")
         return redirect(location, 303)
 
-    def _page(self, values: dict[str, Any], error: FieldError | None) -> str:
+    def page(self, values: dict[str, Any], error: FieldError | None) -> str:
         return render_template(
             self.template, kind=self.kind, row=self.row, values=values, error=error, **self.choices()
         )

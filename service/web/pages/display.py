@@ -24,6 +24,8 @@ def register(pages: Blueprint) -> None:
     pages.add_app_template_test(lambda text: bool(re.fullmatch(r"[\w.+'-]+@[\w.-]+", text)), "mail_address")
     pages.add_app_template_global(viewer_zone)
     pages.add_app_template_global(public_address)
+    pages.add_app_template_global(lambda: parts.context.settings.examples, "config_is_examples")
+    pages.add_app_template_global(lambda: parts.context.tz, "service_zone")
     pages.add_app_template_global(lambda: parts.reloader.notices, "config_notices")
     pages.add_app_template_global(lambda: [name for name in sorted(zone_names().values()) if "/" in name], "zone_names")
 
@@ -42,7 +44,8 @@ def _instant(time: _Time) -> int:
 
 
 def when(time: _Time) -> str:
-    return wall_words(viewer_zone().wall(_instant(time)) // 60 * 60)
+    """With its zone, since a reason beside it may be in another."""
+    return f"{wall_words(viewer_zone().wall(_instant(time)) // 60 * 60)} ({viewer_zone().name})"
 
 
 def ago(time: _Time) -> str:
@@ -64,8 +67,11 @@ def webcal(address: str) -> str:
 def _selector_words(selector: dict[str, Any]) -> str:
     names = list_words(["the calendars added here" if name == ADDED else name for name in selector["calendar"]])
     narrowed = [
-        f"{key} {' or '.join(value)}" for key, value in selector.items() if key != "calendar" and value is not True
+        f"{key} {' or '.join(value)}"
+        for key, value in selector.items()
+        if key not in ("calendar", "except") and value is not True
     ]
+    narrowed += [f"but not {list_words(selector['except'])}"] if "except" in selector else []
     narrowed += ["free events too"] if selector.get("free") else []
     words = f"{names} ({', '.join(narrowed)})" if narrowed else names
     return f"the time outside {words}" if selector.get("outside") else words
@@ -77,15 +83,15 @@ def _all(selectors: list[dict[str, Any]]) -> str:
 
 def rule_words(rule: dict[str, Any]) -> str:
     if "never" in rule:
-        words = f"No overlap {'between' if rule['never'][1:] else 'within'} {_all(rule['never'])}"
+        words = f"no overlap {'between' if rule['never'][1:] else 'within'} {_all(rule['never'])}"
     elif "each" in rule:
-        words = f"All of {_selector_words(rule['each'])} lies inside {_selector_words(rule['inside'])}"
+        words = f"all of {_selector_words(rule['each'])} lies inside {_selector_words(rule['inside'])}"
     elif "covered" in rule:
-        words = f"No hole in {_selector_words(rule['covered'])}"
+        words = f"no hole in {_selector_words(rule['covered'])}"
     elif "together" in rule:
-        words = f"A stretch that is shared by {_all(rule['together'])}"
+        words = f"a stretch that is shared by {_all(rule['together'])}"
     else:
-        words = f"At most {rule['at_most']} at once of {_all(rule['of'])}"
+        words = f"at most {rule['at_most']} at once of {_all(rule['of'])}"
     options = {
         "per": "per {}",
         "gap": "with a gap of {}",
@@ -94,7 +100,11 @@ def rule_words(rule: dict[str, Any]) -> str:
         "total": "and {} in all",
         "horizon": "for the next {}",
     }
-    return ", ".join([words, *(text.format(rule[key]) for key, text in options.items() if key in rule)]) + "."
+    return (
+        "Must hold: "
+        + ", ".join([words, *(text.format(rule[key]) for key, text in options.items() if key in rule)])
+        + "."
+    )
 
 
 def gate_words(gate: dict[str, Any]) -> str:

@@ -9,7 +9,7 @@ from service.store.definitions import all_of
 from service.store.tables import CalendarRow
 from service.web.parts import parts
 
-_SELECTOR_LISTS = ("calendar", "summary", "category", "location", "attendee", "uid")
+_SELECTOR_LISTS = ("calendar", "except", "summary", "category", "location", "attendee", "uid")
 _MOST_SELECTORS = 200
 
 
@@ -45,7 +45,7 @@ def selector(prefix: str) -> dict[str, Any]:
 
 def selectors(key: str) -> list[dict[str, Any]]:
     """Those that were left blank do not count."""
-    return [each for index in range(_MOST_SELECTORS) if (each := selector(f"{key}.{index}"))]
+    return [each for index in range(_MOST_SELECTORS) if (each := selector(f"{key}.{index}")).keys() - {"free"}]
 
 
 def calendar_choices() -> list[str]:

@@ -23,6 +23,10 @@ def show(name: str) -> str:
 class _GateForm(DefinitionForm[GateRow]):
     table, template, index = GateRow, "gate_form.html", "pages.rules.index"
 
+    def stored(self) -> dict[str, Any]:
+        """Calendar apps mark holidays and freezes as free."""
+        return super().stored() or {"open": [{"free": True}], "closed": [{"free": True}]}
+
     def entered(self) -> dict[str, Any]:
         return {key: given for key in ("open", "closed") if (given := forms.selectors(key))}
 

@@ -2,8 +2,10 @@
 
 from flask import Blueprint, render_template
 
+from service.config.rule import RuleDefinition
 from service.findings import queries as findings
-from service.store.definitions import all_of
+from service.store.definitions import added_calendars, all_of
+from service.store.purposes import is_built_in, purposes_of
 from service.store.tables import CalendarRow, GateRow, RuleRow, TargetRow
 from service.web.parts import parts
 from service.web.status import calendar_status, rule_summary, target_status
@@ -22,6 +24,14 @@ def index() -> str:
         gates = all_of(session, GateRow)
         if not calendars and not gates and len(rules) <= 1:
             return render_template("start.html")
+        # With every calendar in a rule of its own kind, the rule for the rest has nothing to say.
+        added = added_calendars(session)
+        is_idle = {
+            rule["name"]: is_built_in(rule["definition"])
+            and not RuleDefinition.parse(rule["definition"]).calendar_names(added)
+            for rule in rules
+        }
+        rules = [rule for rule in rules if not is_idle[rule["name"]]] or rules
         soonest, total = findings.soonest(session, unseen)
         return render_template(
             "overview.html",
@@ -34,5 +44,7 @@ def index() -> str:
             ],
             findings=soonest,
             total=total,
+            has_own=bool(added),
+            waiting=[name for name, purpose in purposes_of(session).items() if purpose == "waiting"],
             scheduler_alive=parts.scheduler.alive,
         )

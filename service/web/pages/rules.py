@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Blueprint, flash, redirect, render_template, url_for
+from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from service.config.rule import RuleDefinition
@@ -37,6 +37,7 @@ def show(name: str) -> str:
             rule=rule_summary(session, named(session, RuleRow, name)),
             findings=soonest,
             total=total,
+            groups=findings.worst_groups(session, findings.Filter(name)),
             runs=runs_of(session, name, tz)[:_SHOWN_RUNS],
         )
 
@@ -44,6 +45,16 @@ def show(name: str) -> str:
 @blueprint.post("/rules/<name>/check")
 def check(name: str) -> ResponseReturnValue:
     parts.editor.check_now(name)
+    return redirect(url_for(".show", name=name), 303)
+
+
+@blueprint.post("/rules/<name>/count-free")
+def count_free(name: str) -> ResponseReturnValue:
+    with parts.reading() as session:
+        definition = named(session, RuleRow, name).definition
+    selectors = [each | {"free": True} for each in definition.get("never", ())]
+    parts.editor.save_rule(name, definition | ({"never": selectors} if selectors else {}))
+    flash("Free events now count in this rule.", "done")
     return redirect(url_for(".show", name=name), 303)
 
 
@@ -60,6 +71,9 @@ class _RuleForm(DefinitionForm[RuleRow]):
     @staticmethod
     def kind_of(row: RuleRow) -> str:
         return RuleDefinition.parse(row.definition).kind
+
+    def stored(self) -> dict[str, Any]:
+        return {"never": [{}, {"free": True}]} if not self.row and "freeze" in request.args else super().stored()
 
     def entered(self) -> dict[str, Any]:
         kind, options = self.kind, forms.texts(*_OPTIONS)

@@ -6,13 +6,18 @@ from pathlib import Path, PureWindowsPath
 
 from flask import Blueprint, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
+from sqlalchemy.orm import Session
 
 from calendars.errors import CoincideError
+from calendars.formats import is_zip, unpacked
 from service.config.base import name_like
+from service.errors import DefinitionError
+from service.findings import queries as findings
 from service.sources.state import stored_calendars
 from service.sources.stored_calendar import earlier_version
-from service.store.definitions import all_of
-from service.store.tables import CalendarRow
+from service.store.definitions import all_of, named
+from service.store.purposes import Purpose
+from service.store.tables import CalendarRow, RuleRow
 from service.web.pages import forms
 from service.web.parts import parts
 from service.web.status import calendar_kind
@@ -22,6 +27,8 @@ blueprint = Blueprint("uploads", __name__)
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 # Messages travel in the session cookie, which browsers cap at 4 KB.
 _MOST_MESSAGES = 6
+_MOST_OWN = 60
+_OWN_NAME = re.compile(rb"\nX-WR-CALNAME[^:\n]*:([^\n]+)")
 
 
 @blueprint.post("/upload")
@@ -50,35 +57,93 @@ def free_name(wish: str, taken: set[str]) -> str:
     return next(name for n in count(1) if (name := wish if n == 1 else f"{wish} ({n})") not in taken)
 
 
+@blueprint.post("/calendars/<name>/replace")
+def replace(name: str) -> ResponseReturnValue:
+    """Makes it the new version of an earlier upload."""
+    with parts.reading() as session:
+        content, earlier = named(session, CalendarRow, name).content, request.form.get("earlier", "")
+        if content is None or earlier not in _uploads(session) - {name}:
+            raise DefinitionError("only an upload can replace another")
+    before = _open_findings()
+    parts.editor.upload(earlier, content, {})
+    parts.editor.remove(CalendarRow, name)
+    _tell_of_replacing([earlier], before)
+    return redirect(url_for("pages.calendars.added", name=earlier), 303)
+
+
+def earlier_upload(name: str) -> str | None:
+    """The other upload that it is a version of, by its content."""
+    with parts.reading() as session:
+        content, others = named(session, CalendarRow, name).content, _uploads(session) - {name}
+    return _earlier_among(others, content) if content else None
+
+
+def _uploads(session: Session) -> set[str]:
+    return {row.name for row in all_of(session, CalendarRow) if not row.from_config and calendar_kind(row) == "upload"}
+
+
 def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = None) -> str:
     """Returns where to go next."""
     with parts.reading() as session:
-        rows = all_of(session, CalendarRow)
-    taken = {row.name for row in rows}
-    uploads = {row.name for row in rows if not row.from_config and calendar_kind(row) == "upload"}
+        taken, uploads = {row.name for row in all_of(session, CalendarRow)}, _uploads(session)
     contents: dict[str, bytes] = {}
-    for filename, content in files:
-        wish = name_like(PureWindowsPath(filename).stem) or "calendar"
-        name = _replaced(wish, content, uploads - contents.keys()) or free_name(wish, taken | contents.keys())
-        contents[name] = content
-    refusals = parts.editor.upload_all(contents, options or {})
+    purposes: dict[str, Purpose] = {}
+    for filename, whole in files:
+        own = _own_calendars(whole)
+        for title, content in own or [(PureWindowsPath(filename).stem, whole)]:
+            wish, others = name_like(title) or "calendar", uploads - contents.keys()
+            # A name alone proves little: Google calls every calendar basic.ics.
+            namesakes = {name for name in others if re.fullmatch(rf"{re.escape(wish)}( \(\d+\))?", name)}
+            name = _earlier_among(namesakes, content) or free_name(wish, taken | contents.keys())
+            contents[name] = content
+            if own:
+                purposes[name] = "own"
+            elif name not in taken and _earlier_among(others - namesakes, content):
+                purposes[name] = "waiting"
+    before = _open_findings() if taken & contents.keys() else {}
+    refusals = parts.editor.upload_all(contents, options or {}, purposes)
     for error in list(refusals.values())[:_MOST_MESSAGES]:
         flash(f"Not added: {str(error)[:300]}", "problem")
     if len(refusals) > _MOST_MESSAGES:
         flash(f"{len(refusals) - _MOST_MESSAGES} more files were not added.", "problem")
     names = [name for name in contents if name not in refusals]
     if replaced := [name for name in names if name in taken]:
-        flash(f"Replaced the earlier version of {', '.join(replaced)[:300]}.", "done")
+        _tell_of_replacing(replaced, before)
     return url_for("pages.calendars.added", name=names) if names else url_for("pages.overview.index")
 
 
-def _replaced(wish: str, content: bytes, uploads: set[str]) -> str | None:
-    """A name alone proves little: Google calls every calendar basic.ics."""
-    namesakes = sorted(name for name in uploads if re.fullmatch(rf"{re.escape(wish)}( \(\d+\))?", name))
+def _own_calendars(content: bytes) -> list[tuple[str, bytes]]:
+    """The files of a zip by their names, if it has several and each names itself differently, as Google's do."""
+    try:
+        files = [data for _, data in unpacked([("", content)])] if is_zip(content) else []
+    except CoincideError:
+        return []
+    names = [match[1].decode(errors="replace").strip() for data in files if (match := _OWN_NAME.search(data[:4000]))]
+    return list(zip(names, files, strict=True)) if 1 < len(set(names)) == len(files) <= _MOST_OWN else []
+
+
+def _earlier_among(names: set[str], content: bytes) -> str | None:
     with parts.reading() as session:
-        stored = stored_calendars(session, namesakes)
+        stored = stored_calendars(session, sorted(names))
     try:
         return parts.context.workers.run(earlier_version, content, stored) if stored else None
     except CoincideError:
         # The upload itself will name the cause.
         return None
+
+
+def _open_findings() -> dict[str, str]:
+    with parts.reading() as session:
+        return {each.id: each.title for each in findings.matching(session, findings.Filter())}
+
+
+def _tell_of_replacing(names: list[str], before: dict[str, str]) -> None:
+    with parts.reading() as session:
+        is_checked = not any(rule.pending for rule in all_of(session, RuleRow))
+    words, after = f"Replaced the earlier version of {', '.join(names)[:300]}.", _open_findings()
+    for label, ours, theirs in (("Fixed", before, after), ("New", after, before)) if is_checked else ():
+        titles = [title[:80] for key, title in ours.items() if key not in theirs]
+        words += f" {label}: {len(titles):,}" + (
+            f" ({'; '.join(titles[:3])}{'; …' * bool(titles[3:])})." if titles else "."
+        )
+    flash(words, "done")

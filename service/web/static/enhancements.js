@@ -93,7 +93,17 @@ function showBusy(element) {
   addEventListener("pageshow", () => (notice.hidden = true));
 }
 
+async function include(link) {
+  const label = link.textContent;
+  link.textContent = "Looking for free slots…";
+  const html = await fetch(link.href).then((answer) => answer.text(), () => "");
+  const part = new DOMParser().parseFromString(html, "text/html").querySelector("[data-included]");
+  if (part) link.parentElement.replaceWith(part);
+  else link.textContent = label;
+}
+
 tellZone();
+document.querySelectorAll("[data-include]").forEach(include);
 document.querySelectorAll("[data-slow]").forEach(showBusy);
 document.querySelectorAll("[data-copy]").forEach(offerCopy);
 document.querySelectorAll("[data-upload]").forEach(offerDrop);

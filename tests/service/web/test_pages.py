@@ -94,7 +94,7 @@ def test_a_file_replaces_its_earlier_version_but_not_a_namesake(serve, page):
             {"name": "basic.ics", "mimeType": "", "buffer": content}
         )
         expect(page.get_by_role("heading", name="What was read")).to_be_visible()
-    expect(page.get_by_role("status")).to_have_text("Replaced the earlier version of basic (2).")
+    expect(page.locator(".notice.done")).to_contain_text("Replaced the earlier version of basic (2). Fixed: ")
     assert running.api.get("/calendars/basic/source").content == GOOGLE
 
 
@@ -149,7 +149,7 @@ def test_rules_and_gates_by_form(serve, page):
     follow(page, "Change")
     page.get_by_label("For at least").fill("3d")
     press(page, "Save")
-    expect(page.locator("h1")).to_contain_text("Violated")
+    expect(page.locator("h1")).to_contain_text("Does not hold")
     assert running.api.rule("quiet time")["definition"] == {
         "together": [{"calendar": ["office"], "outside": True}],
         "for": "3d",

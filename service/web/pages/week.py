@@ -1,0 +1,71 @@
+"""The week of a calendar, a room or a person."""
+
+from dataclasses import replace
+
+from flask import Blueprint, render_template, request
+
+from calendars.model import Part, Series
+from calendars.sharing import shared_values
+from calendars.time import DAY, END_OF_TIME, date_of, instant_of
+from calendars.words import comparable
+from service.config.rule import RuleDefinition
+from service.findings import queries as findings
+from service.sources.state import doubts_about
+from service.store.definitions import added_calendars, named, rules_using
+from service.store.purposes import purposes_of
+from service.store.tables import CalendarRow, RuleRow
+from service.times import from_unix, parse_moment
+from service.web.explanations.week import week_of
+from service.web.pages.display import viewer_zone
+from service.web.parts import parts
+
+blueprint = Blueprint("week", __name__, url_prefix="/week")
+
+
+@blueprint.get("")
+def show() -> str:
+    """Of a `calendar` or of a `rule`'s. Without a `day`, the week of the soonest finding."""
+    context, zone, given = parts.context, viewer_zone(), request.args
+    shared, rule = given.get("shared", "").strip(), given.get("rule")
+    with parts.reading() as session:
+        if rule:
+            names = RuleDefinition.parse(named(session, RuleRow, rule).definition).calendar_names(
+                added_calendars(session)
+            )
+        else:
+            row = named(session, CalendarRow, given.get("calendar", ""))
+            names, rule = [row.name], next((each.name for each in rules_using(session, row)), None)
+        groups = findings.worst_groups(session, findings.Filter(rule)) if rule else []
+        if "shared" not in given and groups and any(purposes_of(session).get(name) == "rooms" for name in names):
+            shared = groups[0][0]
+        soonest = findings.matching(session, findings.Filter(rule, shared=shared), 0, 5) if rule else []
+        calendars, doubt = (
+            parts.shelf.calendars(session, names, context.tz),
+            doubts_about(session, names, context.now(), context.tz),
+        )
+    start = next((each.start for each in soonest if each.start), context.now())
+    moment = parse_moment(given["day"], zone.name) if given.get("day") else from_unix(start)
+    day = min(max(zone.wall(instant_of(moment)) // DAY, 14), END_OF_TIME // DAY - 21)
+    monday, everything = day - day % 7, [series for calendar in calendars for series in calendar.series]
+    is_jobs = any(series.origin and series.origin.is_job for series in everything)
+    chosen = _only(everything, comparable(shared)) if shared and not is_jobs else everything
+    return render_template(
+        "week.html",
+        week=week_of(chosen, monday, zone, as_counts=is_jobs),
+        title=shared if shared and not is_jobs else given.get("calendar") or rule,
+        shared=shared,
+        groups=[] if is_jobs else groups,
+        doubt=doubt,
+        days=[date_of(monday + each).isoformat() for each in (-7, 0, 7)],
+    )
+
+
+def _only(everything: list[Series], key: str) -> list[Series]:
+    def takes(part: Part) -> bool:
+        details = part.details
+        has_people = details.organizer or details.invited.attendees or details.resources
+        return key in shared_values(details, "location") or bool(
+            has_people and key in shared_values(details, "attendee") | shared_values(details, "resource")
+        )
+
+    return [replace(series, parts=own) for series in everything if (own := tuple(filter(takes, series.parts)))]
