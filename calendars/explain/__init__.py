@@ -1,7 +1,7 @@
 """Shows why two series do or do not meet."""
 
 from calendars.explain.cells import Partition
-from calendars.explain.describe import describe
+from calendars.explain.description import describe
 from calendars.explain.explanation import Explanation, SeriesView, explain
 from calendars.explain.purpose import looks_like
 from calendars.explain.sequence_view import SequenceView

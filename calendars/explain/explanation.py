@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from calendars.conflicts import Conflict, Report, Status, first_overlap, report_on
 from calendars.doubts import doubt_words, weighed
 from calendars.explain.cells import Partition, partitions
-from calendars.explain.describe import describe
+from calendars.explain.description import describe
 from calendars.explain.proof import why_apart
 from calendars.explain.sequence_view import SequenceView, sequence_view
 from calendars.meetings import is_same_meeting

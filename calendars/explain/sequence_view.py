@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from calendars.explain.describe import describe_recurrence
+from calendars.explain.description import describe_recurrence
 from calendars.model import Recurrence
 from calendars.recurrence import LAST_DAY, RecurrenceSet
 from calendars.sequences import Phase, period_of

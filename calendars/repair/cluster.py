@@ -3,7 +3,7 @@
 HiGHS solves the model, the ordinary check looks at the result, and what it still finds goes into the model.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +18,10 @@ from calendars.time import DAY, Instant, Scope, instant_of, seconds_of
 
 # The option that is taken, for each meeting.
 Choice = list[Option]
+
+# In options. A huge cluster is only ever solved in parts.
+_LARGE, _HUGE = 1500, 20_000
+_PART = 4
 
 
 @dataclass(frozen=True)
@@ -62,10 +66,15 @@ class Cluster:
         self._learn(self.best, faults, is_first=True)
         if faults.keys() <= self._given:
             return True
+        half = seconds_left() / 2
         for moments in self._moments.values():
-            moments.add_typical_days()
+            moments.add_typical_days(lambda: seconds_left() - half)
         tolerated: set[Demand] = set()
         while seconds_left() > 0:
+            if self.size > _LARGE and (tolerated or self.size > _HUGE):
+                score = self._improve_in_parts(score, seconds_left)
+                if seconds_left() <= 0 or self.size > _HUGE:
+                    break
             model = self._model(tolerated)
             start = [model.variables[each] for each in self.best] if tolerated else []
             ones, is_proved = model.program.solve(seconds_left() * (0.9 if tolerated else 0.6), start)
@@ -76,16 +85,37 @@ class Cluster:
                 continue
             choice = [each for each, variable in model.variables.items() if variable in ones]
             faults = self._faults(choice)
-            if all(fault.demand in self._setting.violated for fault in faults) and _score(choice, faults) < score:
-                self.best, score = choice, _score(choice, faults)
+            score = self._keep_if_better(choice, faults, score)
             foreseen = self._given | {fault for fault, variable in model.faults.items() if variable in ones}
             if faults.keys() <= foreseen:
                 return is_proved
             self._learn(choice, {fault: start for fault, start in faults.items() if fault not in foreseen})
         return False
 
-    def _model(self, tolerated: set[Demand]) -> Model:
-        model = Model(self._meetings, self._setting.step, tolerated, self._given)
+    def _improve_in_parts(self, score: tuple[int, int, int], seconds_left: Callable[[], float]) -> tuple[int, int, int]:
+        """HiGHS finds nothing in time if a large cluster cannot be cleared. So it gets a few meetings at once."""
+        choice, movable = self.best, [number for number, options in enumerate(self._meetings) if options[1:]]
+        for first in range(0, len(movable), _PART):
+            if seconds_left() <= 0:
+                break
+            free = movable[first : first + _PART]
+            model = self._model(
+                self._setting.violated, {each for number, each in enumerate(choice) if number not in free}
+            )
+            if ones := model.program.solve(min(seconds_left(), 1), [model.variables[each] for each in choice]).ones:
+                choice = [each for each, variable in model.variables.items() if variable in ones]
+        return self._keep_if_better(choice, self._faults(choice), score)
+
+    def _keep_if_better(
+        self, choice: Choice, faults: Mapping[Fault, object], score: tuple[int, int, int]
+    ) -> tuple[int, int, int]:
+        if all(fault.demand in self._setting.violated for fault in faults) and _score(choice, faults) < score:
+            self.best = choice
+            return _score(choice, faults)
+        return score
+
+    def _model(self, tolerated: set[Demand], held: Collection[Option] = ()) -> Model:
+        model = Model(self._meetings, self._setting.step, tolerated, self._given, held)
         for demand, moments in self._moments.items():
             model.add(demand, moments)
         for options, fault in self._cuts:

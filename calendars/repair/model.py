@@ -28,27 +28,38 @@ class Model:
     """Only faults of the rules in `tolerated` may be left, each at a price above that of any moves."""
 
     def __init__(
-        self, meetings: Sequence[list[Option]], step: int, tolerated: Collection[Demand], given: Collection[Fault]
+        self,
+        meetings: Sequence[list[Option]],
+        step: int,
+        tolerated: Collection[Demand],
+        given: Collection[Fault],
+        held: Collection[Option] = (),
     ) -> None:
-        """`given` are the faults that no move can end."""
+        """`given` are the faults that no move can end. `held` are options that are taken, whatever else there is."""
         self.program, self._tolerated, self._given = Program(), tolerated, given
         change = 1 + sum(max(abs(each.shift) for each in options) // step for options in meetings)
         self._fault_price = change * (1 + sum(len(options) > 1 for options in meetings))
-        self._meeting = {each: options[0] for options in meetings for each in options}
+        offered = [[each for each in options if each in held] or options for options in meetings]
+        self._meeting = {each: own[0] for own, options in zip(meetings, offered, strict=True) for each in options}
+        self._settled = {self._meeting[each] for each in held}
         self.variables = {
             each: self.program.variable(each.is_move * change + abs(each.shift) // step) for each in self._meeting
         }
         self.faults: dict[Fault, int] = {}
         self._backdrop = self.program.variable()
-        for variables in [self._backdrop], *([self.variables[each] for each in options] for options in meetings):
+        for variables in [self._backdrop], *([self.variables[each] for each in options] for options in offered):
             self.program.one_of(variables)
 
     def forbid(self, options: Collection[Option], fault: Fault) -> None:
         """Those options, taken together, have that fault."""
-        self._at_most(len(options) - 1, dict.fromkeys((self.variables[each] for each in options), 1), [fault])
+        if all(each in self.variables for each in options):
+            self._at_most(len(options) - 1, dict.fromkeys((self.variables[each] for each in options), 1), [fault])
 
     def add(self, demand: Demand, moments: Moments) -> None:
-        rows = [[moments.presences[bit] for bit in positions(mask)] for mask in maximal(moments.sets)]
+        present = [not isinstance(who, Option) or who in self.variables for who, _, _ in moments.presences]
+        offered = sum(is_present << bit for bit, is_present in enumerate(present))
+        masks = maximal({mask & offered for mask in moments.sets})
+        rows = [[moments.presences[bit] for bit in positions(mask)] for mask in masks]
         entries: list[list[_Entry]] = [
             [
                 (self.variables[who], self._meeting[who], seat)
@@ -74,7 +85,9 @@ class Model:
             pairs = [
                 (Fault(demand, frozenset(filter(None, (a[0], b[0])))), parties[a], parties[b])
                 for a, b in combinations(parties, 2)
-                if a[0] is not b[0] and a[1].competes_with(b[1])
+                if a[0] is not b[0]
+                and a[1].competes_with(b[1])
+                and not (a[0] in self._settled and b[0] in self._settled)
             ]
             is_clique = 2 * len(pairs) == len(parties) * (len(parties) - 1) and not isinstance(demand.rule, Inside)
             is_clique = is_clique and not any(fault in self._given for fault, _, _ in pairs)

@@ -5,7 +5,7 @@ model too loose, which the check then shows, and never too tight.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -53,8 +53,8 @@ class Moments:
         since, gap = self._scope.since, self._demand.gap
         return [(old, each) for old, new in copies for part in new.parts for each in sequences_of(part, since, gap)]
 
-    def add_typical_days(self) -> None:
-        """One for each of the largest combinations of series that come together in the first years."""
+    def add_typical_days(self, seconds_left: Callable[[], float]) -> None:
+        """One for each of the largest combinations of series in the first years, while time lasts."""
         first = self._scope.since // DAY + 3
         count = min(NEAR_DAYS, self._scope.until // DAY - first)
         sequences = [each for options in self._meetings for _, each in self._tracks(options[0])]
@@ -69,6 +69,8 @@ class Moments:
         members = {sum(1 << number for number in numbers): days for days, numbers in classes}
         for largest in maximal(members)[:_MOST_DAYS]:
             self.add_day(first + lowest(members[largest]))
+            if seconds_left() <= 0:
+                return
 
     def add_day(self, day: Day) -> None:
         if day in self.days:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import lru_cache
 from itertools import islice, pairwise
 from math import gcd
 from typing import Literal
@@ -165,6 +166,7 @@ def _never_fit(a: Series, b: Series, gap: int) -> str | None:
     return f"these two never fit: {sizes}"
 
 
+@lru_cache(maxsize=4096)
 def _beat(series: Series) -> tuple[int, int] | None:
     """Its period and length, if it goes on forever at even steps."""
     part = series.parts[-1]

@@ -58,7 +58,7 @@ def _share_room(
 
 
 def _event(topic: Topic, uid: str, start: int, end: int, versions: Versions, site: str | None) -> bytes:
-    version = versions.of(uid, start, end, topic.title, topic.text, *filter(None, [topic.room]))
+    version = versions.of(uid, start, end, topic.title, topic.text)
     event = Event()
     event.add("uid", f"{uid}@coincide")
     event.add("dtstamp", from_unix(version.modified))

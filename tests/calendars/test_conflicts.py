@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from calendars import InvalidValueError, LimitError, find_conflicts, suggest
-from calendars.explain.describe import describe
+from calendars.explain.description import describe
 from calendars.explain.explanation import explain
 from tests.support.ics import SINCE, at, calendar, conflicts, event, starts
 from tests.support.oracle import Plan, first_overlaps

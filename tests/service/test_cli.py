@@ -97,7 +97,7 @@ def test_folders_zips_and_addresses(run, tmp_path, source):
         (["check", "."], "holds no .ics file"),
         (["check", BOTH[0], "--between"], "at least two files"),
         (["check", BOTH[0], "--tz", "Berlin"], "unknown time zone 'Berlin'"),
-        (["check", BOTH[0], "--from", "1/2/2027"], "not a date or time"),
+        (["check", BOTH[0], "--from", "1/2/2027"], "could be 1 Feb 2027 or 2 Jan 2027"),
         (["check", BOTH[0], *FROM, "--until", "2026-01-01"], "not after the start"),
         (["check", BOTH[0], "--gap", "15"], "not a duration"),
         (["check", "--config", "missing.yaml"], "cannot read missing.yaml"),

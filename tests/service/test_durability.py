@@ -133,6 +133,7 @@ def test_a_backup_of_a_running_service_restores_whole(serve, tmp_path, monkeypat
     running.api.save("/calendars/a", GOOGLE)
     running.api.post("/tokens", json={"name": "monitor"})
     running.api.put(f"/findings/{running.api.read('/findings')['findings'][0]['id']}/acknowledgement")
+    eventually(lambda: b"acknowledged" in running.api.feed().content)
     before = everything(running.api)
     assert command(tmp_path, "backup", "backup.db").returncode == 0
     assert "exists already" in command(tmp_path, "backup", "backup.db").stderr

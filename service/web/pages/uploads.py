@@ -107,6 +107,9 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
     if len(refusals) > _MOST_MESSAGES:
         flash(f"{len(refusals) - _MOST_MESSAGES} more files were not added.", "problem")
     names = [name for name in contents if name not in refusals]
+    with parts.reading() as session:
+        # While the upload still shows its progress, so that the pages after it are quick.
+        parts.shelf.calendars(session, names, parts.context.tz)
     if replaced := [name for name in names if name in taken]:
         _tell_of_replacing(replaced, before)
     return url_for("pages.calendars.added", name=names) if names else url_for("pages.overview.index")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from flask import Blueprint, render_template, request
 
+from calendars import Inside
 from calendars.model import Part, Series
 from calendars.sharing import shared_values
 from calendars.time import DAY, END_OF_TIME, date_of, instant_of
@@ -29,9 +30,10 @@ def show() -> str:
     shared, rule = given.get("shared", "").strip(), given.get("rule")
     with parts.reading() as session:
         if rule:
-            names = RuleDefinition.parse(named(session, RuleRow, rule).definition).calendar_names(
-                added_calendars(session)
-            )
+            asked = RuleDefinition.parse(named(session, RuleRow, rule).definition).rule(added_calendars(session))
+            # To lie inside a window is no clash with it.
+            shown = asked.selectors[:1] if isinstance(asked, Inside) else asked.selectors
+            names = list(dict.fromkeys(name for selector in shown for name in selector.calendars))
         else:
             row = named(session, CalendarRow, given.get("calendar", ""))
             names, rule = [row.name], next((each.name for each in rules_using(session, row)), None)

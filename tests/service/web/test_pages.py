@@ -59,7 +59,7 @@ def test_from_the_first_visit_to_the_feed(serve, page):
     expect(main).to_contain_text("starting Mon 22 Mar 2027, 14:00 (Europe/Berlin). Clock changes are the cause")
     expect(page.get_by_role("img", name="November 2027: 1")).to_be_visible()
     expect(page.locator(".lane.both rect")).to_have_count(3)
-    expect(page.locator(".slots li").first).to_contain_text("1 hour later")
+    expect(page.locator(".slots li").first).to_contain_text("1 day later")
     press(page, "Acknowledge")
     expect(page.locator("h1")).to_contain_text("Acknowledged")
     assert running.api.read("/findings", state="acknowledged")["total"] == 1
