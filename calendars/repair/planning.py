@@ -42,6 +42,8 @@ def plan(
     `keep` has patterns of titles or UIDs that stay, and `move` names the only calendars that may change. After
     about `seconds` it gives the best so far. `progress` is called with the clusters done and in all.
     """
+    if not rules:
+        raise InvalidValueError("there is no rule with a calendar to plan for")
     deadline, scope = monotonic() + seconds, scope_of(since, until, tz)
     leeway = Leeway(seconds_of(step), seconds_of(within), hours, rooms)
     leeway.shifts()

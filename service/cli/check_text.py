@@ -11,7 +11,7 @@ from calendars.model import Calendar, Series, job_place, quoted
 from calendars.sharing import Per, shared_values
 from calendars.time import instant_of, wall_of
 from calendars.words import plural, wall_span_words, wall_words
-from service.cli.output import cut, print_warnings, printable, say
+from service.cli.output import MOST_ROWS, cut, print_warnings, printable, say
 
 if TYPE_CHECKING:
     from calendars import RuleResult
@@ -29,14 +29,7 @@ def print_report(
     show_all: bool,
 ) -> None:
     print_warnings(report.warnings, show_all)
-    counts, heading = Counter(conflict.shared for conflict in report.conflicts), None
-    worst_first = sorted(report.conflicts, key=lambda each: (-counts[each.shared], each.shared or ""))
-    for conflict in cut(worst_first, show_all, "conflicts"):
-        if conflict.shared != heading:
-            say(f"{(heading := conflict.shared)}: {plural(counts[heading], 'conflict')}", bold=True, color="red")
-        _print_conflict(conflict, "  " if heading else "", with_shared=False)
-        say()
-    _print_worst_jobs(report.conflicts)
+    _print_grouped(report.conflicts, show_all)
     _print_undecided(report.undecided, show_all)
     reach = f"from {wall_words(wall_of(since))}" + (f" to {wall_words(wall_of(until))}" if until else " on, forever")
     among = f"among {report.compared:,} series{f' (per {per})' if per else ''}, {reach}."
@@ -80,8 +73,8 @@ def print_results(
             places := list(filter(None, map(job_place, dict.fromkeys([result.conflicts[0].a, result.conflicts[0].b]))))
         ):
             say(f"{'':10}See {' and '.join(f'{file}:{line}' for file, line in places)}.")
-        for conflict in cut(result.conflicts[is_told:], show_all, "conflicts", 5):
-            _print_conflict(conflict, " " * 10)
+        if result.conflicts[is_told:]:
+            _print_grouped(result.conflicts, show_all, " " * 10, 5)
         for offender in cut(result.offenders, show_all, "series outside", 6):
             if offender.reason not in result.reason or job_place(offender.series):
                 say(f"{'':10}{offender.reason}{_where(offender.series)}")
@@ -96,13 +89,31 @@ def print_results(
     _print_idle(calendars)
 
 
-def _print_worst_jobs(conflicts: list[Conflict]) -> None:
+def _print_grouped(conflicts: list[Conflict], show_all: bool, indent: str = "", most: int = MOST_ROWS) -> None:
+    """By room or person, worst first."""
+    counts, heading = Counter(conflict.shared for conflict in conflicts), None
+    worst_first = sorted(conflicts, key=lambda each: (-counts[each.shared], each.shared or ""))
+    for conflict in cut(worst_first, show_all, "conflicts", most):
+        if conflict.shared != heading:
+            heading = conflict.shared
+            say(f"{indent}{heading}: {plural(counts[heading], 'conflict')}", bold=True, color="red")
+        _print_conflict(conflict, indent + "  " * bool(heading))
+        if not indent:
+            say()
+    _print_worst_jobs(conflicts, indent)
+
+
+def _print_worst_jobs(conflicts: list[Conflict], indent: str) -> None:
     counts = Counter(
         series for each in conflicts for series in {each.a, each.b} if series.origin and series.origin.is_job
     )
     if len(counts) > 2:
         worst = sorted(counts, key=lambda series: (-counts[series], series.uid))[:5]
-        say("Most conflicts: " + ", ".join(f"{quoted(each)}{_where(each)} {counts[each]:,}" for each in worst) + ".")
+        say(
+            f"{indent}Most conflicts: "
+            + ", ".join(f"{quoted(each)}{_where(each)} {counts[each]:,}" for each in worst)
+            + "."
+        )
 
 
 def _print_idle(calendars: list[Calendar]) -> None:
@@ -116,11 +127,10 @@ def _where(series: Series, *, with_calendar: bool = False) -> str:
     return f" ({series.calendar})" if with_calendar else ""
 
 
-def _print_conflict(conflict: Conflict, indent: str = "", *, with_shared: bool = True) -> None:
+def _print_conflict(conflict: Conflict, indent: str = "") -> None:
     a, b = conflict.a, conflict.b
     names = [quoted(each) + _where(each, with_calendar=a.calendar != b.calendar) for each in (a, b)]
-    shared = f", and both need {conflict.shared}" if conflict.shared and with_shared else ""
-    say(f"{indent}{names[0]} clashes with {'itself' if a is b else names[1]}{shared}", bold=True)
+    say(f"{indent}{names[0]} clashes with {'itself' if a is b else names[1]}", bold=True)
     start, end = conflict.first
     say(f"{indent}  first    {wall_span_words(wall_of(start), wall_of(end))} ({conflict.zone_name})")
     say(f"{indent}  comes    {conflict.repeats}")

@@ -161,3 +161,13 @@ def test_a_long_report_is_whole_and_in_order(run):
     _, out, _ = run("check", "-", *FROM, "--format", "json", stdin=ics(*events))
     found = [(each["a"]["summary"], each["b"]["summary"]) for each in json.loads(out)["conflicts"]]
     assert found == [(f"Café {a}", f"Café {b}") for b in range(60) for a in range(b)]
+
+
+def test_bookings_are_recognised_and_grouped_by_room_worst_first(run):
+    rooms = "Oak", "Oak", "Elm", "Elm", "Elm"
+    data = ics(
+        *(event(str(n), "20270104T090000Z", "PT1H", "FREQ=WEEKLY", f"LOCATION:{room}") for n, room in enumerate(rooms))
+    )
+    assert "Add --per location" in run("check", "-", *FROM, stdin=data)[1]
+    lines = run("check", "-", *FROM, "--per", "location", stdin=data)[1].splitlines()
+    assert [line for line in lines if line[:1].isalpha()] == ["Elm: 3 conflicts", "Oak: 1 conflict"]

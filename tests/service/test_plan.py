@@ -78,6 +78,7 @@ def test_the_diff_applies(run, tmp_path):
 
 def test_plans_over_http(serve):
     api = serve().api
+    assert "no rule with a calendar" in api.get("/plan").json()["detail"]
     sent = api.post("/plan", content=CRONTAB, params={"keep": ["a"], "step": "5m"}).json()
     assert [(each["summary"], each["schedule"], each["line"]) for each in sent["moves"]] == [("b", "30 2 * * *", 3)]
     api.save("/calendars/host", CRONTAB.encode())

@@ -44,7 +44,7 @@ def test_rooms(serve, page):
     enter(page, running)
     drop(page, "School rooms.ics", SCHOOL)
     expect(page.get_by_role("button", name="Bookings of several rooms")).to_have_attribute("aria-pressed", "true")
-    expect(main).to_contain_text("it has 3 findings")
+    expect(main).to_contain_text("rules have 3 findings")
     expect(main).to_contain_text("would clash: Open door.")
     expect(page.locator("ul.chips a")).to_have_text(["Room 131 · 2", "Room 1 · 1"])
     expect(page.get_by_role("link", name="office@example.org").first).to_have_attribute(
@@ -52,7 +52,7 @@ def test_rooms(serve, page):
     )
     assert_accessible(page)
     press(page, "One person's diary")
-    expect(main).to_contain_text("it has 16 findings")
+    expect(main).to_contain_text("rules have 16 findings")
     press(page, "Bookings of several rooms")
     follow(page, "See the week")
     expect(page.locator("h1")).to_have_text("The week of Room 131")
