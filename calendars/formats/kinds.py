@@ -12,7 +12,7 @@ ICS_SUFFIXES = (".ics", ".ical", ".icalendar", ".ifb", ".vfb", ".vcs")
 _OWN_SUFFIXES = (*ICS_SUFFIXES, ".zip", ".timer", ".yaml", ".yml", ".json", ".cron", ".crontab")
 # Old copies, and what may quote a schedule without being one.
 _PASSED_OVER = re.compile(
-    r"(?:~|\.(?:bak|old|orig|sw[op]|disabled|dpkg-\w+|rpm\w+|ucf-\w+|md|rst|adoc|html?|pdf|csv|log|py|sh|service))$"
+    r"(?:~|\.(?:bak|old|orig|sw[op]|disabled|dpkg-\w+|rpm\w+|ucf-\w+|md|rst|adoc|html?|pdf|csv|log|service))$"
 )
 _ICS = rb"(?i)\s*BEGIN\s*:\s*VCALENDAR"
 _MANIFEST = rb"""(?m)(?:^[ \t-]*|[{,]\s*)["']?(?:apiVersion|kind|(?:mute_)?time_intervals)["']?[ \t]*:"""
@@ -22,6 +22,7 @@ _CRON_LINE = (
     rb"|(?:[0-9*][0-9*,/-]*+[ \t]+){2,4}\*"
     rb"|[0-9*~][0-9*~,/-]*+(?:[ \t]+[0-9*~?][0-9*~,/lw-]*+){2}(?:[ \t]+[0-9a-z*~?#,/-]++){2})[ \t]+\S"
 )
+_COMMAND_LINE = rb"(?m)^[ \t]*+(?!#|\w+=)\S"
 _ONLY_SETTINGS = rb"(?:[ \t]*+(?:#.*+|\w++[ \t]*=.*+)?\n)*+"
 
 
@@ -48,14 +49,21 @@ def kind_of(path: str, data: bytes) -> Kind | None:
         return "ics"
     text = narrowed(data).rstrip(b"\0\x1a").replace("\u00a0".encode(), b" ")
     if b"\0" not in text:
-        if re.search(_MANIFEST, text):
+        is_calendar = re.search(rb"(?im)^[ \t]*BEGIN:V(?:CALENDAR|EVENT)", text)
+        jobs = [] if is_calendar or _is_script(text) else re.findall(_CRON_LINE, text)
+        # A command may hold JSON, and a manifest a crontab, but that is then indented.
+        if re.search(_MANIFEST, text) and all(line.startswith((b" ", b"\t")) for line in jobs):
             return "manifests"
         if re.search(_TIMER, text):
             return "timer"
-        is_calendar = re.search(rb"(?im)^[ \t]*BEGIN:V(?:CALENDAR|EVENT)", text)
-        if not is_calendar and not text.startswith(b"#!") and re.search(_CRON_LINE, text):
+        if jobs:
             return "crontab"
     return _by_name(PurePosixPath(path.lower()), text)
+
+
+def _is_script(text: bytes) -> bool:
+    """Some crontabs begin with #! too, but most of their lines are jobs."""
+    return text.startswith(b"#!") and 2 * len(re.findall(_CRON_LINE, text)) < len(re.findall(_COMMAND_LINE, text))
 
 
 def _by_name(path: PurePosixPath, text: bytes) -> Kind | None:

@@ -254,3 +254,13 @@ def test_only_documented_errors_and_no_secret_come_out_of_a_damaged_file(name, r
         except (UnreadableCalendarError, LimitError) as error:
             said = [str(error)]
         assert "hunter2" not in "".join(said)
+
+
+def test_no_crontab_in_a_folder_is_taken_for_something_else():
+    files = {
+        "posts": """0 1 * * * curl -d '{"kind": "x"}'\n""",
+        "backup.sh": "#!/bin/sh\nA=1\n0 2 * * * dump\n",
+        "install.sh": "#!/bin/sh\nset -e\ncrontab - <<END\n0 3 * * * quoted\nEND\n",
+        "map.yaml": "kind: ConfigMap\ndata:\n  crontab: |\n    0 4 * * * inner\n",
+    }
+    assert titles(read(zipped(files))) == ["dump", "curl"]
