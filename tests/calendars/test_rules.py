@@ -152,7 +152,7 @@ def test_three_rare_rules_first_meet_long_after_any_two():
     result = check(AtMost(2, (A, B, Selector(("c",)))), **events)
     assert result.first.start == at(f"{year}-06-01T09:00")
     assert (
-        "“a”, “b” and “c”. That is 3, and at most 2 may be. The peak is 3, first on Mon 4 Jan 2027, 09:00 (UTC)."
+        "“a”, “b” and “c”. That is 3, and at most 2 may be. The peak is 3, first on Mon 1 Jun 2522, 09:00 (UTC)."
         in result.reason
     )
 
