@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from calendars.errors import InvalidValueError
-from calendars.model import Calendar, Series, SeriesPart, quoted
+from calendars.model import Calendar, Series, SeriesPart, is_job, quoted
 from calendars.words import comparable, list_words, nearest_words
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
@@ -26,7 +26,7 @@ def is_same_meeting(a: Series, b: Series) -> bool:
     """Exporters that number their UIDs give the same ones to different events, so a UID alone may prove nothing."""
     if a.uid != b.uid:
         return False
-    if a.origin and a.origin.is_job:
+    if is_job(a):
         return a.origin is b.origin
     return (a.first_start == b.first_start and comparable(a.summary) == comparable(b.summary)) or is_random(a.uid)
 

@@ -168,6 +168,10 @@ def quoted(series: Series) -> str:
     return f"“{title_of(series)}”"
 
 
+def is_job(series: Series) -> bool:
+    return series.origin is not None and series.origin.is_job
+
+
 def job_place(series: Series) -> tuple[str, int] | None:
     """The file and line of a job. Titles are too short to find one by."""
     origin = series.origin

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 from typing import Literal
 
 from calendars.limits import WorkLimitError
-from calendars.model import Calendar, Series
+from calendars.model import Calendar, Series, is_job
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.sharing import places_in
 from calendars.time import DAY, Instant
@@ -25,7 +25,7 @@ def looks_like(calendar: Calendar, since: Instant) -> Look:
         is_named = re.search(pattern, calendar.name) or (titles and all(re.search(pattern, each) for each in titles))
         if is_named or categories == {"allow" if look == "window" else "deny"}:
             return look
-    if any(series.origin and series.origin.is_job for series in calendar.series):
+    if any(is_job(series) for series in calendar.series):
         return "jobs"
     return "rooms" if _are_bookings(calendar.series, since) else "diary"
 

@@ -12,9 +12,10 @@ from calendars.repair.demands import Demand
 from calendars.repair.model import Fault, Model
 from calendars.repair.moments import Moments
 from calendars.repair.options import Option
-from calendars.rules import Inside, Rule, RuleResult
+from calendars.repair.report import faults_in
+from calendars.rules import Inside, Rule, RuleResult, within_horizon
 from calendars.solver import Groups, first_overlaps
-from calendars.time import DAY, Instant, Scope, instant_of, seconds_of
+from calendars.time import DAY, Instant, Scope, instant_of
 
 # The option that is taken, for each meeting.
 Choice = list[Option]
@@ -48,13 +49,8 @@ class Cluster:
 
     @cached_property
     def _moments(self) -> dict[Demand, Moments]:
-        scope = self._setting.scope
-        ends = {
-            each: scope.since + seconds_of(each.rule.horizon) if each.rule.horizon else scope.until
-            for each in self._demands
-        }
         return {
-            each: Moments(each, self._meetings, replace(scope, until=min(scope.until, ends[each])))
+            each: Moments(each, self._meetings, within_horizon(each.rule, self._setting.scope))
             for each in self._demands
             if each.limit is not None
         }
@@ -129,15 +125,14 @@ class Cluster:
         }
         own = {series for taken in choice for series in taken.copies}
         windows = dict.fromkeys(each for demand in self._demands for each in demand.referred_to if each not in own)
+        calendars = with_only(self._setting.calendars, [*meeting_of, *windows])
         faults: dict[Fault, Instant | None] = {}
         for demand in self._demands:
-            result = self._setting.check(demand.rule, with_only(self._setting.calendars, [*meeting_of, *windows]))
-            found = [((each.a, each.b), each.first) for each in result.conflicts]
-            for series, first in found + [((each.series, each.series), each.first) for each in result.offenders]:
+            result = self._setting.check(demand.rule, calendars)
+            for series, found in faults_in(result):
                 if all(each in meeting_of for each in series):
-                    faults[Fault(demand, frozenset(meeting_of[each] for each in series))] = instant_of(first.start)
-            if result.status == "violated" and not (result.conflicts or result.offenders):
-                faults[Fault(demand)] = instant_of(result.first.start) if result.first else None
+                    fault = Fault(demand, frozenset(meeting_of[each] for each in series))
+                    faults[fault] = instant_of(found.first.start) if found.first else None
         return faults
 
     def _learn(self, choice: Choice, faults: Mapping[Fault, Instant | None], *, is_first: bool = False) -> None:

@@ -13,6 +13,7 @@ from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.model import Details, Series
 from calendars.recurrence import lowest, ones, smear
 from calendars.repair.demands import Demand, Seat
+from calendars.repair.moves import in_room
 from calendars.repair.options import Option
 from calendars.sequences import OccurrenceSequence, change_days, sequences_of, split_days
 from calendars.solver import NEAR_DAYS
@@ -46,7 +47,7 @@ class Moments:
     def _takes_part(self, options: list[Option]) -> bool:
         rooms = {option.location for option in options}
         parts = ((series, part.details) for series in options[0].copies for part in series.parts)
-        return any(self._demand.seats(series, _in_room(details, room)) for series, details in parts for room in rooms)
+        return any(self._demand.seats(series, in_room(details, room)) for series, details in parts for room in rooms)
 
     def _find_tracks(self, option: Option) -> list[tuple[Series, OccurrenceSequence]]:
         copies = zip(option.copies, option.series, strict=True)
@@ -89,7 +90,7 @@ class Moments:
             for option in options:
                 shift = option.shift if usual else 0
                 for series, details, own in usual or self._spans(option, low, high):
-                    for seat in self._demand.seats(series, _in_room(details, option.location if usual else None)):
+                    for seat in self._demand.seats(series, in_room(details, option.location if usual else None)):
                         groups[seat.group][option, seat] += [(start + shift, end + shift) for start, end in own]
         for side, backdrop in self._demand.backdrops.items():
             groups[None][side, Seat(None, side)] = list(backdrop.over(Window(day, 1, Budget(MAX_SET_STEPS))).spans())
@@ -156,10 +157,6 @@ def _layered(spans: _Spans) -> Iterator[tuple[int, Instant, Instant]]:
         layer = next((number for number, each in enumerate(ends) if each <= start), len(ends))
         ends[layer : layer + 1] = [end]
         yield layer, start, end
-
-
-def _in_room(details: Details, location: str | None) -> Details:
-    return details if location is None else details._replace(location=location)
 
 
 def _changes_within(zone: Zone, low: Instant, high: Instant) -> bool:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from calendars.model import Part, Recurrence, Series
+from calendars.model import Details, Part, Recurrence, Series
 from calendars.sequences import OccurrenceSequence, occurrence_starts
 from calendars.time import DAY, END_OF_TIME, Instant
 
@@ -18,6 +18,11 @@ def room_before_next(series: Series, since: Instant) -> int | None:
     return coming and coming[0] + coming[1].offset - coming[1].part.zone.first_wall_from(since)
 
 
+def in_room(details: Details, location: str | None) -> Details:
+    """Without a `location`, where it is."""
+    return details if location is None else details._replace(location=location)
+
+
 def shifted(series: Series, shift: int, since: Instant, location: str | None = None) -> Series:
     """With a `location`, its coming occurrences take place there."""
     if not shift and location is None:
@@ -28,7 +33,7 @@ def shifted(series: Series, shift: int, since: Instant, location: str | None = N
 
 
 def _shifted(part: Part, shift: int, since: Instant, location: str | None) -> list[Part]:
-    zone, details = part.zone, part.details if location is None else part.details._replace(location=location)
+    zone, details = part.zone, in_room(part.details, location)
     if isinstance(part, Recurrence):
         border = zone.first_wall_from(since) - part.shift
         begun = part._replace(last=border - 1 if part.last is None else min(part.last, border - 1))

@@ -1,15 +1,15 @@
 """The moves that people would make, and that the series' own formats can say."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from calendars.errors import InvalidValueError, LimitError
 from calendars.formats.ics.writer import can_write
 from calendars.limits import MAX_SHIFTS
-from calendars.model import Calendar, Series
+from calendars.model import Calendar, Series, is_job
 from calendars.repair.moves import room_before_next, shifted
 from calendars.repair.rewriting import keeps_past, rescheduled
 from calendars.sequences import OccurrenceSequence, sequences_of
@@ -137,12 +137,14 @@ def moves_of(
     copies: list[Series], habits: Habits, leeway: Leeway, scope: Scope, *, writable: bool = True
 ) -> list[Option]:
     """Other rooms first, then shifts. Without `writable`, also those that its format cannot say."""
-    is_job = all(each.origin and each.origin.is_job for each in copies)
+    are_jobs = all(is_job(each) for each in copies)
     rooms_before = [room_before_next(each, scope.since) for each in copies]
     if None in rooms_before:
         return []
     earliest = -min(each or 0 for each in rooms_before)
-    shifts = [each for each in _in_hours(copies, habits, leeway, is_job) if each >= earliest or (is_job and writable)]
+    shifts = [
+        each for each in _in_hours(copies, habits, leeway, are_jobs) if each >= earliest or (are_jobs and writable)
+    ]
     places = {part.details.location for each in copies for part in each.parts}
     own = room_of(places.pop()) if leeway.rooms and len(places) == 1 else None
     moves = [
@@ -163,9 +165,9 @@ def moves_of(
     return list(filter(None, distinct.values()))
 
 
-def _in_hours(copies: Sequence[Series], habits: Habits, leeway: Leeway, is_job: bool) -> list[int]:
+def _in_hours(copies: Sequence[Series], habits: Habits, leeway: Leeway, are_jobs: bool) -> list[int]:
     shifts, hours = leeway.shifts(), parse_hours(leeway.hours)
-    if leeway.hours == "any" or (hours is None and is_job):
+    if leeway.hours == "any" or (hours is None and are_jobs):
         return shifts
     if hours is None and leeway.step % DAY == 0:
         own = {weekday for each in copies for weekday in habits.weekdays_of(each)}
@@ -177,3 +179,10 @@ def _in_hours(copies: Sequence[Series], habits: Habits, leeway: Leeway, is_job: 
     low, latest = opens - min(start for start, _ in uses), max(start for start, _ in uses)
     high = min(closes - max(end for _, end in uses), DAY - 1 - latest)
     return [each for each in shifts if low <= each <= high]
+
+
+def after_moves(calendars: Mapping[str, Calendar], options: Iterable[Option]) -> dict[str, Calendar]:
+    new = {old: new for each in options for old, new in zip(each.copies, each.series, strict=True)}
+    return {
+        name: replace(each, series=tuple(new.get(old, old) for old in each.series)) for name, each in calendars.items()
+    }

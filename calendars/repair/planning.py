@@ -14,7 +14,8 @@ from calendars.meetings import by_meeting
 from calendars.model import Calendar, Series
 from calendars.repair.cluster import Cluster, Setting
 from calendars.repair.demands import Demand
-from calendars.repair.options import Habits, Leeway, Option, moves_of, parse_hours, room_of
+from calendars.repair.moves import in_room
+from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of, parse_hours, room_of
 from calendars.repair.report import Plan, leftovers_of, moves_in_words
 from calendars.rules import Inside, Rule, RuleResult, check_rule
 from calendars.time import scope_of, seconds_of
@@ -73,10 +74,7 @@ def plan(
         end = monotonic() + (deadline - monotonic()) * min(1, max(8 / left, 0.02), 1 if left == 1 else 0.6)
         is_optimal &= cluster.solve(partial(_seconds_until, end))
     taken = [each for cluster in clusters for each in cluster.best if each.is_move]
-    new = {old: new for each in taken for old, new in zip(each.copies, each.series, strict=True)}
-    repaired = {
-        name: replace(each, series=tuple(new.get(old, old) for old in each.series)) for name, each in calendars.items()
-    }
+    repaired = after_moves(calendars, taken)
     after = {each: check(each.rule, repaired) if taken else before[each] for each in demands}
     statuses = {result.status for result in after.values()}
     movable = {series for options in meetings if options[1:] for series in options[0].copies}
@@ -84,7 +82,7 @@ def plan(
         "partial" if "violated" in statuses else "unknown" if "unknown" in statuses else "clear",
         is_optimal,
         moves_in_words(taken, before, after, scope),
-        leftovers_of(after, movable | set(new.values()), leeway, is_optimal=is_optimal),
+        leftovers_of(after, movable.union(*(each.series for each in taken)), leeway, is_optimal=is_optimal),
         merged(warning for result in after.values() for warning in result.warnings),
     )
 
@@ -181,5 +179,5 @@ def _keys(options: list[Option], demands: list[Demand]) -> set[tuple[Demand, Has
         for details in {part.details for part in series.parts}
         for room in rooms
         for demand in demands
-        for seat in demand.seats(series, details if room is None else details._replace(location=room))
+        for seat in demand.seats(series, in_room(details, room))
     }

@@ -73,11 +73,11 @@ def moves_in_words(
     left = {
         (demand, frozenset(old.get(each, each) for each in own))
         for demand in after
-        for own, _ in _faults(after[demand])
+        for own, _ in faults_in(after[demand])
     }
     ended = defaultdict(list)
     for demand, result in before.items():
-        for own, fault in _faults(result):
+        for own, fault in faults_in(result):
             if (demand, frozenset(own)) not in left:
                 selected = (each for selection in demand.selections for each, _ in selection.parts)
                 for each in dict.fromkeys(own or selected):
@@ -115,7 +115,8 @@ def _next_span(series: Series, scope: Scope, since: int) -> Span:
     return span_in(scope.zone or sequence.part.zone, start, start + sequence.length)
 
 
-def _faults(result: RuleResult) -> Iterator[tuple[list[Series], _Fault]]:
+def faults_in(result: RuleResult) -> Iterator[tuple[list[Series], _Fault]]:
+    """Each conflict or offender with its series, or else the whole violation with none."""
     yield from ((list(dict.fromkeys([each.a, each.b])), each) for each in result.conflicts)
     yield from (([each.series], each) for each in result.offenders)
     if result.status == "violated" and not (result.conflicts or result.offenders):
@@ -138,7 +139,7 @@ def leftovers_of(
     usual = usual if is_optimal else "no way to end it was found in the time given"
     clashes = []
     for demand, result in after.items():
-        for series, fault in _faults(result):
+        for series, fault in faults_in(result):
             if demand.limit is None:
                 reason = f"a plan does not clear this kind of rule. {result.reason}"
             elif isinstance(fault, Conflict) and fault.a is fault.b:

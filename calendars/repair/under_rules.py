@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from calendars.model import Calendar, Series, SeriesPart
-from calendars.repair.options import Habits, Leeway, Option, moves_of
+from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
 from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
-from calendars.rules import Inside, Never, Rule, Selection, check_rule, names_pairs
-from calendars.time import END_OF_TIME, Scope, seconds_of, utc_of
+from calendars.rules import Inside, Never, Rule, Selection, check_rule, names_pairs, within_horizon
+from calendars.time import Scope, seconds_of, utc_of
 
 _MOST_ROOMS = 2
 
@@ -34,11 +34,14 @@ def suggest_under_rules(
 def _apart(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Iterator[Sieve]:
     assert isinstance(rule, Never), "it names pairs"
     selections = [Selection(selector, calendars) for selector in rule.selectors]
-    until = scope.since + seconds_of(rule.horizon) if rule.horizon else END_OF_TIME
     for own in selections:
         rivals = [each for other in selections if other is not own or not selections[1:] for each in other.parts]
         yield clear_of(
-            copies[0], rivals, replace(scope, gap=seconds_of(rule.gap), until=until), rule.per, partial(_picks, own)
+            copies[0],
+            rivals,
+            within_horizon(rule, replace(scope, gap=seconds_of(rule.gap))),
+            rule.per,
+            partial(_picks, own),
         )
 
 
@@ -49,12 +52,8 @@ def _picks(selection: Selection, row: SeriesPart) -> bool:
 
 def _kept(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Sieve:
     def faults(option: Option) -> set[Series | None]:
-        new = dict(zip(copies, option.series, strict=True))
-        those = {
-            name: replace(each, series=tuple(new.get(old, old) for old in each.series))
-            for name, each in calendars.items()
-        }
-        result, old = check_rule(rule, those, since=utc_of(scope.since)), dict(zip(option.series, copies, strict=True))
+        result = check_rule(rule, after_moves(calendars, [option]), since=utc_of(scope.since))
+        old = dict(zip(option.series, copies, strict=True))
         if isinstance(rule, Inside) and result.offenders:
             return {old.get(each.series, each.series) for each in result.offenders}
         return {None} if result.status == "violated" else set()

@@ -117,7 +117,10 @@ def names_pairs(rule: Rule) -> bool:
 def rule_scope(rule: Rule, since: datetime, until: datetime | None, tz: str) -> Scope:
     """The range of the check, cut at the horizon. Raises `InvalidValueError` for a rule that makes no sense."""
     _validate(rule)
-    scope = scope_of(since, until, tz, rule.gap if isinstance(rule, Never) else timedelta(0))
+    return within_horizon(rule, scope_of(since, until, tz, rule.gap if isinstance(rule, Never) else timedelta(0)))
+
+
+def within_horizon(rule: Rule, scope: Scope) -> Scope:
     horizon = END_OF_TIME if rule.horizon is None else scope.since + seconds_of(rule.horizon)
     return replace(scope, until=min(scope.until, horizon))
 

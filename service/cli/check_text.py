@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from calendars.conflicts import Conflict, Report, Undecided
-from calendars.model import Calendar, Series, job_place, quoted
+from calendars.model import Calendar, Series, is_job, job_place, quoted
 from calendars.sharing import Per, shared_values
 from calendars.time import instant_of, wall_of
 from calendars.words import plural, wall_span_words, wall_words
@@ -104,9 +104,7 @@ def _print_grouped(conflicts: list[Conflict], show_all: bool, indent: str = "", 
 
 
 def _print_worst_jobs(conflicts: list[Conflict], indent: str) -> None:
-    counts = Counter(
-        series for each in conflicts for series in {each.a, each.b} if series.origin and series.origin.is_job
-    )
+    counts = Counter(series for each in conflicts for series in {each.a, each.b} if is_job(series))
     if len(counts) > 2:
         worst = sorted(counts, key=lambda series: (-counts[series], series.uid))[:5]
         say(

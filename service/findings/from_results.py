@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from calendars import Conflict, RuleResult, Series
 from calendars.conflicts import shared_by_both
 from calendars.doubts import doubt_words
-from calendars.model import Recurrence, Single, title_of
+from calendars.model import Recurrence, Single, is_job, title_of
 from calendars.recurrence import with_days_from
 from calendars.rules import Offender
 from calendars.sharing import places_in
@@ -97,7 +97,7 @@ def _about(*series: Series, shared: Sequence[str] = (), per: str | None = None) 
     """Without `per`, it belongs to each job, or to the rooms of its events."""
     details = [part.details for each in series for part in each.parts[:1]]
     rooms = [share.spelling for each in details for share in places_in(each.location).values() if not share.in_part]
-    jobs = [each.summary for each in series if each.origin and each.origin.is_job]
+    jobs = [each.summary for each in series if is_job(each)]
     return {
         "groups": list(dict.fromkeys(shared or jobs or rooms)),
         "room": ", ".join(dict.fromkeys(filter(None, shared if per == "location" else rooms))),

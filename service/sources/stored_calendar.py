@@ -8,7 +8,7 @@ from calendars import Calendar
 from calendars.doubts import weighed
 from calendars.explain import looks_like
 from calendars.meetings import is_random
-from calendars.model import Recurrence
+from calendars.model import Recurrence, is_job
 from calendars.time import Scope, instant_of
 from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.times import from_unix
@@ -40,7 +40,7 @@ class StoredCalendar:
             "recurring": sum(any(isinstance(part, Recurrence) for part in each.parts) for each in calendar.series),
             "free": sum(all(part.details.free for part in each.parts) for each in calendar.series),
             "cancelled": calendar.cancelled,
-            "jobs": sum(bool(each.origin and each.origin.is_job) for each in calendar.series),
+            "jobs": sum(is_job(each) for each in calendar.series),
             "idle": calendar.idle,
             "looks_like": looks_like(calendar, instant_of(from_unix(now))),
             "timezone": calendar.zone.name,

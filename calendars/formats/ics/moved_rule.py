@@ -2,10 +2,8 @@
 
 from calendars.formats.dialects.shifting import shifted_times
 from calendars.model import Recurrence
-from calendars.recurrence import Freq, RRule
+from calendars.recurrence import WEEKDAYS, Freq, RRule
 from calendars.time import DAY, HOUR, MINUTE
-
-_WEEKDAYS = ("MO", "TU", "WE", "TH", "FR", "SA", "SU")
 
 
 def changed_parts(recurrence: Recurrence, shift: int) -> dict[str, str] | None:
@@ -30,7 +28,7 @@ def changed_parts(recurrence: Recurrence, shift: int) -> dict[str, str] | None:
         return None
     [carry] = carries
     if rule.by_day:
-        changes["BYDAY"] = ",".join(_WEEKDAYS[(weekday + carry) % 7] for _, weekday in rule.by_day)
+        changes["BYDAY"] = ",".join(WEEKDAYS[(weekday + carry) % 7] for _, weekday in rule.by_day)
         if rule.interval > 1:
-            changes["WKST"] = _WEEKDAYS[(rule.week_start + carry) % 7]
+            changes["WKST"] = WEEKDAYS[(rule.week_start + carry) % 7]
     return changes

@@ -12,15 +12,13 @@ from calendars.formats.jobs.values import items_at, mapping, text_at, texts_at
 from calendars.formats.jobs.windows import windows_on
 from calendars.model import ClockPolicy
 from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Zone, date_of, zone_named
+from calendars.words import MONTH_NAMES
 from calendars.yaml_text import Keys, Node
 
 _SECTIONS = (("time_intervals",), ("mute_time_intervals",), ("spec", "muteTimeIntervals"), ("spec", "timeIntervals"))
 _KEYS = {"times", "weekdays", "days_of_month", "daysOfMonth", "months", "years", "location"}
 _WEEKDAYS = ("sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
-_MONTHS = (
-    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
-    "december",
-)  # fmt: skip
+_MONTHS = [name.lower() for name in MONTH_NAMES]
 _MISCOUNTED = (
     "it depends on the end of a month in which the clocks go forward, and Alertmanager takes that month to be a day "
     "shorter; it was read with the true length"

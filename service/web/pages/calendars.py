@@ -30,7 +30,6 @@ from service.web.status import CalendarStatus, calendar_kind, calendar_status, r
 
 blueprint = Blueprint("calendars", __name__)
 
-_BEGINNING = "begin with `events:` or `cycle:`, as in the examples below"
 _MOST_PREVIEWED = 50
 _CREDENTIALS = ("username", "password", "token")
 _SCHEDULE_KEYS = ("events", "cycle", "duration", "durations")
@@ -178,13 +177,18 @@ def _source(kind: str, row: CalendarRow | None) -> dict[str, Any]:
     return {key: row.definition[key] for key in kept if key in row.definition} | data
 
 
-def _preview() -> list[tuple[str, str, list[str]]]:
-    """Each series of the schedule that was typed: its title, its recurrence in words, and its next starts."""
+def _typed_schedule() -> tuple[YamlTree, dict[str, Any]]:
     tree = YamlTree(request.form.get("schedule", "").encode(), "the schedule")
     if not isinstance(tree.data, dict) or not tree.data.keys() & {"events", "cycle"}:
-        raise DefinitionError(_BEGINNING)
+        raise DefinitionError("begin with `events:` or `cycle:`, as in the examples below")
+    return tree, tree.data | forms.texts("timezone")
+
+
+def _preview() -> list[tuple[str, str, list[str]]]:
+    """Each series of the schedule that was typed: its title, its recurrence in words, and its next starts."""
+    tree, data = _typed_schedule()
     try:
-        calendar = CalendarDefinition.parse(tree.data | forms.texts("timezone")).schedule("", parts.context.tz)
+        calendar = CalendarDefinition.parse(data).schedule("", parts.context.tz)
     except DefinitionError as error:
         raise tree.located(error) from None
     now = instant_of(from_unix(parts.context.now()))
@@ -202,10 +206,8 @@ def _preview() -> list[tuple[str, str, list[str]]]:
 
 
 def _save_schedule(name: str) -> None:
-    tree = YamlTree(request.form.get("schedule", "").encode(), "the schedule")
-    if not isinstance(tree.data, dict) or not tree.data.keys() & {"events", "cycle"}:
-        raise DefinitionError(_BEGINNING)
+    tree, data = _typed_schedule()
     try:
-        parts.editor.save_calendar(name, tree.data | forms.texts("timezone"), "guess")
+        parts.editor.save_calendar(name, data, "guess")
     except DefinitionError as error:
         raise error if error.path[:1] in (("name",), ("timezone",)) else tree.located(error) from None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from flask import Blueprint, render_template, request
 
 from calendars import Inside
-from calendars.model import Part, Series
+from calendars.model import Part, Series, is_job
 from calendars.sharing import shared_values
 from calendars.time import DAY, END_OF_TIME, date_of, instant_of
 from calendars.words import comparable
@@ -49,7 +49,7 @@ def show() -> str:
     moment = parse_moment(given["day"], zone.name) if given.get("day") else from_unix(start)
     day = min(max(zone.wall(instant_of(moment)) // DAY, 14), END_OF_TIME // DAY - 21)
     monday, everything = day - day % 7, [series for calendar in calendars for series in calendar.series]
-    is_jobs = any(series.origin and series.origin.is_job for series in everything)
+    is_jobs = any(is_job(series) for series in everything)
     chosen = _only(everything, comparable(shared)) if shared and not is_jobs else everything
     return render_template(
         "week.html",
