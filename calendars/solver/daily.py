@@ -79,7 +79,7 @@ class DailySweep:
 
     def search_later_years(self) -> None:
         still_open = self._open
-        for first in range(self._first_day, self._stop, CYCLE_DAYS):
+        for first in range(self.near_stop, self._stop, CYCLE_DAYS):
             count = min(CYCLE_DAYS, self._stop - first)
             still_open = [
                 (entry, lags, self._unsettled(entry, lags, starters, first)) for entry, lags, starters in still_open
@@ -96,12 +96,11 @@ class DailySweep:
     def _unsettled(self, entry: DailyEntry, lags: range, starters: list[DailyEntry], first: Day) -> list[DailyEntry]:
         """Those that have not met its series yet, and that the gcd partition of their days does not keep apart."""
         b, holder, is_known = entry.owner, entry.sequence, self._found.is_known_before
-        searched = max(first, self.near_stop)
-        left = [each for each in starters if not is_known(each.owner, b, searched * DAY)]
+        left = [each for each in starters if not is_known(each.owner, b, first * DAY)]
         # Where many share the cost of the holder's mask, a look at 400 years is quicker than a proof.
-        if first == self._first_day and len(left) > _MANY:
+        if first == self.near_stop and len(left) * len(lags) > _MANY:
             return left
-        return [each for each in left if not days_never_meet(each.sequence, holder, lags, searched)]
+        return [each for each in left if not days_never_meet(each.sequence, holder, lags, first)]
 
     def _starting(self, first: Day, count: int, sequence: OccurrenceSequence) -> int:
         return self._in_range(sequence, sequence.mask(first, count), first, count)

@@ -69,7 +69,7 @@ class DailyIndex:
         """Those that start between two times of day, that many days after one of the holder's."""
         low, high = bisect_left(self._times, opens), bisect_left(self._times, closes)
         sequence, phases = holder.sequence, phases_after(holder.phases, lags)
-        if high - low <= _FEW:
+        if high - low <= _FEW and not self._seasons_pay:
             return [entry for entry in self._entries[low:high] if entry.phases & phases]
         in_phase, in_season = self._starts
         found = in_phase.meeting(phases) & in_season.meeting(season_after(self._season(sequence), lags[0], lags[-1]))
