@@ -22,13 +22,14 @@ def shape_of(spans: Iterable[tuple[int, int]], width: int = DAY) -> Shape:
     """The union of spans, which may reach outside the day."""
     edges: list[int] = []
     for start, end in sorted(spans):
-        start, end = max(start, 0), min(end, width)
-        if start >= end:
+        if start >= end or start >= width or end <= 0:
             continue
-        if edges and start <= edges[-1]:
-            edges[-1] = max(edges[-1], end)
-        else:
+        if not edges or start > edges[-1]:
             edges += start, end
+        elif end > edges[-1]:
+            edges[-1] = end
+    if edges:
+        edges[0], edges[-1] = max(edges[0], 0), min(edges[-1], width)
     return tuple(edges)
 
 
@@ -37,6 +38,8 @@ def shared_by(count: int, shapes: Sequence[Shape]) -> Shape:
     shapes = [shape for shape in shapes if shape]
     if len(shapes) <= count and (len(shapes) < count or count == 1):
         return shapes[0] if len(shapes) == count else EMPTY
+    if count == 1:
+        return FULL if FULL in shapes else shape_of(span for shape in shapes for span in spans_in(shape))
     changes: Counter[int] = Counter()
     for shape in shapes:
         changes.update(shape[::2])

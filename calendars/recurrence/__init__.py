@@ -17,7 +17,7 @@ from calendars.recurrence.days import (
     residues,
     smear,
 )
-from calendars.recurrence.gregorian import DatesOfYear, season_after, season_of
+from calendars.recurrence.gregorian import DatesOfYear, season_after, season_of, year_kinds
 from calendars.recurrence.progression import Progression, daily
 from calendars.recurrence.recurrence_set import RecurrenceSet, exrule_set, is_on_rule, recurrence_set_of
 from calendars.recurrence.rrule import WEEKDAYS, ExRule, Freq, RRule
@@ -28,5 +28,5 @@ __all__ = [
     "LAST_DAY", "PHASES", "SUB_DAILY_UNITS", "WEEKDAYS", "WHOLE_YEAR", "Cycle", "DatesOfYear", "Days", "ExRule",
     "Freq", "Progression", "RRule", "RecurrenceSet", "ShiftedDays", "between", "daily", "exrule_set", "is_on_rule",
     "joined", "lowest", "ones", "phases_after", "phases_of", "positions", "progressions_of", "recurrence_set_of",
-    "residues", "season_after", "season_of", "smear", "with_days_from",
+    "residues", "season_after", "season_of", "smear", "with_days_from", "year_kinds",
 ]  # fmt: skip

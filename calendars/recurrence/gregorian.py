@@ -36,6 +36,16 @@ def _years() -> list[_Year]:
     return [_Year(end - start, start % 7) for start, end in pairwise(starts)]
 
 
+def year_kinds(reach: int) -> list[tuple[int, int]]:
+    """(kind, length) of each of the 400 years. In years of one kind BY-parts select alike, and for `reach` days around.
+
+    A year of whole weeks reaches into its neighbours, and BYSETPOS counts on through those days.
+    """
+    years, near, kinds = _years(), 2 + reach // 350, dict[tuple[_Year, ...], int]()
+    rows = (tuple(years[(own + n) % CYCLE_YEARS] for n in range(-near, near + 1)) for own in range(CYCLE_YEARS))
+    return [(kinds.setdefault(row, len(kinds)), row[near].length) for row in rows]
+
+
 def _each_year(select: Callable[[_Year], Iterable[int]]) -> int:
     days = {year: sum({1 << day for day in select(year)}) for year in set(_years())}
     return joined([(days[year], year.length) for year in _years()])

@@ -71,19 +71,19 @@ class FewOccurrences(Condition):
         # Where one of many groups is violated soon, the others are not followed for 400 years just for their peak.
         top, group = self._highest(far=len(self._groups) == 1)
         if top.checked_until and top.number <= self._limit and self._groups[1:]:
-            top, group = self._highest(far=True)
+            top, group = self._highest(far=True, least=top.number)
         running = _running(group, top.span[0]) if top.span else []
         return _with_peak(self, top, [each.series for each in running], self._limit, self._first_excess)
 
-    def _highest(self, *, far: bool) -> tuple[Highest, list[ComparedSeries]]:
-        tops = [
-            (
-                highest(partial(_levels, group), [x for each in group for x in each.sequences], self.scope, far=far),
-                group,
-            )
-            for group in self._groups
-        ]
-        top, group = min(tops, key=lambda each: (-each[0].number, each[0].span), default=(Highest(0, None, None), []))
+    def _highest(self, *, far: bool, least: int = 1) -> tuple[Highest, list[ComparedSeries]]:
+        tops = []
+        for group in self._groups:
+            sequences = [sequence for each in group for sequence in each.sequences]
+            tops.append((highest(partial(_levels, group), sequences, self.scope, far=far, least=max(least, 1)), group))
+            least = max(least, tops[-1][0].number)
+        top, group = min(
+            tops, key=lambda each: (-each[0].number, each[0].span or ()), default=(Highest(0, None, None), [])
+        )
         ends = (each.checked_until for each, _ in tops if each.checked_until is not None)
         return top._replace(checked_until=min(ends, default=None)), group
 
@@ -127,7 +127,7 @@ def _above(group: list[ComparedSeries], load: Load, window: Window, limit: int) 
 
 def _levels(group: list[ComparedSeries], window: Window) -> tuple[int, Callable[[int], TimeSet]]:
     load = Load(_meetings(group), window)
-    return load.highest() + any(each.in_part for each in group), partial(_above, group, load, window)
+    return load.most + any(each.in_part for each in group), partial(_above, group, load, window)
 
 
 def _running(group: list[ComparedSeries], instant: Instant) -> list[ComparedSeries]:

@@ -12,7 +12,7 @@ from calendars.meetings import by_meeting
 from calendars.model import Calendar, Notice
 from calendars.rules.at_most import FewOccurrences, FewSelections
 from calendars.rules.conditions import AlwaysCovered, Condition
-from calendars.rules.inside import AlwaysInside, Outside
+from calendars.rules.inside import AlwaysInside
 from calendars.rules.kinds import AtMost, Covered, Inside, Never, Rule, Together
 from calendars.rules.never import check_never
 from calendars.rules.result import Offender, RuleResult, unfinished
@@ -150,7 +150,7 @@ def _question(rule: Rule, selections: list[Selection], scope: Scope) -> Conditio
     times = (SelectedTime(selection, scope.since, scope.gap) for selection in selections)
     match rule:
         case Inside():
-            return AlwaysInside(selections[0], Outside(SelectedTime(selections[1], scope.since)), scope)
+            return AlwaysInside(selections[0], SelectedTime(selections[1], scope.since), scope)
         case Covered():
             return AlwaysCovered(next(times), scope)
         case AtMost(selectors=[only]) if not only.outside:

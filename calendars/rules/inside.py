@@ -6,7 +6,7 @@ from calendars.rules.conditions import Condition, clock_words, ran_out_words
 from calendars.rules.result import Offender, RuleResult, unfinished
 from calendars.rules.selected_time import SelectedTime
 from calendars.rules.selection import Selection
-from calendars.time import DAY, Day, Instant, Scope, span_in
+from calendars.time import DAY, Instant, Scope, span_in
 from calendars.timesets import Found, TimeSet, Window
 from calendars.words import span_words
 
@@ -16,16 +16,20 @@ _FIRST_LOOK = 60 * DAY
 class AlwaysInside(Condition):
     """For a whole selection, or for those of its `parts` that are given."""
 
-    def __init__(self, each: Selection, inside: "Outside", scope: Scope, parts: list[SeriesPart] | None = None) -> None:
-        self._selection, self._outside = each, inside
-        self._each, self._inside = SelectedTime(each, scope.since, parts=parts), inside.of
-        super().__init__(self._each.sequences + self._inside.sequences, scope)
+    def __init__(
+        self, each: Selection, inside: SelectedTime, scope: Scope, parts: list[SeriesPart] | None = None
+    ) -> None:
+        self._selection, self._inside = each, inside
+        self._each = SelectedTime(each, scope.since, parts=parts)
+        super().__init__(self._each.sequences + inside.sequences, scope)
+        self._is_narrowed = parts is not None
 
     def narrowed_to(self, parts: list[SeriesPart]) -> "AlwaysInside":
-        return AlwaysInside(self._selection, self._outside, self.scope, parts)
+        return AlwaysInside(self._selection, self._inside, self.scope, parts)
 
     def over(self, window: Window) -> TimeSet:
-        return self._each.over(window) & self._outside.over(window)
+        each = self._each.over(window)
+        return each - self._inside.kept_over(window) if self._is_narrowed else self._inside.rest_of(each)
 
     def violation_words(self, start: Instant, end: Instant) -> str:
         each, inside = self._each, self._inside
@@ -73,17 +77,3 @@ class AlwaysInside(Condition):
             if found.span is None:
                 return sorted(offenders, key=lambda each: (each.first, each.reason)), found.checked_until
             start = found.span[0]
-
-
-class Outside:
-    """The time outside a window. It is kept, since each series asks for the same days."""
-
-    def __init__(self, inside: SelectedTime) -> None:
-        self.of = inside
-        self._known: dict[tuple[Day, int], TimeSet] = {}
-
-    def over(self, window: Window) -> TimeSet:
-        key = window.first, window.count
-        if key not in self._known:
-            self._known = dict(list(self._known.items())[-8:]) | {key: ~self.of.over(window)}
-        return self._known[key]

@@ -23,17 +23,18 @@ class Highest(NamedTuple):
     checked_until: Instant | None
 
 
-def highest(levels: Levels, sequences: Sequence[OccurrenceSequence], scope: Scope, *, far: bool = True) -> Highest:
-    """Forever, if `far` and the work limit allows, and else in the first four years."""
+def highest(
+    levels: Levels, sequences: Sequence[OccurrenceSequence], scope: Scope, *, far: bool = True, least: int = 1
+) -> Highest:
+    """Forever, if `far` and the work limit allows, and else in the first four years. Fewer than `least` are none."""
     first = scope.since // DAY
     whole = min(one_period(sequences, first), -(-scope.until // DAY)) - first
     for days in dict.fromkeys([whole] * far + [min(whole, _NEAR_DAYS)]):
         with suppress(WorkLimitError):
             window = Window(first, days, Budget(MAX_SET_STEPS))
             most, above = levels(window)
-            spans = (
-                (count, first_span(above(count - 1).within(scope.since, scope.until))) for count in range(most, 0, -1)
-            )
+            counts = range(most, least - 1, -1)
+            spans = ((count, first_span(above(count - 1).within(scope.since, scope.until))) for count in counts)
             count, span = next((each for each in spans if each[1]), (0, None))
             return Highest(count, span, None if days == whole else window.end)
     return Highest(0, None, scope.since)

@@ -8,7 +8,7 @@ from calendars.model import Series, SeriesPart, quoted
 from calendars.rules.selection import Selection
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.time import DAY, Instant
-from calendars.timesets import TimeSet, Window, time_covered
+from calendars.timesets import TimeSet, Window, remembered, time_covered, time_uncovered
 
 
 class SelectedTime:
@@ -28,6 +28,8 @@ class SelectedTime:
             for sequence in sequences_of(part, self._since - self._days_back * DAY, gap)
         }
         self.sequences = list(self._owners)
+        # For those who ask again and again.
+        self.kept_over = remembered(self.over)
 
     def over(self, window: Window) -> TimeSet:
         if not self._outside_gap:
@@ -35,6 +37,14 @@ class SelectedTime:
             return ~covered if self.outside else covered
         wider = Window(window.first - self._days_back, window.count + self._days_back, window.budget)
         return (~time_covered(self.sequences, wider)).lengthened(self._outside_gap, window)
+
+    def rest_of(self, times: TimeSet) -> TimeSet:
+        """`times - over(...)`. Where `times` is little, that spares working out all of a large selection."""
+        return times - self.over(times.window) if self.outside else time_uncovered(times, self.sequences)
+
+    def share_of(self, times: TimeSet) -> TimeSet:
+        """`times & over(...)`, in the same way."""
+        return times & self.over(times.window) if self.outside else times - self.rest_of(times)
 
     def event_at(self, instant: Instant) -> tuple[Series, OccurrenceSequence] | None:
         """An event in progress, whether or not the selection is of the time outside them."""

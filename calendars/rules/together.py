@@ -5,7 +5,7 @@ from calendars.rules.kinds import Together
 from calendars.rules.result import RuleResult, unfinished
 from calendars.rules.selected_time import SelectedTime, all_sequences
 from calendars.time import END_OF_TIME, UTC_ZONE, Instant, Scope, seconds_of, span_in
-from calendars.timesets import Finder, Found, TimeSet, Window, first_shortfall, first_span, search_forever
+from calendars.timesets import Finder, Found, TimeSet, Window, first_shortfall, first_span, remembered, search_forever
 from calendars.words import duration_words, list_words, reach_words, span_words
 
 
@@ -17,11 +17,18 @@ class Stretches:
         self.lasting = seconds_of(rule.lasting)
         self.every = seconds_of(rule.every) if rule.every else 0
         self.total = seconds_of(rule.total) if rule.total else 0
+        # The search for a wait and that for the first stretch ask for the same days.
+        self._shared = remembered(self._all_at_once)
 
     def over(self, window: Window, until: Instant | None = None) -> TimeSet:
         """Those that are long enough, cut at the start of the check and at `until`."""
-        shared = window.at_least(len(self.selections), [selected.over(window) for selected in self.selections])
-        return shared.within(self.scope.since, until or window.end).lasting(self.lasting)
+        return self._shared(window).within(self.scope.since, until or window.end).lasting(self.lasting)
+
+    def _all_at_once(self, window: Window) -> TimeSet:
+        shared = ~window.nothing()
+        for selected in sorted(self.selections, key=lambda each: (each.outside, len(each.sequences))):
+            shared = selected.share_of(shared)
+        return shared
 
     def check(self) -> RuleResult:
         if self.every:

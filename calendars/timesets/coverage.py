@@ -1,53 +1,61 @@
 """The time in which any of some sequences is in progress."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
+from itertools import chain
 from operator import or_
 
 import numpy as np
-from numpy.typing import NDArray
 
-from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.model import Recurrence
 from calendars.recurrence import Freq, ones, smear
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
 from calendars.shapes import EMPTY, FULL, Shape, shape_of, shared_by
-from calendars.time import DAY, END_OF_TIME
+from calendars.time import DAY
+from calendars.timesets.abridged import abridge, families
+from calendars.timesets.columns import column_of, examples_of
 from calendars.timesets.timeset import TimeSet, Window
 
 # Masks of days are far quicker than arrays while there are few classes of days, and slower once there are many.
 _MOST_ROWS = 200
 _MOST_CLASSES = 48
-_TRIAL_DAYS = 1000
-_TRIAL_COUNTS = (16, 80, 400, 1000)
+_BATCHES = (32, 256, None)
 
 
 def time_covered(sequences: Sequence[OccurrenceSequence], window: Window) -> TimeSet:
     """The time within `window` in which any occurrence of the sequences is in progress."""
+    return ~time_uncovered(~window.nothing(), sequences)
+
+
+def time_uncovered(times: TimeSet, sequences: Sequence[OccurrenceSequence]) -> TimeSet:
+    """What is left of `times` where none of the sequences is in progress."""
+    window = times.window
     present = [
         sequence
         for sequence in sequences
         if sequence.first * DAY < window.end and sequence.last * DAY + sequence.reach > window.first * DAY
     ]
-    is_long = min(window.count, END_OF_TIME // DAY - window.first) > 8 * _TRIAL_DAYS
-    if is_long and _few_cover_all(sorted(present, key=_rarity), window):
-        return ~window.nothing()
-    return window.union(_layers(present, window))
+    for family in families(present, lambda sequence: [sequence], window):
+        if any(times.table):
+            times -= _covered_by(family, window)
+    return times
 
 
-def _few_cover_all(sequences: list[OccurrenceSequence], window: Window) -> bool:
-    """Whether the first of them leave no hole, so that the rest can add nothing. A short trial tells how many."""
-
-    def cover_all(count: int, days: int) -> bool:
-        trial = Window(window.first, min(days, END_OF_TIME // DAY - window.first), Budget(MAX_SET_STEPS))
-        return trial.union(_layers(sequences[:count], trial)).table == [FULL]
-
-    with suppress(WorkLimitError):
-        counts = (count for count in _TRIAL_COUNTS if 2 * count < len(sequences))
-        return any(cover_all(count, _TRIAL_DAYS) and cover_all(count, window.count) for count in counts)
-    return False
+def _covered_by(sequences: list[OccurrenceSequence], window: Window) -> TimeSet:
+    abridged = abridge(sequences, window)
+    short = Window(abridged.first, abridged.count, window.budget)
+    covered, left = short.nothing(), sorted(sequences, key=_rarity)
+    # Of a large selection, the most frequent few often leave no hole.
+    for count in _BATCHES:
+        if left and covered.table != [FULL]:
+            batch, left = left[:count], left[count or len(left) :]
+            covered = short.union(chain([covered], _layers(map(abridged.of, batch), short)))
+    kinds = covered.kinds[abridged.standing]
+    used, _ = examples_of(kinds, len(covered.table))
+    numbers = np.zeros(len(covered.table), np.min_scalar_type(len(used)))
+    numbers[used] = np.arange(len(used))
+    return TimeSet(window, abridged.spread(numbers.take(kinds), window.count), [covered.table[kind] for kind in used])
 
 
 def _rarity(sequence: OccurrenceSequence) -> tuple[int, int]:
@@ -55,7 +63,7 @@ def _rarity(sequence: OccurrenceSequence) -> tuple[int, int]:
     return (part.rule.freq, -part.length.nominal) if isinstance(part, Recurrence) else (len(Freq), 0)
 
 
-def _layers(sequences: list[OccurrenceSequence], window: Window) -> Iterator[TimeSet]:
+def _layers(sequences: Iterable[OccurrenceSequence], window: Window) -> Iterator[TimeSet]:
     spans = []
     days_by_shape: defaultdict[Shape, int] = defaultdict(int)
     for sequence in sequences:
@@ -136,9 +144,3 @@ def _drifting_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> T
         return shape_of((start - midnight, start + sequence.length - midnight) for start in starts)
 
     return window.classify([first_starts], shape_on)
-
-
-def column_of(days: int, count: int) -> NDArray[np.uint8]:
-    """A mask of days as an array of 0 and 1."""
-    packed = np.frombuffer((days & ones(count)).to_bytes(-(-count // 8), "little"), np.uint8)
-    return np.unpackbits(packed, count=count, bitorder="little")

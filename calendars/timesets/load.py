@@ -1,166 +1,101 @@
 """How many occurrences are in progress at once, at every time."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
-from operator import itemgetter
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.model import Single
-from calendars.recurrence import ones
-from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts, split_days
-from calendars.shapes import EMPTY
+from calendars.shapes import EMPTY, FULL, Shape
 from calendars.time import DAY, Instant
-from calendars.timesets.timeset import TimeSet, Window, classes_of
+from calendars.timesets.abridged import families
+from calendars.timesets.columns import classes_of, numbered
+from calendars.timesets.load_table import Copies, LoadTable
+from calendars.timesets.timeset import TimeSet, Window
 
 _CELLS_AT_ONCE = 1 << 21
 
-# The sequences of each copy of one meeting.
-Copies: TypeAlias = Sequence[Sequence[OccurrenceSequence]]
-
 
 class Load:
-    """Starts of one meeting on one instant count once, unless an edit put one there.
+    """The sum of a table for each family of meetings.
 
-    Days on which the same occurrences are in progress make a class, and the load of all classes is one
-    product of matrices: which rows of occurrences each class has, times what each row adds at each time.
+    Nearly every class of one table meets every class of another on some day. So they are only added up on the
+    days, and at the times, at which a limit could be passed if the others were at their highest.
     """
 
     def __init__(self, meetings: Iterable[Copies], window: Window) -> None:
         self._window = window
-        rows: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-        singles = []
-        for copies in meetings:
-            recurring = [each for sequences in copies for each in sequences if not each.single]
-            singles += _single_spans(copies, recurring)
-            for days, spans in _recurring_rows(recurring, window):
-                rows[days] += spans
-        window.budget.spend(len(rows) * window.count // 1000)
-        masks, size = [days for days in rows if days], -(-window.count // 8)
-        self._whole_days, self._day_kinds, self._parts_of_days = _by_day(singles, window)
-        packed = b"".join([days.to_bytes(size, "little") for days in masks])
-        self._packed = np.frombuffer(packed, np.uint8).reshape(-1, size)
-        columns = [_day_codes(self._packed)[: window.count], self._whole_days, self._day_kinds]
-        self._classes, examples = classes_of(columns, window.count)
-        self._examples = np.array(examples)
-        edges = {edge for spans in (*rows.values(), *self._parts_of_days) for span in spans for edge in span}
-        self._times = np.array(sorted({0, DAY, *edges}))
-        window.budget.spend((len(examples) + len(masks)) * len(self._times) // 100)
-        self._rows = np.array([self._load_of(rows[days]) for days in masks], np.float32).reshape(-1, len(self._times))
+        self._tables = [LoadTable(family, window) for family in families(meetings, chain.from_iterable, window)]
+        self._times = np.array(sorted({time for table in self._tables for time in table.times.tolist()}))
+        # For each table: its highest load at each of the times, and the lowest load of each class.
+        self._ceilings, self._floors = zip(*map(self._bounds, self._tables), strict=True)
+        self._ceiling = np.sum(self._ceilings, axis=0)
 
-    def above(self, limit: int) -> TimeSet:
-        """The time in which more than `limit` are in progress."""
-        table, kinds = {EMPTY: 0}, []
-        for loads in self._loads():
-            changes = np.diff(loads > limit, prepend=False)
-            own = np.zeros(len(loads), np.int32)
-            for index in np.flatnonzero(changes.any(axis=1)):
-                own[index] = table.setdefault(tuple(self._times[changes[index]].tolist()), len(table))
-            kinds.append(own)
-        return TimeSet(self._window, np.concatenate(kinds)[self._classes], list(table))
-
-    def highest(self) -> int:
-        return int(max(loads.max() for loads in self._loads()))
+    @property
+    def most(self) -> int:
+        """A load that is never exceeded."""
+        return int(self._ceiling.max())
 
     def at(self, instant: Instant) -> int:
         day, time = divmod(instant - self._window.first * DAY, DAY)
-        loads = next(islice(chain.from_iterable(self._loads()), int(self._classes[day]), None))
-        return int(loads[np.searchsorted(self._times, time, side="right") - 1])
+        return int(sum(table.loads(table.classes[[day]], np.array([time]))[0, 0] for table in self._tables))
 
-    def _loads(self) -> Iterator[NDArray[np.float32]]:
-        """For each class, the load from each of the times on. Some classes at a time, to bound the memory."""
-        step = _CELLS_AT_ONCE // max(self._rows.shape) + 1
-        for start in range(0, len(self._examples), step):
-            days = self._examples[start : start + step]
-            loads = (self._packed[:, days >> 3] >> (days & 7).astype(np.uint8) & 1).T.astype(np.float32) @ self._rows
-            loads[:, :-1] += self._whole_days[days, None]
-            for index in np.flatnonzero(self._day_kinds[days]):
-                loads[index] += self._load_of(self._parts_of_days[self._day_kinds[days[index]]])
-            yield loads
+    def above(self, limit: int) -> TimeSet:
+        """The time in which more than `limit` are in progress."""
+        cells = np.flatnonzero(self._ceiling > limit)
+        days = self._days_in_reach(cells, limit) if len(cells) else cells
+        if not len(days):
+            return self._window.nothing()
+        classes = [table.classes[days] for table in self._tables]
+        is_full = reduce(np.add, map(np.take, self._floors, classes)) > limit
+        shapes, kinds = {EMPTY: 0}, np.zeros(len(days), np.int32)
+        if is_full.any():
+            kinds[is_full] = shapes.setdefault(FULL, 1)
+        if not is_full.all():
+            kinds[~is_full] = self._kinds([own[~is_full] for own in classes], cells, limit, shapes)
+        all_kinds = np.zeros(self._window.count, np.min_scalar_type(len(shapes)))
+        all_kinds[days] = kinds
+        return TimeSet(self._window, all_kinds, list(shapes))
 
-    def _load_of(self, spans: Sequence[tuple[int, int]]) -> NDArray[np.int64]:
-        starts, ends = np.searchsorted(self._times, np.array(spans).T)
-        size = len(self._times)
-        return np.cumsum(np.bincount(starts, minlength=size) - np.bincount(ends, minlength=size))
+    def _bounds(self, table: LoadTable) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        batches = (table.loads(some, table.times) for some in _batches(np.arange(table.size), table.width))
+        parts = [(loads.max(axis=0), loads.min(axis=1)) for loads in batches]
+        ceiling, floors = np.max([top for top, _ in parts], axis=0), np.concatenate([low for _, low in parts])
+        return ceiling[np.searchsorted(table.times, self._times, "right") - 1].astype(np.int32), floors.astype(np.int32)
 
+    def _days_in_reach(self, cells: NDArray[np.intp], limit: int) -> NDArray[np.intp]:
+        in_reach = np.ones(self._window.count, np.bool_)
+        for table, ceiling, floors in zip(self._tables, self._ceilings, self._floors, strict=True):
+            room = limit - (self._ceiling - ceiling)[cells]
+            reaches = floors > room.min()
+            for some in _batches(np.flatnonzero(~reaches), max(len(cells), table.width)):
+                reaches[some] = (table.loads(some, self._times[cells]) > room).any(axis=1)
+            in_reach &= reaches.take(table.classes)
+        return np.flatnonzero(in_reach)
 
-def _day_codes(packed: NDArray[np.uint8]) -> NDArray[np.int64]:
-    """The same number for days that are in the same masks. Most runs of eight days are like an earlier one."""
-    runs, examples = _numbered(packed.T)
-    days = np.stack([np.packbits(packed[:, examples] >> bit & 1, axis=0).T for bit in range(8)], axis=1)
-    return _numbered(days.reshape(8 * len(examples), -1))[0].reshape(-1, 8)[runs].ravel()
-
-
-def _numbered(rows: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The same number for equal rows, and the position of a row with each number."""
-    data, width = rows.tobytes(), rows.shape[1]
-    known: dict[bytes, int] = {}
-    numbers = np.array([known.setdefault(data[n * width : (n + 1) * width], len(known)) for n in range(len(rows))])
-    examples = np.zeros(len(known), np.int64)
-    examples[numbers] = np.arange(len(rows))
-    return numbers, examples
-
-
-def _recurring_rows(sequences: list[OccurrenceSequence], window: Window) -> Iterator[tuple[int, list[tuple[int, int]]]]:
-    """Masks of the window's days, each with spans that are in progress on those."""
-    back = max((each.length for each in sequences), default=0) // DAY + 1
-    rows = (
-        (days, (times, each.length))
-        for each in sequences
-        for days, times in daily_starts(each, window.first - back, window.count + back, window.budget)
-    )
-    for days, starts in split_days(rows, window.budget):
-        lengths = {time: length for times, length in sorted(starts, key=itemgetter(1)) for time in times}
-        by_lag = defaultdict(list)
-        for time, length in lengths.items():
-            window.budget.spend(1 + length // DAY * (1 + window.count // 1000))
-            for lags, opens, closes in cut_at_midnights(time, time + length):
-                for lag in lags:
-                    by_lag[lag].append((opens, closes))
-        yield from ((days >> back - lag & ones(window.count), spans) for lag, spans in by_lag.items())
-
-
-def _single_spans(copies: Copies, recurring: list[OccurrenceSequence]) -> list[tuple[Instant, Instant]]:
-    ends: dict[Instant, Instant] = {}
-    edited: Counter[tuple[Instant, Instant]] = Counter()
-    for sequences in copies:
-        own = Counter[tuple[Instant, Instant]]()
-        for each in (each for each in sequences if each.single):
-            start = each.first * DAY + each.opens
-            if isinstance(each.part, Single) and each.part.edited:
-                own[start, start + each.length] += 1
-            else:
-                ends[start] = max(ends.get(start, start), start + each.length)
-        edited |= own
-    # Of one that a rule gives too, only what outlasts the rule's is still to be counted.
-    spans = [
-        (start + max((each.length for each in recurring if start in each.starts(start, start + 1)), default=0), end)
-        for start, end in ends.items()
-    ]
-    return [*spans, *edited.elements()]
+    def _kinds(
+        self, classes: list[NDArray[np.integer]], cells: NDArray[np.intp], limit: int, shapes: dict[Shape, int]
+    ) -> NDArray[np.integer]:
+        """For days of those classes, the numbers of their shapes, which are added to `shapes`."""
+        joint, examples = classes_of(classes, len(classes[0]))
+        self._window.budget.spend(len(examples) * len(cells) // 100)
+        edges, kinds = np.append(self._times, DAY), []
+        for some in _batches(examples, max(len(cells), *(table.width for table in self._tables))):
+            loads = np.zeros((len(some), len(cells)), np.float32)
+            for table, own in zip(self._tables, classes, strict=True):
+                distinct, numbers = np.unique(own[some], return_inverse=True)
+                loads += table.loads(distinct, self._times[cells])[numbers]
+            exceeds = loads > limit
+            numbers, rows = numbered(np.packbits(exceeds, axis=1))
+            on = np.zeros((len(rows), len(edges)), np.bool_)
+            on[:, cells] = exceeds[rows]
+            own_shapes = (tuple(edges[changes].tolist()) for changes in np.diff(on, prepend=False))
+            kinds.append(np.array([shapes.setdefault(shape, len(shapes)) for shape in own_shapes])[numbers])
+        return np.concatenate(kinds).take(joint)
 
 
-def _by_day(
-    spans: list[tuple[Instant, Instant]], window: Window
-) -> tuple[NDArray[np.int64], NDArray[np.int64], list[tuple[tuple[int, int], ...]]]:
-    """For each day: how many of the spans hold all of it, and which entry of a table has the parts of it they hold."""
-    changes, kinds = np.zeros(window.count + 1, np.int64), np.zeros(window.count, np.int64)
-    parts = defaultdict(list)
-    origin = window.first * DAY
-    for start, end in spans:
-        start, end = max(start, origin) - origin, min(end, window.end) - origin
-        if start < end:
-            day = start // DAY
-            for lags, opens, closes in cut_at_midnights(start % DAY, end - day * DAY):
-                if closes - opens == DAY:
-                    changes[day + lags.start] += 1
-                    changes[day + lags.stop] -= 1
-                else:
-                    parts[day + lags.start].append((opens, closes))
-    table: dict[tuple[tuple[int, int], ...], int] = {(): 0}
-    for day, held in parts.items():
-        kinds[day] = table.setdefault(tuple(sorted(held)), len(table))
-    return np.cumsum(changes[:-1]), kinds, list(table)
+def _batches(items: NDArray[np.integer], width: int) -> Iterator[NDArray[np.integer]]:
+    """Some at a time, to bound the memory."""
+    step = _CELLS_AT_ONCE // width + 1
+    return (items[start : start + step] for start in range(0, len(items), step))

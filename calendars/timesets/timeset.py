@@ -8,12 +8,12 @@ works out one day of each class.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from calendars.limits import Budget
+from calendars.recurrence import ones, smear
 from calendars.shapes import (
     EMPTY,
     FULL,
@@ -26,10 +26,8 @@ from calendars.shapes import (
     spans_in,
 )
 from calendars.time import DAY, Day, Instant
+from calendars.timesets.columns import Column, codes_of, examples_of, mask_of
 
-Column: TypeAlias = NDArray[np.integer] | NDArray[np.bool_]
-
-_TABLE_SIZE = 1 << 22
 _SETS_AT_ONCE = 12
 
 
@@ -47,12 +45,12 @@ class Window:
 
     def classify(self, columns: Sequence[Column], shape_on: Callable[[int], Shape]) -> "TimeSet":
         """Days that agree in all columns must have one shape: `shape_on` is asked for one of them, by position."""
-        codes, size = _codes_of(columns, self.count)
-        used, examples = _examples_of(codes, size)
+        codes, size = codes_of(columns, self.count)
+        used, examples = examples_of(codes, size)
         self.budget.spend(20 * len(examples))
         table: dict[Shape, int] = {}
         kinds = []
-        for example in examples:
+        for example in examples.tolist():
             shape = shape_on(example)
             self.budget.spend(len(shape))
             kinds.append(table.setdefault(shape, len(table)))
@@ -61,7 +59,7 @@ class Window:
         return TimeSet(self, kind_of_code.take(codes), list(table))
 
     def nothing(self) -> "TimeSet":
-        return TimeSet(self, np.zeros(self.count, np.int32), [EMPTY])
+        return TimeSet(self, np.zeros(self.count, np.uint8), [EMPTY])
 
     def of_spans(self, spans: Iterable[tuple[Instant, Instant]]) -> "TimeSet":
         """The union of spans, which may overlap and reach outside the window."""
@@ -81,7 +79,11 @@ class Window:
 
     def at_least(self, count: int, sets: Sequence["TimeSet"]) -> "TimeSet":
         """The time that is in `count` or more of the sets."""
-        if count == 1 == len(sets):
+        count -= sum(each.table == [FULL] for each in sets)
+        sets = [each for each in sets if each.table != [FULL] and any(each.table)]
+        if count <= 0 or count > len(sets):
+            return ~self.nothing() if count <= 0 else self.nothing()
+        if len(sets) == 1:
             return sets[0]
 
         def shape_on(day: int) -> Shape:
@@ -115,8 +117,17 @@ class TimeSet:
         """A number for each day, worked out once for each shape."""
         return np.array([value_of(shape) for shape in self.table], np.int32).take(self.kinds)
 
+    def _days_with(self, shape: Shape) -> NDArray[np.bool_]:
+        days = np.zeros(self.window.count, np.bool_)
+        for kind in (kind for kind, own in enumerate(self.table) if own == shape):
+            days |= self.kinds == kind
+        return days
+
     def __and__(self, other: "TimeSet") -> "TimeSet":
         return self.window.at_least(2, [self, other])
+
+    def __sub__(self, other: "TimeSet") -> "TimeSet":
+        return self & ~other
 
     def __invert__(self) -> "TimeSet":
         return TimeSet(self.window, self.kinds, [complement(shape) for shape in self.table])
@@ -137,8 +148,11 @@ class TimeSet:
 
     def lasting(self, seconds: int) -> "TimeSet":
         """Only the unbroken stretches that are at least that long."""
-        if seconds <= 1:
+        if all(end - start >= seconds for shape in self.table for start, end in spans_in(shape)):
             return self
+        whole_days = seconds // DAY - 1
+        if whole_days > 0 and not _has_run(mask_of(self._days_with(FULL)), whole_days):
+            return self.window.nothing()
         leads, trails = self.each_day(seconds_from_midnight), self.each_day(seconds_to_midnight)
         # The length of the stretch that holds each midnight, from the window's first to its last.
         if FULL in self.table:
@@ -180,8 +194,7 @@ class TimeSet:
     def _edges(self) -> Iterator[Instant]:
         if not any(self.table):
             return
-        is_empty = np.array([not shape for shape in self.table]).take(self.kinds)
-        is_full = np.array([shape == FULL for shape in self.table]).take(self.kinds)
+        is_empty, is_full = self._days_with(EMPTY), self._days_with(FULL)
         inner = is_full & np.append(False, is_full[:-1]) & np.append(is_full[1:], False)
         for day in map(int, np.flatnonzero(~(is_empty | inner))):
             joins_earlier = day > 0 and seconds_to_midnight(self.shape_on(day - 1))
@@ -191,46 +204,15 @@ class TimeSet:
                     yield (self.window.first + day) * DAY + edge
 
 
+def _has_run(days: int, length: int) -> bool:
+    """Whether a mask has that many days in a row."""
+    others = days ^ ones(days.bit_length() + length)
+    return smear(others, length - 1) != ones(others.bit_length())
+
+
 def _run_lengths(ends: NDArray[np.int32]) -> NDArray[np.int64]:
     """Given how much of each day's end is covered, how long the cover has lasted by then."""
     days = np.arange(len(ends))
     last_break = np.maximum.accumulate(np.where(ends < DAY, days, -1))
     lengths: NDArray[np.int64] = (days - last_break) * DAY + np.where(last_break < 0, 0, ends[last_break])
     return lengths
-
-
-def classes_of(columns: Iterable[Column], count: int) -> tuple[NDArray[np.integer], list[int]]:
-    """Number the distinct rows of some columns. Returns each day's class, and a day of each class."""
-    codes, size = _codes_of(columns, count)
-    used, examples = _examples_of(codes, size)
-    numbers = np.zeros(size, np.int32)
-    numbers[used] = np.arange(len(used))
-    return numbers.take(codes), examples
-
-
-def _codes_of(columns: Iterable[Column], count: int) -> tuple[NDArray[np.integer], int]:
-    """For each day a number below some size that is small enough for a table. Days with equal rows get the same."""
-    codes: NDArray[np.integer] = np.zeros(count, np.int32)
-    size, most = 1, min(_TABLE_SIZE, 64 * count)
-    for column in columns:
-        width = int(column.max()) + 1
-        if 1 < size > most // width:
-            used, _ = _examples_of(codes, size)
-            numbers = np.zeros(size, np.dtype("int32" if len(used) * width < 1 << 31 else "int64"))
-            numbers[used] = np.arange(len(used))
-            codes, size = numbers.take(codes), len(used)
-        codes *= width
-        codes += column
-        size *= width
-        if size > most:
-            values, codes = np.unique(codes, return_inverse=True)
-            size = len(values)
-    return codes, size
-
-
-def _examples_of(codes: NDArray[np.integer], size: int) -> tuple[NDArray[np.intp], list[int]]:
-    """The codes that are in use, and a day with each."""
-    days = np.full(size, -1, np.int32)
-    days[codes] = np.arange(len(codes), dtype=np.int32)
-    used = np.flatnonzero(days >= 0)
-    return used, days[used].tolist()

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from calendars.shapes import Shape, seconds_in
 from calendars.time import DAY, Instant
-from calendars.timesets.timeset import TimeSet, classes_of
+from calendars.timesets.columns import classes_of
+from calendars.timesets.timeset import TimeSet
 
 
 def first_shortfall(times: TimeSet, length: int, total: int, since: Instant) -> Instant | None:
@@ -29,7 +30,7 @@ def first_shortfall(times: TimeSet, length: int, total: int, since: Instant) -> 
         two_days = entering[0] + tuple(edge + DAY for edge in entering[1])
         return _curve(leaving, two_days, rest, since % DAY if day == 0 else 0)
 
-    least = whole + np.array([curve(day)[1].min() for day in examples])[classes]
+    least = whole + np.array([curve(day)[1].min() for day in examples.tolist()])[classes]
     short = np.flatnonzero(least < total)
     if not len(short):
         return None
