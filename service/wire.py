@@ -1,129 +1,53 @@
 """The JSON form of results, shared by the command line and the API."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from json.encoder import encode_basestring_ascii as _quoted
-from typing import TYPE_CHECKING, Literal, NotRequired, TypeAlias
-
-from typing_extensions import TypedDict
+from typing import TYPE_CHECKING, TypeAlias
 
 from calendars.conflicts import first_as_iso
 from calendars.model import job_place
 
 if TYPE_CHECKING:
     from calendars import Conflict, GateState, Notice, Peak, Report, RuleResult, Series, Span, Suggestion, Undecided
+    from service.wire_types import (
+        ConflictJson,
+        GateJson,
+        PeakJson,
+        ReportJson,
+        ResultJson,
+        SeriesJson,
+        SpanJson,
+        SuggestionsJson,
+        UndecidedJson,
+        WarningJson,
+    )
 
     _Rendering: TypeAlias = Callable[[Callable[[Sequence[Conflict]], Iterator[str]], Sequence[Conflict]], Iterator[str]]
 
 _CHUNK = 500
 
 
-class SeriesJson(TypedDict):
-    calendar: str
-    uid: str
-    summary: str
-    # Of a job.
-    file: NotRequired[str]
-    line: NotRequired[int]
-
-
-class SpanJson(TypedDict):
-    start: str
-    end: str
-
-
-class ConflictJson(TypedDict):
-    a: SeriesJson
-    b: SeriesJson
-    first: SpanJson
-    shared: str | None
-    reason: str
-
-
-class UndecidedJson(TypedDict):
-    a: SeriesJson
-    b: SeriesJson
-    checked_until: str
-
-
-class WarningJson(TypedDict):
-    calendar: str
-    uid: str | None
-    line: int | None
-    message: str
-    blocks_all_clear: bool
-
-
-class ReportJson(TypedDict):
-    status: Literal["ok", "violated", "unknown"]
-    conflicts: list[ConflictJson]
-    undecided: list[UndecidedJson]
-    warnings: list[WarningJson]
-
-
-class OffenderJson(TypedDict):
-    series: SeriesJson
-    first: SpanJson
-    reason: str
-
-
-class PeakJson(TypedDict):
-    count: int
-    first: SpanJson
-    series: list[SeriesJson]
-    checked_until: str | None
-
-
-class ResultJson(TypedDict):
-    name: str
-    status: Literal["ok", "violated", "unknown"]
-    first: SpanJson | None
-    reason: str
-    conflicts: list[ConflictJson]
-    undecided: list[UndecidedJson]
-    checked_until: str | None
-    offenders: list[OffenderJson]
-    peak: PeakJson | None
-
-
-class GateJson(TypedDict):
-    gate: str
-    open: bool
-    at: str
-    next_open: str | None
-    closes: str | None
-    reason: str
-    proved: bool
-
-
-class SuggestionJson(TypedDict):
-    shift_minutes: int | float
-    start: str
-
-
-class SuggestionsJson(TypedDict):
-    suggestions: list[SuggestionJson]
-    warnings: list[WarningJson]
-
-
 def iso(moment: datetime | None) -> str | None:
     return None if moment is None else moment.isoformat()
 
 
-def series_json(series: "Series") -> SeriesJson:
+def series_json(series: Series) -> SeriesJson:
     named: SeriesJson = {"calendar": series.calendar, "uid": series.uid, "summary": series.summary}
     if place := job_place(series):
         named["file"], named["line"] = place
     return named
 
 
-def span_json(span: "Span") -> SpanJson:
+def span_json(span: Span) -> SpanJson:
     return {"start": span.start.isoformat(), "end": span.end.isoformat()}
 
 
-def conflict_json(conflict: "Conflict") -> ConflictJson:
+def conflict_json(conflict: Conflict) -> ConflictJson:
     start, end = first_as_iso(conflict)
     return {
         "a": series_json(conflict.a),
@@ -134,14 +58,14 @@ def conflict_json(conflict: "Conflict") -> ConflictJson:
     }
 
 
-def undecided_json(pairs: "list[Undecided]") -> list[UndecidedJson]:
+def undecided_json(pairs: list[Undecided]) -> list[UndecidedJson]:
     return [
         {"a": series_json(pair.a), "b": series_json(pair.b), "checked_until": pair.checked_until.isoformat()}
         for pair in pairs
     ]
 
 
-def warnings_json(warnings: "list[Notice] | tuple[Notice, ...]") -> list[WarningJson]:
+def warnings_json(warnings: list[Notice] | tuple[Notice, ...]) -> list[WarningJson]:
     return [
         {
             "calendar": warning.calendar,
@@ -154,7 +78,7 @@ def warnings_json(warnings: "list[Notice] | tuple[Notice, ...]") -> list[Warning
     ]
 
 
-def report_text(report: "Report", rendered: "_Rendering" = lambda render, rows: render(rows)) -> Iterator[str]:
+def report_text(report: Report, rendered: _Rendering = lambda render, rows: render(rows)) -> Iterator[str]:
     """The JSON of a report, in pieces, so that a million conflicts are never in memory as mappings."""
     rest: ReportJson = {
         "conflicts": [],
@@ -169,12 +93,12 @@ def report_text(report: "Report", rendered: "_Rendering" = lambda render, rows: 
     yield f"{closing}\n"
 
 
-def _further_conflicts(conflicts: "Sequence[Conflict]") -> Iterator[str]:
+def _further_conflicts(conflicts: Sequence[Conflict]) -> Iterator[str]:
     for start in range(0, len(conflicts), _CHUNK):
         yield ", " + ", ".join(map(_conflict_text, conflicts[start : start + _CHUNK]))
 
 
-def _conflict_text(conflict: "Conflict") -> str:
+def _conflict_text(conflict: Conflict) -> str:
     """`conflict_json`, written in half the time: each series is encoded once, and times need no escaping."""
     start, end = first_as_iso(conflict)
     shared = "null" if conflict.shared is None else _quoted(conflict.shared)
@@ -185,11 +109,11 @@ def _conflict_text(conflict: "Conflict") -> str:
 
 
 @lru_cache(maxsize=16_384)
-def _series_text(series: "Series") -> str:
+def _series_text(series: Series) -> str:
     return json.dumps(series_json(series))
 
 
-def result_json(name: str, result: "RuleResult") -> ResultJson:
+def result_json(name: str, result: RuleResult) -> ResultJson:
     return {
         "name": name,
         "status": result.status,
@@ -206,12 +130,12 @@ def result_json(name: str, result: "RuleResult") -> ResultJson:
     }
 
 
-def _peak_json(peak: "Peak") -> PeakJson:
+def _peak_json(peak: Peak) -> PeakJson:
     series, until = [series_json(each) for each in peak.series], iso(peak.checked_until)
     return {"count": peak.count, "first": span_json(peak.first), "series": series, "checked_until": until}
 
 
-def gate_json(name: str, state: "GateState") -> GateJson:
+def gate_json(name: str, state: GateState) -> GateJson:
     return {
         "gate": name,
         "open": state.open,
@@ -223,7 +147,7 @@ def gate_json(name: str, state: "GateState") -> GateJson:
     }
 
 
-def suggestions_json(suggestions: "list[Suggestion]", warnings: "list[Notice]") -> SuggestionsJson:
+def suggestions_json(suggestions: list[Suggestion], warnings: list[Notice]) -> SuggestionsJson:
     minutes = [(suggestion.shift.total_seconds() / 60, suggestion.start) for suggestion in suggestions]
     return {
         "suggestions": [

@@ -10,7 +10,7 @@ from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
-    from service.wire import GateJson
+    from service.wire_types import GateJson
 
 
 @click.command()
@@ -65,7 +65,7 @@ def _from_server(name: str, server: str, at: str | None, duration: str) -> "Gate
     from service.errors import FetchError
     from service.net.http import Http
     from service.times import parse_duration, parse_moment
-    from service.wire import GateJson
+    from service.wire_types import GateJson
 
     moment, _ = parse_moment(at, "UTC"), parse_duration(duration)
     query = urlencode({"for": duration} | ({"at": at} if at else {}))

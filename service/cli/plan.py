@@ -10,7 +10,7 @@ from service.cli.output import cut, print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
     from service.plans.answer import PlanJson
-    from service.wire import SpanJson
+    from service.wire_types import SpanJson
 
 _EXIT_STATUS = {"clear": 0, "partial": 1, "unknown": 3}
 _MOST_MOVES = 100

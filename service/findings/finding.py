@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from calendars.words import comparable
 from service.times import from_unix
-from service.wire import ConflictJson, OffenderJson, SeriesJson, SpanJson
+from service.wire_types import ConflictJson, OffenderJson, SeriesJson, SpanJson
 
 OPEN, ACKNOWLEDGED, RESOLVED = "open", "acknowledged", "resolved"
 CONFLICT, VIOLATION, UNKNOWN = "conflict", "violation", "unknown"

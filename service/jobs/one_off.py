@@ -18,7 +18,8 @@ from service.jobs.evaluate import MAX_FINDINGS
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import Hours, PlanOptions, Task
 from service.times import duration_doubts, parse_duration, parse_moment
-from service.wire import SuggestionsJson, report_text, result_json, suggestions_json, warnings_json
+from service.wire import report_text, result_json, suggestions_json, warnings_json
+from service.wire_types import SuggestionsJson
 
 
 class _Options(Definition):

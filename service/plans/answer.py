@@ -8,7 +8,8 @@ from typing_extensions import TypedDict
 from calendars import Clash, Move, Plan
 from calendars.time import DAY, wall_of
 from calendars.words import day_words, list_words, plural, shift_words
-from service.wire import SeriesJson, SpanJson, WarningJson, series_json, span_json, warnings_json
+from service.wire import series_json, span_json, warnings_json
+from service.wire_types import SeriesJson, SpanJson, WarningJson
 
 
 class ClashJson(TypedDict):

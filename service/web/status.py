@@ -16,7 +16,7 @@ from service.sources.state import doubt_about
 from service.store.tables import CalendarRow, FeedRow, RuleRow, RunRow, TargetRow
 from service.times import from_unix
 from service.web.parts import parts, public_address
-from service.wire import ConflictJson, OffenderJson, PeakJson, SpanJson, UndecidedJson, WarningJson
+from service.wire_types import ConflictJson, OffenderJson, PeakJson, SpanJson, UndecidedJson, WarningJson
 
 _SECRET_KEYS = ("url", "caldav", "username", "password", "token")
 _PENDING: dict[str, Any] = {

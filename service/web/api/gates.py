@@ -12,7 +12,8 @@ from service.times import parse_moment
 from service.web.api.requests import json_body, query, saved
 from service.web.openapi import documented
 from service.web.parts import parts
-from service.wire import GateJson, gate_json
+from service.wire import gate_json
+from service.wire_types import GateJson
 
 blueprint = Blueprint("gates", __name__, url_prefix="/gates")
 

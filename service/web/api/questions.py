@@ -18,7 +18,7 @@ from service.web.api.requests import query, sent_files
 from service.web.openapi import documented
 from service.web.parts import parts
 from service.web.planning import in_time, stored_plan, stored_task
-from service.wire import ReportJson, SuggestionsJson
+from service.wire_types import ReportJson, SuggestionsJson
 
 blueprint = Blueprint("questions", __name__)
 

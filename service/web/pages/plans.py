@@ -19,7 +19,7 @@ from service.web.pages.display import viewer_zone
 from service.web.pages.forms import sentence
 from service.web.parts import parts
 from service.web.planning import stored_plan, stored_task
-from service.wire import SpanJson
+from service.wire_types import SpanJson
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plan")
 for _each in clash_words, ends_words, move_words, verdict_words:
