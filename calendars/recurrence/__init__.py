@@ -8,8 +8,8 @@ from calendars.recurrence.days import (
     Days,
     ShiftedDays,
     between,
-    joined,
     lowest,
+    mask_of_runs,
     ones,
     phases_after,
     phases_of,
@@ -27,6 +27,6 @@ from calendars.recurrence.rrule_times import SUB_DAILY_UNITS, progressions_of
 __all__ = [
     "LAST_DAY", "PHASES", "SUB_DAILY_UNITS", "WEEKDAYS", "WHOLE_YEAR", "Cycle", "DatesOfYear", "Days", "ExRule",
     "Freq", "Progression", "RRule", "RecurrenceSet", "ShiftedDays", "between", "daily", "exrule_set", "is_on_rule",
-    "joined", "lowest", "ones", "phases_after", "phases_of", "positions", "progressions_of", "recurrence_set_of",
+    "lowest", "mask_of_runs", "ones", "phases_after", "phases_of", "positions", "progressions_of", "recurrence_set_of",
     "residues", "season_after", "season_of", "smear", "with_days_from", "year_kinds",
 ]  # fmt: skip

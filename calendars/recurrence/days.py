@@ -1,7 +1,7 @@
 """Periodic sets of days, read through windows that are bit masks: bit i is the window's day i."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from math import gcd, lcm
 from typing import TypeAlias
@@ -151,12 +151,14 @@ def positions(bits: int) -> Iterator[int]:
         position = digits.find("1", position + 1)
 
 
-def joined(masks: list[tuple[int, int]]) -> int:
-    """One mask from several (mask, number of days) that follow each other. Pairing them up keeps the shifts short."""
-    while len(masks) > 1:
-        pairs = zip(masks[::2], [*masks[1::2], (0, 0)], strict=False)
-        masks = [(early | late << days, days + more) for (early, days), (late, more) in pairs]
-    return masks[0][0] if masks else 0
+def mask_of_runs(runs: Iterable[tuple[int, int]], count: int) -> int:
+    """From half-open ranges of positions up to `count`, of which no two overlap."""
+    starts, stops = bytearray(count // 8 + 1), bytearray(count // 8 + 1)
+    for start, stop in runs:
+        if start < stop:
+            starts[start >> 3] |= 1 << (start & 7)
+            stops[stop >> 3] |= 1 << (stop & 7)
+    return int.from_bytes(stops, "little") - int.from_bytes(starts, "little")
 
 
 @lru_cache(maxsize=1024)

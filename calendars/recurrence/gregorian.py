@@ -1,13 +1,13 @@
 """What the BY-parts of a rule select, as sets of days that repeat with the 400 Gregorian years."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cache, cached_property, lru_cache, reduce
 from itertools import accumulate, pairwise
 from math import gcd
 from operator import or_
 from typing import NamedTuple
 
-from calendars.recurrence.days import WHOLE_YEAR, Cycle, Days, between, joined, ones, positions, smear
+from calendars.recurrence.days import WHOLE_YEAR, Cycle, Days, mask_of_runs, ones, positions, smear
 from calendars.time import CYCLE_DAYS, CYCLE_YEARS, Day, date_of, first_day_of
 
 
@@ -46,9 +46,14 @@ def year_kinds(reach: int) -> list[tuple[int, int]]:
     return [(kinds.setdefault(row, len(kinds)), row[near].length) for row in rows]
 
 
-def _each_year(select: Callable[[_Year], Iterable[int]]) -> int:
-    days = {year: sum({1 << day for day in select(year)}) for year in set(_years())}
-    return joined([(days[year], year.length) for year in _years()])
+def _each_year(select: Callable[[_Year], Iterable[range]]) -> int:
+    """`select` gives runs of a year's days."""
+    runs = {year: list(select(year)) for year in set(_years())}
+    starts = accumulate((year.length for year in _years()), initial=0)
+    years = zip(_years(), starts, strict=False)
+    return mask_of_runs(
+        ((start + run.start, start + run.stop) for year, start in years for run in runs[year]), CYCLE_DAYS
+    )
 
 
 def pick(items: "list[int] | range", ordinals: Iterable[int]) -> list[int]:
@@ -59,32 +64,48 @@ def pick(items: "list[int] | range", ordinals: Iterable[int]) -> list[int]:
 @lru_cache(maxsize=256)
 def in_months(months: tuple[int, ...]) -> int:
     """BYMONTH, as a mask of the 400 years from day 0. So are the functions below."""
-    return _each_year(lambda year: (day for month in months for day in year.months[month - 1]))
+    return _each_year(lambda year: (year.months[month - 1] for month in set(months)))
 
 
 @lru_cache(maxsize=256)
 def on_month_days(ordinals: tuple[int, ...]) -> int:
     """BYMONTHDAY."""
-    return _each_year(lambda year: (day for month in year.months for day in pick(month, ordinals)))
+    return reduce(or_, (_nth_stretch(ordinal, 1, per_month=True) for ordinal in ordinals))
 
 
 @lru_cache(maxsize=256)
 def on_year_days(ordinals: tuple[int, ...]) -> int:
     """BYYEARDAY."""
-    return _each_year(lambda year: pick(range(year.length), ordinals))
+    return reduce(or_, (_nth_stretch(ordinal, 1, per_month=False) for ordinal in ordinals))
 
 
 @lru_cache(maxsize=256)
 def on_weekdays(weekdays: tuple[tuple[int, int], ...], *, per_month: bool) -> int:
     """BYDAY, with ordinals that count within each month, or else each year."""
+    days = 0
+    for ordinal, weekday in weekdays:
+        every = Cycle(1 << weekday, 7).mask(0, CYCLE_DAYS)
+        days |= every & _nth_stretch(ordinal, 7, per_month) if ordinal else every
+    return days
 
-    def select(year: _Year) -> Iterator[int]:
-        for span in year.months if per_month else [range(year.length)]:
-            for ordinal, weekday in weekdays:
-                days = span[(weekday - year.first_weekday - span.start) % 7 :: 7]
-                yield from pick(days, [ordinal]) if ordinal else days
 
-    return _each_year(select)
+def _nth_stretch(ordinal: int, length: int, per_month: bool) -> int:
+    """The first, second or, with -1, last `length` days of each month or year."""
+    end = ordinal * length
+    return _first_days(end, per_month) ^ _first_days(end - length if end > 0 else end + length, per_month)
+
+
+@lru_cache(maxsize=128)
+def _first_days(count: int, per_month: bool) -> int:
+    """That many at the start of each month or year, or at its end if `count` is negative."""
+    if count == 0:
+        return 0
+    if count == 1:
+        return _each_year(lambda year: (month[:1] for month in year.months[: 12 if per_month else 1]))
+    starts = _first_days(1, per_month)
+    if count < 0:
+        return smear((starts | 1 << CYCLE_DAYS) >> 1, -count - 1)
+    return smear(starts << count - 1, count - 1) & ones(CYCLE_DAYS)
 
 
 @lru_cache(maxsize=256)
@@ -181,12 +202,11 @@ class EveryNth(Days):
     def mask(self, first: Day, count: int) -> int:
         index = period_index(first, *self.unit)
         index += (self.phase - index) % self.interval
-        pieces, done = [], 0
+        runs = []
         while (start := _period_start(index, *self.unit) - first) < count:
-            end = min(_period_start(index + 1, *self.unit) - first, count)
-            pieces.append((between(start - done, end - done, end - done), end - done))
-            index, done = index + self.interval, end
-        return joined(pieces)
+            runs.append((max(start, 0), min(_period_start(index + 1, *self.unit) - first, count)))
+            index += self.interval
+        return mask_of_runs(runs, count)
 
 
 every_nth = lru_cache(maxsize=1024)(EveryNth)

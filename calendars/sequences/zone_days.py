@@ -4,7 +4,7 @@ from abc import abstractmethod
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
-from calendars.recurrence import Cycle, Days, joined, ones, season_after, season_of
+from calendars.recurrence import Cycle, Days, mask_of_runs, ones, season_after, season_of
 from calendars.time import CYCLE_DAYS, DAY, ClockChange, Day, Zone
 
 
@@ -41,11 +41,11 @@ class OffsetDays(_ZoneDays):
 
     def _from_changes(self, first: Day, count: int) -> int:
         base = first * DAY + self.time
-        stretches = [
-            (offset == self.offset, (base - start) // DAY - (base - end) // DAY)
-            for start, end, offset in self.zone.stretches(base, base + count * DAY)
-        ]
-        return joined([((is_on << days) - is_on, days) for is_on, days in stretches])
+        stretches = self.zone.stretches(base, base + count * DAY)
+        runs = (
+            (-((base - start) // DAY), -((base - end) // DAY)) for start, end, own in stretches if own == self.offset
+        )
+        return mask_of_runs(runs, count)
 
 
 class ChangeDays(_ZoneDays):
