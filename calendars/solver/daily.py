@@ -14,7 +14,7 @@ from calendars.solver.overlap import FirstOverlaps
 from calendars.solver.pair import NEAR_DAYS, days_never_meet
 from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 
-_MANY = 16
+_FEW_DAYS = 2
 
 _Owned: TypeAlias = tuple[ComparedSeries, OccurrenceSequence]
 # A holder, how many days after its start it holds some time of day, and those that start then and have not met it yet.
@@ -97,8 +97,8 @@ class DailySweep:
         """Those that have not met its series yet, and that the gcd partition of their days does not keep apart."""
         b, holder, is_known = entry.owner, entry.sequence, self._found.is_known_before
         left = [each for each in starters if not is_known(each.owner, b, first * DAY)]
-        # Where many share the cost of the holder's mask, a look at 400 years is quicker than a proof.
-        if first == self.near_stop and len(left) * len(lags) > _MANY:
+        # A proof is needed for each day that the holder lasts. For a long one, a look at 400 years is quicker.
+        if first == self.near_stop and len(lags) > _FEW_DAYS:
             return left
         return [each for each in left if not days_never_meet(each.sequence, holder, lags, first)]
 
@@ -135,19 +135,21 @@ class DailySweep:
             and stop < max(settled, each.sequence.settled) + lcm(period, each.sequence.period)
         ]
 
-    def in_progress_during(self, owner: ComparedSeries, single: OccurrenceSequence) -> list[_Owned]:
-        start = single.first * DAY + single.opens
-        nearby = self._index.in_progress_during(owner, single)
-        return [(each.owner, each.sequence) for each in nearby if self._occurs(each, start, start + single.length)]
-
-    def _occurs(self, entry: DailyEntry, start: Instant, end: Instant) -> bool:
-        sequence = entry.sequence
-        first, stop = (start - sequence.opens - sequence.length) // DAY + 1, (end - 1 - sequence.opens) // DAY + 1
-        if first >= stop or first > sequence.last or stop <= sequence.first:
-            return False
-        if first >= self._first_day and stop <= self.near_stop:
-            return bool(entry.days >> first - self._first_day & ones(stop - first))
-        return bool(sequence.mask(first, stop - first))
+    def in_progress_during(self, owner: ComparedSeries, single: OccurrenceSequence) -> list[tuple[_Owned, Instant]]:
+        """Each with the start of its first occurrence that overlaps the single one."""
+        start, found = single.first * DAY + single.opens, []
+        end = start + single.length
+        for _, _, near_days, other, sequence in self._index.in_progress_during(owner, single):
+            first, stop = (start - sequence.opens - sequence.length) // DAY + 1, (end - 1 - sequence.opens) // DAY + 1
+            if first >= stop:
+                continue
+            if first >= self._first_day and stop <= self.near_stop:
+                days = near_days >> first - self._first_day & ones(stop - first)
+            else:
+                days = sequence.mask(first, stop - first)
+            if days:
+                found.append(((other, sequence), (first + lowest(days)) * DAY + sequence.opens))
+        return found
 
 
 def _held_times(sequence: OccurrenceSequence) -> list[tuple[range, int, int]]:

@@ -108,7 +108,13 @@ class _Sweep:
 
     def _singles_against_recurring(self) -> None:
         for start, _, a, single in self.singles:
-            for b, sequence in self.daily.in_progress_during(a, single) + self.frequent:
+            unclear = []
+            for (b, sequence), other_start in self.daily.in_progress_during(a, single):
+                if a.series is b.series or start < self.since:
+                    unclear.append((b, sequence))
+                elif other_start < self.until and a.competes_with(b):
+                    self.found.record(a, single, b, sequence, max(start, other_start))
+            for b, sequence in unclear + self.frequent:
                 if a.competes_with(b) and self._known_start(a, b) > start:
                     budget = Budget(MAX_PAIR_STEPS)
                     self._solve(a, single, b, sequence, self.since, self.until, budget)
