@@ -16,6 +16,7 @@ _PAGES = {
     "cp949": "CP949",
 }  # fmt: skip
 _SAMPLE_LINES = 500
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
 _ESCAPED = re.compile("[\udc80-\udcff]")
 _HALF_WIDTH = re.compile("[\uff61-\uff9f]")
 _FOREIGN_WORD = re.compile(rb"(?<![@-~])[@-~]*+[\x80-\xff][@-\xff]*")
@@ -27,7 +28,7 @@ def narrowed(data: bytes) -> bytes:
     if wide := wide_encoding(data):
         data = data.decode(wide, "replace").encode()
     unmarked = data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
-    return unmarked.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return _LONE_RETURN.sub(b"\n", unmarked).replace(b"\r", b"")
 
 
 def wide_encoding(data: bytes) -> str | None:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-_WORTH_IT = 1000
+_WORTH_IT = 2000
 
 
 def in_two_halves(render: Callable[[Sequence[T]], Iterator[str]], rows: Sequence[T]) -> Iterator[str]:

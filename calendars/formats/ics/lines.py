@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 
 from calendars.errors import LimitError, UnreadableCalendarError
 from calendars.formats.encoding import decoded, narrowed
@@ -13,11 +14,11 @@ from calendars.limits import MAX_LINES
 
 # Blank lines come between a line and its continuation when line ends were converted twice.
 _BLANK_IN_FOLD = re.compile(rb"\n\n(?<!\n\n\n)\n*+(?=[ \t])")
-_INDENTED = re.compile(rb"\n[ \t]+(?=([A-Za-z][A-Za-z-]{2,60}) ?[;:](.{0,200}))")
+_INDENTED = re.compile(rb"\n[ \t]++(?=([A-Za-z][A-Za-z-]{2,60}+) ?[;:](.{0,200}))")
 _INDENTED_BORDER = re.compile(rb"\n[ \t]+(?:BEGIN|END):V(?:EVENT|CALENDAR)[ \t]*\n[ \t]*[A-Z]{3}", re.IGNORECASE)
 # Producers that fold do so near 75 octets, or near 75 letters.
 _SHORTEST_FULL_LINE, _LONGEST_FULL_LINE = 60, 78
-_CHUNK = 1 << 20
+_CHUNK = 1 << 16
 _WEB_PAGE = re.compile(rb"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html|head|body)", re.IGNORECASE)
 _START = re.compile(r"^[ \t]*BEGIN[ \t]*:[ \t]*VCALENDAR", re.IGNORECASE | re.MULTILINE)
 
@@ -40,11 +41,14 @@ class Lines:
             raise UnreadableCalendarError(_not_a_calendar(folded))
 
     def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(self._chunks())
+
+    def _chunks(self) -> Iterator[list[str]]:
         text, start = self._text, 0
         while start < len(text):
             end = text.find("\n", start + _CHUNK)
             end = len(text) if end < 0 else end
-            yield from text[start:end].split("\n")
+            yield text[start:end].split("\n")
             start = end + 1
 
     def forget_text(self) -> None:

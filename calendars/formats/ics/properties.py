@@ -20,7 +20,7 @@ _Properties: TypeAlias = dict[str, str]
 
 _RECURRENCE = frozenset({"RRULE", "RDATE", "EXRULE", "EXDATE"})
 _ONLY_ONCE = ("DTSTART", "DTEND", "DURATION", "RECURRENCE-ID", "UID", "STATUS", "TRANSP")
-_ONE_DAY = Length(wall=DAY)
+_NO_LENGTH, _ONE_DAY = Length(), Length(wall=DAY)
 
 
 def read_component(component: Component, zones: ZoneResolver, owner: str) -> list[VEvent]:
@@ -68,7 +68,7 @@ def _event(component: Component, first: _Properties, zones: ZoneResolver, owner:
         raise InvalidValueError("it has no DTSTART")
     start = _stamp(start_line, zones)
     zone = start.zone or zones.floating(start.is_date)
-    event = VEvent(start.wall, zone, Length(), details_of(component, first, start.is_date, owner))
+    event = VEvent(start.wall, zone, _NO_LENGTH, details_of(component, first, start.is_date, owner))
     _read_length(event, first, zones)
     if not _RECURRENCE.isdisjoint(first):
         _read_recurrence(event, component, zones)
@@ -146,7 +146,7 @@ def _read_length(event: VEvent, first: _Properties, zones: ZoneResolver) -> None
         lengths.append(parse_length(text))
         if text[0] != "P" and (doubt := minutes_or_months(text)):
             event.doubt(f"DURATION: {doubt}")
-    length = lengths[0] if lengths else Length()
+    length = lengths[0] if lengths else _NO_LENGTH
     if len(lengths) == 2 and lengths[1].nominal not in (0, length.nominal):
         event.doubt("DTEND and DURATION disagree; DTEND was used")
     if length.nominal < 0:

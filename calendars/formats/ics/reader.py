@@ -1,7 +1,6 @@
 """Reads files into one calendar. A bad event costs only itself; a file that is not whole is refused."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 from zlib import crc32
 
@@ -24,8 +23,7 @@ _DATE_LISTS = frozenset({"EXDATE", "RDATE", "FREEBUSY"})
 _NOT_EVENTS = ("VTIMEZONE", "VTODO", "VJOURNAL", "VCARD", "VALARM", "X-")
 
 
-@dataclass
-class _File:
+class _File(NamedTuple):
     label: str
     lines: Lines
 

@@ -56,7 +56,8 @@ class _Scanner:
     def run(self, lines: Iterable[str]) -> list[Component]:
         current, previous, previous_line = self.outside, "", ""
         for index, line in enumerate(lines):
-            name = _CANONICAL.get(line.partition(":")[0].partition(";")[0])
+            head = line.partition(":")[0]
+            name = _CANONICAL.get(head) or _CANONICAL.get(head.partition(";")[0])
             if name is None:
                 name = self._odd_line(line, current, previous, previous_line)
                 if name is None:

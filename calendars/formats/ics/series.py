@@ -42,7 +42,9 @@ def _with_edits(events: list[VEvent]) -> list[Part]:
 
 
 def _single(event: VEvent, edited: bool) -> Single:
-    return Single(event.instant, event.length.end(event.start, event.zone), event.zone, event.details, edited)
+    start, length = event.instant, event.length
+    end = length.end(event.start, event.zone) if length.wall else start + length.exact
+    return Single(start, end, event.zone, event.details, edited)
 
 
 def _edited_parts(masters: list[Master], edits: list[VEvent]) -> list[Part]:

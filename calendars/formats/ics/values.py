@@ -16,7 +16,7 @@ _AFTER_ADDRESS = re.compile(r"[^:]*(?::[0-9]+/[^:]*)?(?=:)")
 _PARAMETER = re.compile(r';\s*([\w-]+)\s*=\s*("[^"]*"|[^;]*)')
 _STAMP = re.compile(
     r"([0-9]{4}[-/]?[0-9]{2}[-/]?[0-9]{2})"
-    r"(?:[T ]?([0-9]{2}):?([0-9]{2})(?::?([0-9]{2})(?:\.[0-9]+)?)?|T)?\s*(Z|UTC|[-+][0-9]{2}(?::?[0-9]{2})?)?"
+    r"(?:[T ]?([0-9]{2}:?[0-9]{2}(?::?[0-9]{2}(?:\.[0-9]+)?)?)|T)?\s*(Z|UTC|[-+][0-9]{2}(?::?[0-9]{2})?)?"
 )
 _OFFSET = re.compile(r"([-+]?)([0-9]{1,2})(?::?([0-9]{2})(?::?([0-9]{2}))?)?")
 _ESCAPE = re.compile(r"\\([\\;,:nN\"])")
@@ -88,13 +88,12 @@ def parse_stamp(text: str, zone: Zone | None = None) -> Stamp:
     match = _STAMP.fullmatch(text) or _STAMP.fullmatch(text.strip().strip('"').upper())
     if not match:
         raise InvalidValueError(f"{text[:40]!r} is not a date or time: write 20270104 or 20270104T090000")
-    day, hour, minute, second, suffix = match.groups()
-    if hour is None:
+    day, time, suffix = match.groups()
+    if time is None:
         return Stamp(_day(day) * DAY, None, is_date=True)
-    time = int(hour) * HOUR + int(minute) * MINUTE + min(int(second or 0), 59)
-    if time > DAY or minute > "59" or (second or "") > "60":
+    if (seconds := _time(time)) is None:
         raise InvalidValueError(f"{text[:40]!r} is not a time of day")
-    wall = _day(day) * DAY + time
+    wall = _day(day) * DAY + seconds
     if suffix is None:
         return Stamp(wall, zone)
     if suffix in ("Z", "UTC"):
@@ -110,6 +109,15 @@ def _day(text: str) -> Day:
         return date(int(digits[:4]), int(digits[4:6]), int(digits[6:])).toordinal() - 1
     except ValueError as error:
         raise InvalidValueError(f"{text!r} is not a date that exists") from error
+
+
+@lru_cache(maxsize=2048)
+def _time(text: str) -> int | None:
+    """24:00 is the end of the day, and a leap second the second before it."""
+    digits = text.replace(":", "")
+    hour, minute, second = int(digits[:2]), int(digits[2:4]), int(digits[4:6] or 0)
+    time = hour * HOUR + minute * MINUTE + min(second, 59)
+    return time if time <= DAY and minute < 60 and second <= 60 else None
 
 
 def parse_offset(text: str) -> int:
