@@ -7,7 +7,7 @@ from functools import partial
 from calendars.model import Calendar, Series, SeriesPart
 from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
 from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
-from calendars.rules import Inside, Never, Rule, Selection, check_rule, names_pairs, within_horizon
+from calendars.rules import Never, Rule, Selection, check_rule, is_blameless, names_pairs, within_horizon
 from calendars.time import Scope, seconds_of, utc_of
 
 _MOST_ROOMS = 2
@@ -51,13 +51,18 @@ def _picks(selection: Selection, row: SeriesPart) -> bool:
 
 
 def _kept(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Sieve:
-    def faults(option: Option) -> set[Series | None]:
-        result = check_rule(rule, after_moves(calendars, [option]), since=utc_of(scope.since))
-        old = dict(zip(option.series, copies, strict=True))
-        if isinstance(rule, Inside) and result.offenders:
-            return {old.get(each.series, each.series) for each in result.offenders}
-        return {None} if result.status == "violated" else set()
+    """What is wrong already, and not with this meeting, is no reason to refuse a move."""
+    since = utc_of(scope.since)
+    before = check_rule(rule, calendars, since=since)
+    excused = {each.series for each in before.offenders} - set(copies)
 
-    # What is wrong already, and not with this meeting, is no reason to refuse a move.
-    excused = faults(Option(copies, scope.since)) - set(copies)
-    return lambda options: (each for each in options if faults(each) <= excused)
+    def keeps(option: Option) -> bool:
+        after = after_moves(calendars, [option])
+        if before.status == "violated" and not before.offenders:
+            return is_blameless(rule, calendars, after, option.series, since)
+        result = check_rule(rule, after, since=since)
+        is_excused = result.offenders and {each.series for each in result.offenders} <= excused
+        return result.checked_until is None and (result.status != "violated" or bool(is_excused))
+
+    # Past the work limit no move could be proved, and each would take as long to fail.
+    return lambda options: filter(keeps, options if before.checked_until is None else ())

@@ -100,7 +100,7 @@ def coming_spans(
         return [span_in(question.zone, start, end) for start, end in spans if start < scope.until]
 
     try:
-        question = _question(rule, selections, replace(scope, since=first * DAY))
+        question = question_of(rule, selections, replace(scope, since=first * DAY))
         if not offenders or not isinstance(question, AlwaysInside):
             return [spans_of(question)]
         parts = {own[0][0]: own for own in by_meeting(selections[0].parts)}
@@ -143,10 +143,10 @@ def _validate(rule: Rule) -> None:
 def _decide(rule: Rule, selections: list[Selection], scope: Scope, max_conflicts: int) -> RuleResult:
     if isinstance(rule, Never) and names_pairs(rule):
         return check_never(rule, selections, scope, max_conflicts)
-    return _question(rule, selections, scope).check()
+    return question_of(rule, selections, scope).check()
 
 
-def _question(rule: Rule, selections: list[Selection], scope: Scope) -> Condition | Stretches:
+def question_of(rule: Rule, selections: list[Selection], scope: Scope) -> Condition | Stretches:
     times = (SelectedTime(selection, scope.since, scope.gap) for selection in selections)
     match rule:
         case Inside():
