@@ -60,11 +60,10 @@ def plan(
     setting = Setting(
         calendars, {each for each in demands if before[each].status == "violated"}, scope, leeway.step, check
     )
-    meetings = list(_meetings(demands, setting, leeway, keep, move)) if setting.violated else []
+    meetings, untried = _meetings(demands, setting, leeway, keep, move) if setting.violated else ([], [])
     # Rooms join all into one cluster. If that is too large, only some are tried.
-    is_optimal = sum(each.location is not None for options in meetings for each in options) <= MAX_ROOM_OPTIONS
-    if not is_optimal:
-        meetings = _with_few_rooms(meetings)
+    tries_all = sum(each.location is not None for options in meetings for each in options) <= MAX_ROOM_OPTIONS
+    meetings, is_optimal = meetings if tries_all else _with_few_rooms(meetings), tries_all and not untried
     clusters = sorted(_clusters(meetings, demands, setting), key=lambda cluster: cluster.size)
     for done, cluster in enumerate(clusters):
         if progress:
@@ -77,7 +76,8 @@ def plan(
     repaired = after_moves(calendars, taken)
     after = {each: check(each.rule, repaired) if taken else before[each] for each in demands}
     statuses = {result.status for result in after.values()}
-    movable = {series for options in meetings if options[1:] for series in options[0].copies}
+    movable = {series for options in meetings if options[1:] for series in options[0].copies}.union(untried)
+    is_optimal &= not any(result.checked_until for result in after.values())
     return Plan(
         "partial" if "violated" in statuses else "unknown" if "unknown" in statuses else "clear",
         is_optimal,
@@ -119,8 +119,8 @@ def _is_kept(series: Series, patterns: Collection[str]) -> bool:
 
 def _meetings(
     demands: list[Demand], setting: Setting, leeway: Leeway, keep: Collection[str], move: Collection[str] | None
-) -> Iterator[list[Option]]:
-    """Each as its options, with the one of no move first."""
+) -> tuple[list[list[Option]], list[Series]]:
+    """Each as its options, with the one of no move first. Also the series whose moves are past the work limit."""
     scope, windows = setting.scope, {series for demand in demands for series in demand.referred_to}
     habits = {name: Habits(calendar, scope) for name, calendar in setting.calendars.items()}
 
@@ -128,13 +128,16 @@ def _meetings(
         is_allowed = (move is None or series.calendar in move) and series not in windows and not _is_kept(series, keep)
         return is_allowed and any(demand.may_move(series, is_named=move is not None) for demand in demands)
 
+    meetings, untried = [], []
     for parts in by_meeting(each for calendar in setting.calendars.values() for each in calendar.parts()):
         copies = list(dict.fromkeys(series for series, _ in parts))
         try:
             moves = moves_of(copies, habits[copies[0].calendar], leeway, scope) if all(map(may_move, copies)) else []
         except LimitError:
             moves = []
-        yield [Option(copies, scope.since), *moves]
+            untried += copies
+        meetings.append([Option(copies, scope.since), *moves])
+    return meetings, untried
 
 
 def _with_few_rooms(meetings: list[list[Option]]) -> list[list[Option]]:

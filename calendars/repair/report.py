@@ -136,7 +136,7 @@ def leftovers_of(
     """Also has each rule that cannot be decided."""
     hours = {"any": "", "auto": ", unusual hours"}.get(leeway.hours, f", hours outside {leeway.hours}")
     usual = f"it would need more than {duration_words(leeway.within)}{hours}, or another clash in its place"
-    usual = usual if is_optimal else "no way to end it was found in the time given"
+    usual = usual if is_optimal else "no way to end it was found within the limits of time and work"
     clashes = []
     for demand, result in after.items():
         for series, fault in faults_in(result):

@@ -284,3 +284,13 @@ def test_a_large_schedule_that_cannot_be_cleared_is_still_improved():
     found = planned(data, step=5 * MINUTE, within=180 * MINUTE, hours="any", seconds=3)
     assert (found.status, len(found.remaining) < 24 * 23 // 2) == ("partial", True)
     assert_written_as_planned(data, found, Never(ALL))
+
+
+def test_a_plan_is_not_called_the_best_if_the_work_limit_kept_moves_from_being_tried():
+    rules = "FREQ=SECONDLY;INTERVAL=7", "EXRULE:FREQ=SECONDLY;INTERVAL=10007"
+    pair = (event(uid, "20270104T090000Z", rule="FREQ=WEEKLY") for uid in "ab")
+    # The usual hours cannot be told without the intricate series, though the rule leaves it out.
+    data = ics(*pair, event("intricate", "20270104T090000Z", "PT1S", *rules, "TRANSP:TRANSPARENT"))
+    found = planned(data)
+    assert (found.status, found.moves, found.optimal) == ("partial", [], False)
+    assert "limits of time and work" in found.remaining[0].reason
