@@ -28,8 +28,13 @@ class AlwaysInside(Condition):
         return AlwaysInside(self._selection, self._inside, self.scope, parts)
 
     def over(self, window: Window) -> TimeSet:
-        each = self._each.over(window)
-        return each - self._inside.kept_over(window) if self._is_narrowed else self._inside.rest_of(each)
+        each, inside = self._each, self._inside
+        if self._is_narrowed:
+            return each.over(window) - inside.kept_over(window)
+        # The smaller is worked out whole, and the larger only as far as it bears on that.
+        if len(each.sequences) > len(inside.sequences):
+            return each.share_of(~inside.over(window))
+        return inside.rest_of(each.over(window))
 
     def violation_words(self, start: Instant, end: Instant) -> str:
         each, inside = self._each, self._inside
