@@ -44,7 +44,7 @@ def time_uncovered(times: TimeSet, sequences: Sequence[OccurrenceSequence]) -> T
 
 def _covered_by(sequences: list[OccurrenceSequence], window: Window) -> TimeSet:
     abridged = abridge(sequences, window)
-    short = Window(abridged.first, abridged.count, window.budget)
+    short = Window(window.first, abridged.count, window.budget)
     covered, left = short.nothing(), sorted(sequences, key=_rarity)
     # Of a large selection, the most frequent few often leave no hole.
     for count in _BATCHES:

@@ -30,7 +30,7 @@ class LoadTable:
 
     def __init__(self, meetings: Sequence[Copies], window: Window) -> None:
         abridged = abridge([each for copies in meetings for sequences in copies for each in sequences], window)
-        short, rows, singles = Window(abridged.first, abridged.count, window.budget), _Rows(), []
+        short, rows, singles = Window(window.first, abridged.count, window.budget), _Rows(), []
         for copies in meetings:
             recurring = [each for sequences in copies for each in sequences if not each.single]
             singles += _single_spans(copies, recurring)

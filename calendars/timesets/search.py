@@ -85,15 +85,10 @@ def one_period(sequences: Sequence[OccurrenceSequence], first: Day) -> Day:
     return settled + 2 + period
 
 
-def settled_from(sequences: Sequence[OccurrenceSequence], first: Day) -> Day:
-    """The day after `first` from which all sequences repeat."""
+def _repetition(sequences: Sequence[OccurrenceSequence], first: Day) -> tuple[Day, int]:
+    """The day from which all sequences repeat, and their joint period in days."""
     settled = [
         (sequence.settled + sequence.reach // DAY if sequence.endless else sequence.final_day) + 1
         for sequence in sequences
     ]
-    return max([first + 1, *settled])
-
-
-def _repetition(sequences: Sequence[OccurrenceSequence], first: Day) -> tuple[Day, int]:
-    """That day, and their joint period in days."""
-    return settled_from(sequences, first), lcm(*{sequence.period for sequence in sequences if sequence.endless})
+    return max([first + 1, *settled]), lcm(*{sequence.period for sequence in sequences if sequence.endless})

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pytest
 from dateutil.rrule import rrulestr
 
 from calendars import AtMost, Covered, Inside, Selector, Together, check_rule
@@ -36,15 +37,19 @@ class Drawn:
         self.rule, self.zone = f"FREQ={rng.choice(rng.choice([CYCLIC, DATED]))}", rng.choice(ZONES)
         near = datetime(2026, *rng.choice([(12, 28), (3, 8), (3, 26), (10, 25)])) + rng.randrange(120) * HOUR
         self.start = rrulestr(self.rule, dtstart=near)[0]
+        # Some programs write a far end for "never".
+        self.until = datetime(rng.choice([2031, 2099, 2150, 2520]), 3, 20) + rng.randrange(300) * HOUR
+        self.until = self.until if rng.random() < 0.3 and "COUNT" not in self.rule else None
+        ending = f";UNTIL={self.until:%Y%m%dT%H%M%S}" if self.until else ""
         self.days, self.hours = rng.choice([(0, 1), (0, 5), (0, 30), (0, 250), (1, 0), (9, 0)])
         length = f"P{self.days}D" if self.days else f"PT{self.hours}H"
-        self.lines = event(uid, f"{self.start:%Y%m%dT%H%M%S}", length, self.rule, zone=self.zone)
+        self.lines = event(uid, f"{self.start:%Y%m%dT%H%M%S}", length, self.rule + ending, zone=self.zone)
 
     def load(self, size):
         """How many of its occurrences are in progress in each hour."""
         zone, changes = ZoneInfo(self.zone), np.zeros(size + 1, np.int16)
         end = SINCE.replace(tzinfo=None) + (size + 24) * HOUR
-        for wall in rrulestr(self.rule, dtstart=self.start).between(self.start, end, inc=True):
+        for wall in rrulestr(self.rule, dtstart=self.start).between(self.start, min(self.until or end, end), inc=True):
             start, stop = (
                 int(each.replace(tzinfo=zone).timestamp() - SINCE.timestamp()) // 3600
                 for each in (wall, wall + timedelta(self.days))
@@ -106,8 +111,19 @@ def test_rules_agree_over_centuries(rng):
     assert (result.first if result.status != "ok" else None) == first(apart, longest)
 
 
-def test_eight_thousand_years_of_a_rota_in_berlin_have_under_a_thousand_days_to_work_out():
-    rules = "FREQ=WEEKLY;INTERVAL=4", "FREQ=WEEKLY;INTERVAL=3"
+@pytest.mark.parametrize(("ending", "most"), [("", 1000), (";UNTIL=45000831T000000Z", 2000)])
+def test_eight_thousand_years_of_a_rota_in_berlin_have_few_days_to_work_out(ending, most):
+    rules = "FREQ=WEEKLY;INTERVAL=4", f"FREQ=WEEKLY;INTERVAL=3{ending}"
     rota = calendar(*(event(rule, "20270104T090000", "PT8H", rule, zone="Europe/Berlin") for rule in rules))
     sequences = [each for series in rota.series for each in sequences_of(series.parts[0], instant_of(SINCE))]
-    assert abridge(sequences, Window(instant_of(SINCE) // DAY, 2_900_000, Budget(MAX_SET_STEPS))).count < 1000
+    assert abridge(sequences, Window(instant_of(SINCE) // DAY, 2_900_000, Budget(MAX_SET_STEPS))).count < most
+
+
+def test_a_series_lasts_through_an_era_that_is_shorter_than_its_examples():
+    first, stop = datetime(2027, 1, 15), datetime(2427, 1, 1)
+    rules = "FREQ=YEARLY;UNTIL=23900101T000000Z", "FREQ=MONTHLY;UNTIL=24270201T000000Z"
+    source = calendar(*(event(rule, "20270115T000000Z", "PT1H", rule) for rule in rules))
+    sequences = [each for series in source.series for each in sequences_of(series.parts[0], instant_of(SINCE))]
+    window = Window(instant_of(SINCE) // DAY, (stop - datetime(2027, 1, 1)).days, Budget(MAX_SET_STEPS))
+    expected = [(each - first) // HOUR + 14 * 24 for each in rrulestr("FREQ=MONTHLY", dtstart=first)[:4800]]
+    assert in_hours(time_covered(sequences, window).spans())[:, 0].tolist() == expected
