@@ -7,8 +7,10 @@ from calendars.limits import MAX_SET_STEPS, Budget
 from calendars.model import Series, SeriesPart, quoted
 from calendars.rules.selection import Selection
 from calendars.sequences import OccurrenceSequence, sequences_of
-from calendars.time import DAY, Instant
+from calendars.time import DAY, END_OF_TIME, MEAN_YEAR, Instant
 from calendars.timesets import TimeSet, Window, remembered, time_covered, time_uncovered
+
+_SOON = 12 * MEAN_YEAR
 
 
 class SelectedTime:
@@ -65,7 +67,9 @@ class SelectedTime:
 
     def has_run_out_by(self, instant: Instant) -> bool:
         """Whether no occurrence is in progress then or later."""
-        return not self.outside and not any(_occurs_after(sequence, instant) for sequence in self.sequences)
+        # Some sequences never occur, as a date in July does not on winter time. So all are asked about the near first.
+        limits = instant + _SOON, END_OF_TIME + 4 * DAY
+        return not self.outside and not any(_occurs(each, instant, end) for end in limits for each in self.sequences)
 
     def last_end_before(self, instant: Instant) -> Instant | None:
         """None if it had run out before the check began."""
@@ -75,8 +79,8 @@ class SelectedTime:
         return max((end for end in ends if end > self._since), default=None)
 
 
-def _occurs_after(sequence: OccurrenceSequence, instant: Instant) -> bool:
-    return next(sequence.start_ranges(instant - sequence.length + 1, (sequence.last + 2) * DAY), None) is not None
+def _occurs(sequence: OccurrenceSequence, start: Instant, end: Instant) -> bool:
+    return next(sequence.start_ranges(start - sequence.length + 1, end), None) is not None
 
 
 def all_sequences(selections: Iterable[SelectedTime]) -> list[OccurrenceSequence]:
