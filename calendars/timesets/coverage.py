@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import chain
+from math import gcd
 from operator import or_
 
 import numpy as np
 
 from calendars.model import Recurrence
-from calendars.recurrence import Freq, ones, smear
+from calendars.recurrence import Freq, mask_of_runs, ones, positions, smear
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
-from calendars.shapes import EMPTY, FULL, Shape, shape_of, shared_by
+from calendars.shapes import EMPTY, FULL, Shape, shape_of, spans_in
 from calendars.time import DAY
 from calendars.timesets.abridged import abridge, families
 from calendars.timesets.columns import column_of, examples_of
@@ -97,32 +98,35 @@ def _rows(sequence: OccurrenceSequence, window: Window) -> Iterator[tuple[int, S
 
 
 def _sets_of(days_by_shape: Mapping[Shape, int], window: Window) -> Iterator[TimeSet]:
-    classes = {EMPTY: ones(window.count)}
+    """A class has the days with the same times covered. Those times are a mask too, of ticks of the day."""
+    tick = gcd(DAY, *chain.from_iterable(days_by_shape))
+    classes = {0: ones(window.count)}
     for shape, days in days_by_shape.items():
-        window.budget.spend(len(classes) * (1 + window.count // 5000))
-        joined: defaultdict[Shape, int] = defaultdict(int)
+        window.budget.spend(len(shape) + len(classes) * (1 + (window.count + DAY // tick) // 5000))
+        ticks = mask_of_runs(((start // tick, end // tick) for start, end in spans_in(shape)), DAY // tick)
+        joined: defaultdict[int, int] = defaultdict(int)
         for known, own in classes.items():
-            if shared := own & days:
-                window.budget.spend(len(known) + len(shape))
-                joined[shared_by(1, [known, shape])] |= shared
+            if (more := known | ticks) != known and (shared := own & days):
+                joined[more] |= shared
                 own ^= shared
             if own:
                 joined[known] = joined[known] | own if known in joined else own
         classes = joined
         if len(classes) > _MOST_CLASSES:
-            yield _set_of(classes, window)
-            classes = {EMPTY: ones(window.count)}
-    yield _set_of(classes, window)
+            yield _set_of(classes, tick, window)
+            classes = {0: ones(window.count)}
+    yield _set_of(classes, tick, window)
 
 
-def _set_of(classes: Mapping[Shape, int], window: Window) -> TimeSet:
+def _set_of(classes: Mapping[int, int], tick: int, window: Window) -> TimeSet:
     """Each bit of the classes' numbers is one mask to unpack."""
-    window.budget.spend(window.count // 100)
+    table = [tuple([edge * tick for edge in positions(ticks ^ ticks << 1)]) for ticks in classes]
+    window.budget.spend(window.count // 100 + sum(map(len, table)))
     kinds = np.zeros(window.count, np.uint8)
     for bit in range((len(classes) - 1).bit_length()):
         days = reduce(or_, (days for number, days in enumerate(classes.values()) if number >> bit & 1))
         kinds |= column_of(days, window.count) * np.uint8(1 << bit)
-    return TimeSet(window, kinds, list(classes))
+    return TimeSet(window, kinds, table)
 
 
 def _drifting_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> TimeSet:
