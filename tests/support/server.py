@@ -96,8 +96,15 @@ def _serving(service):
             server.task_dispatcher.shutdown()
             # If the loop is awake already, it may close the trigger before it is pulled.
             with suppress(OSError):
-                server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
+                server.trigger.pull_trigger(lambda: _close_all(server))
             thread.join()
+
+
+def _close_all(server):
+    # Only `handle_close` closes the temporary file that a long answer has left on a connection.
+    for channel in list(server.active_channels.values()):
+        channel.handle_close()
+    server.asyncore.close_all(server._map)
 
 
 class Process:
