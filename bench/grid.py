@@ -1,6 +1,6 @@
 """Hunts for cliffs: the time to read and decide a rule forever, against the same for three years.
 
-Without options it runs the cases that have come out worst. `--sample N` draws from the whole grid.
+Without options it runs the cases that have come out worst. `--sample N` draws from the whole grid of 2,100.
 """
 
 import argparse
@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, datetime, timedelta
 from itertools import product
 from random import Random
+from statistics import median
 from typing import TYPE_CHECKING, NamedTuple
 
 from bench.processes import print_head, print_row
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from calendars.rules.kinds import Rule
 
 _BAR = 3
+_THREE_YEARS = START + timedelta(1096)
 _INTERVALS = {
     "minutely": (15, 20, 30, 45, 90),
     "hourly": (1, 2, 3, 5, 12),
@@ -66,6 +68,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sample", type=int, metavar="N")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--runs", type=int, default=3, help="the medians of so many turns count")
     parser.add_argument("cases", nargs="*", default=_WORST, help="such as yearly,all-day,one,plain,never,100")
     options = parser.parse_args()
     cases = [Case(*each.split(",")) for each in options.cases]
@@ -74,9 +77,11 @@ def main() -> None:
     misses = []
     print_head("Frequency, length, zones, exceptions, rule, series", "Answer", "Forever", "Three years", "Ratio")
     for case in cases:
-        (forever, status), (near, _) = (_in_new_process(case, until) for until in (None, START + timedelta(1096)))
-        print_row(", ".join(case), status, f"{forever:.2f} s", f"{near:.2f} s", f"{forever / near:.1f}")
-        misses += [",".join(case)] * (forever > _BAR * near)
+        turns = [[_in_new_process(case, until) for until in (None, _THREE_YEARS)] for _ in range(options.runs)]
+        forever, near = (median(seconds for seconds, _ in each) for each in zip(*turns, strict=True))
+        ratio = median(far[0] / near[0] for far, near in turns)
+        print_row(", ".join(case), turns[0][0][1], f"{forever:.2f} s", f"{near:.2f} s", f"{ratio:.1f}")
+        misses += [",".join(case)] * (ratio > _BAR)
     sys.exit(f"More than {_BAR} times: {' '.join(misses)}" if misses else 0)
 
 
