@@ -12,7 +12,7 @@ import numpy as np
 from calendars.model import Recurrence
 from calendars.recurrence import Freq, mask_of_runs, ones, positions, smear
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
-from calendars.shapes import EMPTY, FULL, Shape, shape_of, spans_in
+from calendars.shapes import EMPTY, FULL, Shape, shape_of, shared_by, spans_in
 from calendars.time import DAY
 from calendars.timesets.abridged import abridge, families
 from calendars.timesets.columns import column_of, examples_of
@@ -51,7 +51,8 @@ def _covered_by(sequences: list[OccurrenceSequence], window: Window) -> TimeSet:
     for count in _BATCHES:
         if left and covered.table != [FULL]:
             batch, left = left[:count], left[count or len(left) :]
-            covered = short.union(chain([covered], _layers(map(abridged.of, batch), short)))
+            always = shared_by(len(covered.table), covered.table)
+            covered = short.union(chain([covered], _layers(map(abridged.of, batch), short, always)))
     kinds = covered.kinds[abridged.standing]
     used, _ = examples_of(kinds, len(covered.table))
     numbers = np.zeros(len(covered.table), np.min_scalar_type(len(used)))
@@ -64,7 +65,8 @@ def _rarity(sequence: OccurrenceSequence) -> tuple[int, int]:
     return (part.rule.freq, -part.length.nominal) if isinstance(part, Recurrence) else (len(Freq), 0)
 
 
-def _layers(sequences: Iterable[OccurrenceSequence], window: Window) -> Iterator[TimeSet]:
+def _layers(sequences: Iterable[OccurrenceSequence], window: Window, always: Shape) -> Iterator[TimeSet]:
+    """Sets whose union is their cover, with `always` on every day. Differences within that make no classes."""
     spans = []
     days_by_shape: defaultdict[Shape, int] = defaultdict(int)
     for sequence in sequences:
@@ -75,7 +77,7 @@ def _layers(sequences: Iterable[OccurrenceSequence], window: Window) -> Iterator
         else:
             for days, shape in _rows(sequence, window):
                 days_by_shape[shape] |= days
-    yield from _sets_of(days_by_shape, window)
+    yield from _sets_of(days_by_shape, window, always)
     if spans:
         yield window.of_spans(spans)
 
@@ -97,13 +99,13 @@ def _rows(sequence: OccurrenceSequence, window: Window) -> Iterator[tuple[int, S
                 yield smear(days, len(lags) - 1) >> back - lags[-1] & ones(window.count), shape
 
 
-def _sets_of(days_by_shape: Mapping[Shape, int], window: Window) -> Iterator[TimeSet]:
+def _sets_of(days_by_shape: Mapping[Shape, int], window: Window, always: Shape) -> Iterator[TimeSet]:
     """A class has the days with the same times covered. Those times are a mask too, of ticks of the day."""
-    tick = gcd(DAY, *chain.from_iterable(days_by_shape))
-    classes = {0: ones(window.count)}
+    tick = gcd(DAY, *always, *chain.from_iterable(days_by_shape))
+    classes = outset = {_ticks_of(always, tick): ones(window.count)}
     for shape, days in days_by_shape.items():
         window.budget.spend(len(shape) + len(classes) * (1 + (window.count + DAY // tick) // 5000))
-        ticks = mask_of_runs(((start // tick, end // tick) for start, end in spans_in(shape)), DAY // tick)
+        ticks = _ticks_of(shape, tick)
         joined: defaultdict[int, int] = defaultdict(int)
         for known, own in classes.items():
             if (more := known | ticks) != known and (shared := own & days):
@@ -114,8 +116,12 @@ def _sets_of(days_by_shape: Mapping[Shape, int], window: Window) -> Iterator[Tim
         classes = joined
         if len(classes) > _MOST_CLASSES:
             yield _set_of(classes, tick, window)
-            classes = {0: ones(window.count)}
+            classes = outset
     yield _set_of(classes, tick, window)
+
+
+def _ticks_of(shape: Shape, tick: int) -> int:
+    return mask_of_runs(((start // tick, end // tick) for start, end in spans_in(shape)), DAY // tick)
 
 
 def _set_of(classes: Mapping[int, int], tick: int, window: Window) -> TimeSet:
