@@ -53,14 +53,16 @@ _GRID = (
     ("100", "1000"),
 )
 _WORST = (
-    "mixed,weeks,mixed,plain,together,1000",
-    "mixed,hours,one,plain,together,1000",
-    "mixed,minutes,one,plain,inside,1000",
-    "mixed,weeks,one,plain,covered,1000",
+    "mixed,minutes,mixed,exceptions,at_most,1000",
+    "mixed,weeks,mixed,plain,at_most,100",
     "weekly,all-day,one,plain,at_most,1000",
     "mixed,minutes,one,plain,at_most,100",
-    "monthly,all-day,mixed,exceptions,never,1000",
-    "mixed,all-day,one,exceptions,never,1000",
+    "weekly,all-day,mixed,plain,never,1000",
+    "yearly,weeks,one,plain,never,1000",
+    "hourly,minutes,mixed,exceptions,covered,1000",
+    "mixed,minutes,one,plain,inside,1000",
+    "yearly,hours,one,exceptions,inside,1000",
+    "mixed,minutes,one,exceptions,together,1000",
 )
 
 

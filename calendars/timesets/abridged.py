@@ -104,7 +104,7 @@ class _Excerpts(Abridgement):
         return positions, int(positions.max()) + 1
 
 
-_excerpts = lru_cache(maxsize=8)(_Excerpts)
+_excerpts = lru_cache(maxsize=16)(_Excerpts)
 
 
 def abridge(sequences: Sequence[OccurrenceSequence], window: Window) -> Abridgement:

@@ -91,11 +91,12 @@ class _Rows:
         )
         for days, starts in split_days(rows, window.budget):
             lengths = {time: length for times, length in sorted(starts, key=itemgetter(1)) for time in times}
-            by_lags = defaultdict(list)
-            for time, length in lengths.items():
-                for lags, opens, closes in cut_at_midnights(time, time + length):
+            spans = [(time, time + length) for time, length in lengths.items()]
+            by_lags = defaultdict(list, {(range(1), False): [span for span in spans if span[1] < DAY]})
+            for start, end in (span for span in spans if span[1] >= DAY):
+                for lags, opens, closes in cut_at_midnights(start, end):
                     by_lags[lags, closes - opens == DAY].append((opens, closes))
-            for (lags, is_whole), spans in by_lags.items():
+            for (lags, is_whole), spans in filter(itemgetter(1), by_lags.items()):
                 window.budget.spend(len(spans) + len(lags) * (1 + window.count // 1000))
                 for later in filter(None, (days >> back - lag & ones(window.count) for lag in lags)):
                     if is_whole:
