@@ -18,6 +18,8 @@ NEAR_DAYS = 10_240
 # Windows begin on round days, so that all pairs share their masks.
 _PAGE_DAYS = 1024
 _SHORT_PERIOD = 32_768
+# Each lag needs a proof of its own. Past so many, a look at all the days is quicker.
+_MAX_LAGS = 7
 
 
 class Apart(IntEnum):
@@ -62,8 +64,8 @@ def _lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[t
 
 
 def days_never_meet(starter: OccurrenceSequence, holder: OccurrenceSequence, lags: range, since: Day) -> bool:
-    """Whether, from `since` on, no day of the starter comes any of `lags` days after one of the holder."""
-    return all(_never_at(starter, holder, lag, since) for lag in lags)
+    """Whether the partition proves that, from `since` on, no day of the starter is `lags` after one of the holder."""
+    return len(lags) <= _MAX_LAGS and all(_never_at(starter, holder, lag, since) for lag in lags)
 
 
 def _never_at(starter: OccurrenceSequence, holder: OccurrenceSequence, lag: int, since: Day) -> bool:
@@ -103,7 +105,7 @@ class _Search:
         if first >= stop:
             return Apart.DATES
         if stop - first > 1:
-            if len(lags) <= 7 and days_never_meet(starter, holder, lags, first):
+            if days_never_meet(starter, holder, lags, first):
                 return Apart.DAYS
             settled = max(first + 1, starter.settled, holder.settled + lags[-1])
             stop = min(stop, settled + lcm(starter.period, holder.period))

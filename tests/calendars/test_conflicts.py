@@ -285,3 +285,9 @@ def test_a_one_off_in_another_zone_is_not_blamed_on_clock_changes():
     assert [
         each.cause for each in conflicts(weekly, event("b", "20270111T090000Z"), event("c", "20270712T080000Z"))
     ] == [None, None]
+
+
+@pytest.mark.timeout(30)
+def test_an_occurrence_of_thousands_of_years_is_not_gone_through_day_by_day():
+    [found] = conflicts(event("a", MONDAY, "P400000W", "FREQ=WEEKLY;INTERVAL=235960"))
+    assert found.first.start == datetime(2027, 1, 4, 9, tzinfo=SINCE.tzinfo) + timedelta(weeks=235_960)
