@@ -35,11 +35,10 @@ class LoadTable:
             recurring = [each for sequences in copies for each in sequences if not each.single]
             singles += _single_spans(copies, recurring)
             rows.add([abridged.of(each) for each in recurring], short)
-        window.budget.spend((len(rows.spans) + len(rows.whole_days)) * short.count // 1000)
+        window.budget.spend((len(rows.spans) + len(rows.changes)) * short.count // 1000)
         codes, members = _day_codes(list(rows.spans), short.count)
         whole_days, day_kinds, self._parts_of_days = _by_day(singles, short)
-        for days, number in rows.whole_days.items():
-            whole_days += column_of(days, short.count) * np.int32(number)
+        whole_days += rows.whole_days(short.count)
         columns = [column[abridged.standing] for column in (codes, whole_days, day_kinds)]
         classes, examples = classes_of(columns, len(columns[0]))
         codes, self._whole_days, self._day_kinds = (column[examples] for column in columns)
@@ -76,11 +75,22 @@ class LoadTable:
 
 
 class _Rows:
-    """By masks of days: the spans that are in progress on those, and how many occurrences hold them whole."""
+    """By masks of days: the spans that are in progress on those.
+
+    Whole days are counted by their changes from the day before, so a long occurrence costs no more than a short one.
+    """
 
     def __init__(self) -> None:
         self.spans: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-        self.whole_days: Counter[int] = Counter()
+        self.changes: Counter[int] = Counter()
+        self._under_way = 0
+
+    def whole_days(self, count: int) -> NDArray[np.int32]:
+        """For each day, how many occurrences hold all of it."""
+        changes = np.zeros(count, np.int32)
+        for days, number in filter(itemgetter(1), self.changes.items()):
+            changes += column_of(days, count) * np.int32(number)
+        return np.cumsum(changes, dtype=np.int32) + np.int32(self._under_way)
 
     def add(self, meeting: list[OccurrenceSequence], window: Window) -> None:
         back = max((each.length for each in meeting), default=0) // DAY + 1
@@ -97,12 +107,15 @@ class _Rows:
                 for lags, opens, closes in cut_at_midnights(start, end):
                     by_lags[lags, closes - opens == DAY].append((opens, closes))
             for (lags, is_whole), spans in filter(itemgetter(1), by_lags.items()):
-                window.budget.spend(len(spans) + len(lags) * (1 + window.count // 1000))
-                for later in filter(None, (days >> back - lag & ones(window.count) for lag in lags)):
-                    if is_whole:
-                        self.whole_days[later] += len(spans)
-                    else:
-                        self.spans[later] += spans
+                window.budget.spend(len(spans) + 1 + (window.count + back) // 1000)
+                first_days = days >> back - lags.start & ones(window.count)
+                if is_whole:
+                    days_after = days >> back - lags.stop
+                    self.changes[first_days] += len(spans)
+                    self.changes[days_after & ones(window.count)] -= len(spans)
+                    self._under_way += (days_after & ones(len(lags))).bit_count() * len(spans)
+                elif first_days:
+                    self.spans[first_days] += spans
 
 
 def _day_codes(masks: list[int], count: int) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:

@@ -1,6 +1,6 @@
 """Rules over centuries, which are decided on an abridged calendar, against every hour written out."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -41,7 +41,7 @@ class Drawn:
         self.until = datetime(rng.choice([2031, 2099, 2150, 2520]), 3, 20) + rng.randrange(300) * HOUR
         self.until = self.until if rng.random() < 0.3 and "COUNT" not in self.rule else None
         ending = f";UNTIL={self.until:%Y%m%dT%H%M%S}" if self.until else ""
-        self.days, self.hours = rng.choice([(0, 1), (0, 5), (0, 30), (0, 250), (1, 0), (9, 0)])
+        self.days, self.hours = rng.choice([(0, 1), (0, 5), (0, 30), (0, 250), (1, 0), (9, 0), (70, 0)])
         length = f"P{self.days}D" if self.days else f"PT{self.hours}H"
         self.lines = event(uid, f"{self.start:%Y%m%dT%H%M%S}", length, self.rule + ending, zone=self.zone)
 
@@ -127,3 +127,11 @@ def test_a_series_lasts_through_an_era_that_is_shorter_than_its_examples():
     window = Window(instant_of(SINCE) // DAY, (stop - datetime(2027, 1, 1)).days, Budget(MAX_SET_STEPS))
     expected = [(each - first) // HOUR + 14 * 24 for each in rrulestr("FREQ=MONTHLY", dtstart=first)[:4800]]
     assert in_hours(time_covered(sequences, window).spans())[:, 0].tolist() == expected
+
+
+@pytest.mark.parametrize("start", [datetime(2026, 1, 5, 9), datetime(2031, 1, 6)])
+def test_the_peak_of_occurrences_that_last_for_a_thousand_years_is_proved(start):
+    source = calendar(event("a", f"{start:%Y%m%dT%H%M%S}Z", "P52000W", "FREQ=WEEKLY"))
+    result = check_rule(AtMost(52_000, (Selector(("a",)),)), {"a": source}, since=SINCE)
+    assert (result.status, result.peak.count, result.peak.checked_until) == ("ok", 52_000, None)
+    assert result.peak.first.start == start.replace(tzinfo=UTC) + timedelta(weeks=51_999)
