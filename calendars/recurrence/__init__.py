@@ -8,6 +8,7 @@ from calendars.recurrence.days import (
     Days,
     ShiftedDays,
     between,
+    common,
     lowest,
     mask_of_runs,
     ones,
@@ -26,7 +27,7 @@ from calendars.recurrence.rrule_times import SUB_DAILY_UNITS, progressions_of
 
 __all__ = [
     "LAST_DAY", "PHASES", "SUB_DAILY_UNITS", "WEEKDAYS", "WHOLE_YEAR", "Cycle", "DatesOfYear", "Days", "ExRule",
-    "Freq", "Progression", "RRule", "RecurrenceSet", "ShiftedDays", "between", "daily", "exrule_set", "is_on_rule",
-    "lowest", "mask_of_runs", "ones", "phases_after", "phases_of", "positions", "progressions_of", "recurrence_set_of",
-    "residues", "season_after", "season_of", "smear", "with_days_from", "year_kinds",
+    "Freq", "Progression", "RRule", "RecurrenceSet", "ShiftedDays", "between", "common", "daily", "exrule_set",
+    "is_on_rule", "lowest", "mask_of_runs", "ones", "phases_after", "phases_of", "positions", "progressions_of",
+    "recurrence_set_of", "residues", "season_after", "season_of", "smear", "with_days_from", "year_kinds",
 ]  # fmt: skip

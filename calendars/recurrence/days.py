@@ -96,10 +96,10 @@ def phases_of(days: Days, lead: int) -> int:
 
 
 @lru_cache(maxsize=2048)
-def residues(days: Days, cell: int, lead: int) -> int:
-    """A mask of `cell` bits: the places in a cell of the days d for which d + lead is a settled day of the set."""
-    if lead:
-        return Cycle(residues(days, cell, 0), cell).mask(lead, cell)
+def residues(days: Days, cell: int, lead: int, reach: int = 0) -> int:
+    """The places in a cell of the days d for which d + lead, or one of `reach` more, is a settled day of the set."""
+    if lead or reach:
+        return smear(Cycle(residues(days, cell, 0), cell).mask(lead, cell + reach), reach) & ones(cell)
     return _fold(days.mask(-(-days.settled // cell) * cell, days.period), days.period, cell)
 
 

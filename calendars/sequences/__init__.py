@@ -14,11 +14,11 @@ from calendars.sequences.partition import (
     starts_inside,
 )
 from calendars.sequences.wall_clock import bare_sequences, period_of
-from calendars.sequences.zone_days import change_days
+from calendars.sequences.zone_days import change_days, with_zone_days_joined
 
 __all__ = [
     "BareSequence", "EventualitySequence", "Occurrence", "OccurrenceSequence", "Phase", "Solution", "bare_sequences",
     "change_days", "coincidences_per_cycle", "cut_at_midnights", "daily_starts", "days_apart", "expand",
     "first_start_inside", "occurrence_starts", "period_of", "places_in_cell", "sequences_of", "solve", "split_days",
-    "starts_inside",
+    "starts_inside", "with_zone_days_joined",
 ]  # fmt: skip

@@ -62,12 +62,15 @@ def places_in_cell(sequences: Iterable[TwoPhaseSequence], cell: int) -> Shape:
 
 
 @lru_cache(maxsize=1 << 15)
-def days_apart(a: Days, b: Days, lead: int) -> bool:
-    """The same partition with days as units: whether no settled day d has d in `a` and d + lead in `b`."""
+def days_apart(a: Days, b: Days, lead: int, reach: int) -> bool:
+    """The same partition with days as units: whether no settled day of `a` has one of `b` soon after.
+
+    That is from `lead` to `lead + reach` days after.
+    """
     if max(a.period, b.period) > LAST_DAY:
         return False
     cell = gcd(a.period, b.period)
-    return not residues(a, cell, 0) & residues(b, cell, lead % cell)
+    return not residues(a, cell, 0) & residues(b, cell, lead % cell, min(reach, cell))
 
 
 def _least_multiple(step: int, modulus: int, low: int, high: int) -> int:

@@ -3,8 +3,9 @@
 from abc import abstractmethod
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from math import lcm
 
-from calendars.recurrence import Cycle, Days, mask_of_runs, ones, season_after, season_of
+from calendars.recurrence import Cycle, Days, ShiftedDays, common, mask_of_runs, ones, season_after, season_of
 from calendars.time import CYCLE_DAYS, DAY, ClockChange, Day, Zone
 
 
@@ -65,6 +66,28 @@ class ChangeDays(_ZoneDays):
         return days if self.happens else days ^ ones(count)
 
 
+class _CommonDays(Days):
+    def __init__(self, day_sets: tuple[ShiftedDays, ...]) -> None:
+        self._day_sets = day_sets
+        self.period = lcm(*(days.period for days, _ in day_sets))
+        self.settled = max(days.settled - lead for days, lead in day_sets)
+
+    def mask(self, first: Day, count: int) -> int:
+        return common(self._day_sets, first, count, ones(count))
+
+
+@lru_cache(maxsize=4096)
+def with_zone_days_joined(day_sets: tuple[ShiftedDays, ...]) -> tuple[ShiftedDays, ...]:
+    """The same days, with one set for all that the clocks decide.
+
+    Days that begin and end in winter time never hold one in summer time. Neither condition shows that alone.
+    """
+    zonal = tuple([each for each in day_sets if isinstance(each[0], _ZoneDays)])
+    if len(zonal) < 2:
+        return day_sets
+    return (*(each for each in day_sets if each not in zonal), (_common_days(zonal), 0))
+
+
 @lru_cache(maxsize=256)
 def _seasons(zone: Zone, first: Day) -> dict[int, int]:
     """For each offset, the days of the year on which it is ever in use from `first` on."""
@@ -81,3 +104,4 @@ def _seasons(zone: Zone, first: Day) -> dict[int, int]:
 
 offset_days = lru_cache(maxsize=1024)(OffsetDays)
 change_days = lru_cache(maxsize=1024)(ChangeDays)
+_common_days = lru_cache(maxsize=1024)(_CommonDays)

@@ -7,14 +7,12 @@ from math import lcm
 from typing import TypeAlias
 
 from calendars.recurrence import lowest, ones
-from calendars.sequences import OccurrenceSequence
+from calendars.sequences import OccurrenceSequence, with_zone_days_joined
 from calendars.solver.groups import ComparedSeries
 from calendars.solver.index import DailyEntry, DailyIndex
 from calendars.solver.overlap import FirstOverlaps
 from calendars.solver.pair import NEAR_DAYS, days_never_meet
 from calendars.time import CYCLE_DAYS, DAY, Day, Instant
-
-_FEW_DAYS = 2
 
 _Owned: TypeAlias = tuple[ComparedSeries, OccurrenceSequence]
 # A holder, how many days after its start it holds some time of day, and those that start then and have not met it yet.
@@ -37,9 +35,8 @@ class DailySweep:
         """None if it has no day at all, as a date in July has none on winter time."""
         days = sequence.mask(self._first_day, self._near_days)
         has_none_near = not days and not sequence.mask_after(self._first_day, 1, range(sequence.reach // DAY + 1))
-        if has_none_near and (
-            self.near_stop == self._stop or days_never_meet(sequence, sequence, range(1), self.near_stop)
-        ):
+        own = sequence.day_sets
+        if has_none_near and (self.near_stop == self._stop or days_never_meet(own, own, range(1), self.near_stop)):
             return None
         starting = self._in_range(sequence, days, self._first_day, self._near_days)
         return DailyEntry(starting, sequence.phases, days, owner, sequence)
@@ -97,10 +94,12 @@ class DailySweep:
         """Those that have not met its series yet, and that the gcd partition of their days does not keep apart."""
         b, holder, is_known = entry.owner, entry.sequence, self._found.is_known_before
         left = [each for each in starters if not is_known(each.owner, b, first * DAY)]
-        # A proof is needed for each day that the holder lasts. For a long one, a look at 400 years is quicker.
-        if first == self.near_stop and len(lags) > _FEW_DAYS:
-            return left
-        return [each for each in left if not days_never_meet(each.sequence, holder, lags, first)]
+        held = with_zone_days_joined(holder.day_sets)
+        return [
+            each
+            for each in left
+            if not days_never_meet(with_zone_days_joined(each.sequence.day_sets), held, lags, first)
+        ]
 
     def _starting(self, first: Day, count: int, sequence: OccurrenceSequence) -> int:
         return self._in_range(sequence, sequence.mask(first, count), first, count)

@@ -4,12 +4,12 @@ Every overlap begins where one occurrence starts inside another, so the question
 first start of the `starter` that lies inside an occurrence of the `holder`?
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from math import lcm
 
 from calendars.limits import Budget
-from calendars.recurrence import Cycle, between, lowest
+from calendars.recurrence import Cycle, ShiftedDays, between, lowest
 from calendars.sequences import OccurrenceSequence, days_apart, first_start_inside, starts_inside
 from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 
@@ -18,8 +18,6 @@ NEAR_DAYS = 10_240
 # Windows begin on round days, so that all pairs share their masks.
 _PAGE_DAYS = 1024
 _SHORT_PERIOD = 32_768
-# Each lag needs a proof of its own. Past so many, a look at all the days is quicker.
-_MAX_LAGS = 7
 
 
 class Apart(IntEnum):
@@ -63,16 +61,13 @@ def _lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[t
             yield range(lag, lag + 1), False
 
 
-def days_never_meet(starter: OccurrenceSequence, holder: OccurrenceSequence, lags: range, since: Day) -> bool:
-    """Whether the partition proves that, from `since` on, no day of the starter is `lags` after one of the holder."""
-    return len(lags) <= _MAX_LAGS and all(_never_at(starter, holder, lag, since) for lag in lags)
-
-
-def _never_at(starter: OccurrenceSequence, holder: OccurrenceSequence, lag: int, since: Day) -> bool:
-    for days, lead in starter.day_sets:
+def days_never_meet(starts: Sequence[ShiftedDays], holds: Sequence[ShiftedDays], lags: range, since: Day) -> bool:
+    """Whether one partition proves that from `since` on no day of the starter is `lags` after one of the holder."""
+    back, reach = lags[-1], len(lags) - 1
+    for days, lead in starts:
         if days.settled <= since + lead:
-            for other, other_lead in holder.day_sets:
-                if other.settled <= since - lag + other_lead and days_apart(days, other, other_lead - lag - lead):
+            for other, own_lead in holds:
+                if other.settled <= since - back + own_lead and days_apart(days, other, own_lead - back - lead, reach):
                     return True
     return False
 
@@ -105,7 +100,8 @@ class _Search:
         if first >= stop:
             return Apart.DATES
         if stop - first > 1:
-            if days_never_meet(starter, holder, lags, first):
+            proofs = (days_never_meet(starter.day_sets, holder.day_sets, range(lag, lag + 1), first) for lag in lags)
+            if len(lags) <= 7 and all(proofs):
                 return Apart.DAYS
             settled = max(first + 1, starter.settled, holder.settled + lags[-1])
             stop = min(stop, settled + lcm(starter.period, holder.period))

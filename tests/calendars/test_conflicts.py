@@ -291,3 +291,14 @@ def test_a_one_off_in_another_zone_is_not_blamed_on_clock_changes():
 def test_an_occurrence_of_thousands_of_years_is_not_gone_through_day_by_day():
     [found] = conflicts(event("a", MONDAY, "P400000W", "FREQ=WEEKLY;INTERVAL=235960"))
     assert found.first.start == datetime(2027, 1, 4, 9, tzinfo=SINCE.tzinfo) + timedelta(weeks=235_960)
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Europe/Berlin"])
+@pytest.mark.parametrize("day", range(-1, 12))
+def test_a_late_series_meets_a_long_occurrence_on_any_of_its_days_and_on_no_other(day, zone):
+    start, rule = datetime(2027, 1, 4, 12) + timedelta(weeks=2300, days=day), "FREQ=WEEKLY;INTERVAL=10"
+    found = conflicts(
+        event("tour", "20270104T090000", "P10D", rule, zone=zone),
+        event("visit", f"{start:%Y%m%dT%H%M%S}", "PT1H", rule, zone=zone),
+    )
+    assert [each.first.start.replace(tzinfo=None) for each in found] == ([start] if 0 <= day < 10 else [])
