@@ -35,9 +35,10 @@ class DailySweep:
         """None if it has no day at all, as a date in July has none on winter time."""
         days = sequence.mask(self._first_day, self._near_days)
         has_none_near = not days and not sequence.mask_after(self._first_day, 1, range(sequence.reach // DAY + 1))
-        own = sequence.day_sets
-        if has_none_near and (self.near_stop == self._stop or days_never_meet(own, own, range(1), self.near_stop)):
-            return None
+        if has_none_near:
+            own = with_zone_days_joined(sequence.day_sets)
+            if self.near_stop == self._stop or days_never_meet(own, own, range(1), self.near_stop):
+                return None
         starting = self._in_range(sequence, days, self._first_day, self._near_days)
         return DailyEntry(starting, sequence.phases, days, owner, sequence)
 
