@@ -58,9 +58,9 @@ _WORST = (
     "weekly,all-day,one,plain,at_most,1000",
     "mixed,minutes,one,plain,at_most,100",
     "weekly,all-day,mixed,plain,never,1000",
-    "yearly,weeks,one,plain,never,1000",
+    "minutely,all-day,mixed,plain,never,1000",
     "hourly,minutes,mixed,exceptions,covered,1000",
-    "mixed,minutes,one,plain,inside,1000",
+    "daily,minutes,mixed,plain,inside,1000",
     "yearly,hours,one,exceptions,inside,1000",
     "mixed,minutes,one,exceptions,together,1000",
 )

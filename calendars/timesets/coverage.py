@@ -12,7 +12,7 @@ import numpy as np
 from calendars.model import Recurrence
 from calendars.recurrence import Freq, mask_of_runs, ones, positions, smear
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
-from calendars.shapes import EMPTY, FULL, Shape, shape_of, shared_by, spans_in
+from calendars.shapes import EMPTY, FULL, Shape, complement, shape_of, shared_by, spans_in
 from calendars.time import DAY
 from calendars.timesets.abridged import abridge, families
 from calendars.timesets.columns import column_of, examples_of
@@ -39,14 +39,15 @@ def time_uncovered(times: TimeSet, sequences: Sequence[OccurrenceSequence]) -> T
     ]
     for family in families(present, lambda sequence: [sequence], window):
         if any(times.table):
-            times -= _covered_by(family, window)
+            times -= _covered_by(family, window, complement(shared_by(1, times.table)))
     return times
 
 
-def _covered_by(sequences: list[OccurrenceSequence], window: Window) -> TimeSet:
+def _covered_by(sequences: list[OccurrenceSequence], window: Window, unasked: Shape) -> TimeSet:
+    """The times of day that are `unasked` count as covered, so what happens in them tells no days apart."""
     abridged = abridge(sequences, window)
     short = Window(window.first, abridged.count, window.budget)
-    covered, left = short.nothing(), sorted(sequences, key=_rarity)
+    covered, left = TimeSet(short, short.nothing().kinds, [unasked]), sorted(sequences, key=_rarity)
     # Of a large selection, the most frequent few often leave no hole.
     for count in _BATCHES:
         if left and covered.table != [FULL]:
@@ -66,7 +67,7 @@ def _rarity(sequence: OccurrenceSequence) -> tuple[int, int]:
 
 
 def _layers(sequences: Iterable[OccurrenceSequence], window: Window, always: Shape) -> Iterator[TimeSet]:
-    """Sets whose union is their cover, with `always` on every day. Differences within that make no classes."""
+    """Sets whose union is their cover and some of `always`. Differences within that make no classes."""
     spans = []
     days_by_shape: defaultdict[Shape, int] = defaultdict(int)
     for sequence in sequences:
@@ -101,7 +102,7 @@ def _rows(sequence: OccurrenceSequence, window: Window) -> Iterator[tuple[int, S
 
 def _sets_of(days_by_shape: Mapping[Shape, int], window: Window, always: Shape) -> Iterator[TimeSet]:
     """A class has the days with the same times covered. Those times are a mask too, of ticks of the day."""
-    tick = gcd(DAY, *always, *chain.from_iterable(days_by_shape))
+    tick = gcd(DAY, *chain.from_iterable(days_by_shape))
     classes = outset = {_ticks_of(always, tick): ones(window.count)}
     for shape, days in days_by_shape.items():
         window.budget.spend(len(shape) + len(classes) * (1 + (window.count + DAY // tick) // 5000))
@@ -121,7 +122,8 @@ def _sets_of(days_by_shape: Mapping[Shape, int], window: Window, always: Shape) 
 
 
 def _ticks_of(shape: Shape, tick: int) -> int:
-    return mask_of_runs(((start // tick, end // tick) for start, end in spans_in(shape)), DAY // tick)
+    """The ticks that lie wholly inside."""
+    return mask_of_runs(((-(-start // tick), end // tick) for start, end in spans_in(shape)), DAY // tick)
 
 
 def _set_of(classes: Mapping[int, int], tick: int, window: Window) -> TimeSet:
