@@ -14,6 +14,8 @@ from calendars.solver.overlap import FirstOverlaps
 from calendars.solver.pair import NEAR_DAYS, days_never_meet
 from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 
+_FEW_DAYS = 2
+
 _Owned: TypeAlias = tuple[ComparedSeries, OccurrenceSequence]
 # A holder, how many days after its start it holds some time of day, and those that start then and have not met it yet.
 _OpenPiece: TypeAlias = tuple[DailyEntry, range, list[DailyEntry]]
@@ -95,6 +97,9 @@ class DailySweep:
         """Those that have not met its series yet, and that the gcd partition of their days does not keep apart."""
         b, holder, is_known = entry.owner, entry.sequence, self._found.is_known_before
         left = [each for each in starters if not is_known(each.owner, b, first * DAY)]
+        # A long holder may need many proofs. A look at 400 years is quicker, and settles most.
+        if first == self.near_stop and len(lags) > _FEW_DAYS:
+            return left
         held = with_zone_days_joined(holder.day_sets)
         return [
             each

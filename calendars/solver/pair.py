@@ -62,14 +62,16 @@ def _lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[t
 
 
 def days_never_meet(starts: Sequence[ShiftedDays], holds: Sequence[ShiftedDays], lags: range, since: Day) -> bool:
-    """Whether one partition proves that from `since` on no day of the starter is `lags` after one of the holder."""
+    """Whether partitions prove that from `since` on no day of the starter is `lags` after one of the holder."""
     back, reach = lags[-1], len(lags) - 1
     for days, lead in starts:
         if days.settled <= since + lead:
             for other, own_lead in holds:
                 if other.settled <= since - back + own_lead and days_apart(days, other, own_lead - back - lead, reach):
                     return True
-    return False
+    # Some lags may be ruled out by the season, say, and the others by the clock.
+    half = len(lags) // 2
+    return half > 0 and all(days_never_meet(starts, holds, some, since) for some in (lags[:half], lags[half:]))
 
 
 class _Search:
@@ -100,8 +102,7 @@ class _Search:
         if first >= stop:
             return Apart.DATES
         if stop - first > 1:
-            proofs = (days_never_meet(starter.day_sets, holder.day_sets, range(lag, lag + 1), first) for lag in lags)
-            if len(lags) <= 7 and all(proofs):
+            if len(lags) <= 7 and days_never_meet(starter.day_sets, holder.day_sets, lags, first):
                 return Apart.DAYS
             settled = max(first + 1, starter.settled, holder.settled + lags[-1])
             stop = min(stop, settled + lcm(starter.period, holder.period))
