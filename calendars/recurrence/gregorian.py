@@ -15,6 +15,7 @@ class _Year(NamedTuple):
     """There are only 14 kinds of year."""
 
     length: int
+    # Only compared: `year_kinds` must tell apart years whose dates fall on other weekdays.
     first_weekday: int
 
     @property

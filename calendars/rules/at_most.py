@@ -71,7 +71,7 @@ class FewOccurrences(Condition):
         # Where one of many groups is violated soon, the others are not followed for 400 years just for their peak.
         top, group = self._highest(far=len(self._groups) == 1)
         if top.checked_until and top.number <= self._limit and self._groups[1:]:
-            top, group = self._highest(far=True, least=top.number)
+            top, group = self._highest(far=True, least=max(top.number, 1))
         running = _running(group, top.span[0]) if top.span else []
         return _with_peak(self, top, [each.series for each in running], self._limit, self._first_excess)
 
@@ -79,7 +79,7 @@ class FewOccurrences(Condition):
         tops = []
         for group in self._groups:
             sequences = [sequence for each in group for sequence in each.sequences]
-            tops.append((highest(partial(_levels, group), sequences, self.scope, far=far, least=max(least, 1)), group))
+            tops.append((highest(partial(_levels, group), sequences, self.scope, far=far, least=least), group))
             least = max(least, tops[-1][0].number)
         top, group = min(
             tops, key=lambda each: (-each[0].number, each[0].span or ()), default=(Highest(0, None, None), [])

@@ -43,6 +43,7 @@ def _with_edits(events: list[VEvent]) -> list[Part]:
 
 def _single(event: VEvent, edited: bool) -> Single:
     start, length = event.instant, event.length
+    # Most one-offs have an exact length, which spares a second look at the zone.
     end = length.end(event.start, event.zone) if length.wall else start + length.exact
     return Single(start, end, event.zone, event.details, edited)
 
