@@ -3,7 +3,7 @@ import json
 import pytest
 from standardwebhooks import Webhook
 
-from tests.support.ics import at, event, ics
+from tests.support.ics import event, ics
 from tests.support.peers import LOOPBACK, WEBHOOK_SECRET
 from tests.support.server import eventually
 
@@ -18,8 +18,8 @@ def clash(start="20270111T093000Z", *lines, summary="b"):
 def settled(running, moment=None):
     """Once the check for that moment is stored and all its alerts are out."""
     if moment:
-        running.clock.set(moment)
-        eventually(lambda: at(running.api.rule()["checked_at"]) == at(moment))
+        running.pass_to(moment)
+    running.up_to_date()
     eventually(lambda: not any(each["waiting"] for each in running.api.read("/alerts")["alerts"]))
 
 
@@ -140,7 +140,10 @@ def test_a_reminder_comes_before_each_clash_however_slow_the_schedule_until_it_i
     assert told(running, hook, "2027-01-11T10:00") == []
     assert told(running, hook, "2027-01-16T09:30") == ["reminder"]
     running.api.put(f"/findings/{running.api.read('/findings')['findings'][0]['id']}/acknowledgement")
-    assert told(running, hook, "2027-01-24") == []
+    assert running.up_to_date()["next_run_at"] == "2027-04-26T09:30:00+00:00"
+    running.clock.set("2027-01-24")
+    running.api.post("/rules/conflicts/runs")
+    assert told(running, hook) == []
 
 
 def test_a_hundred_findings_make_one_signed_digest(serve, hook):

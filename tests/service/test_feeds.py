@@ -8,7 +8,6 @@ import pytest
 import vobject
 
 from tests.support.ics import GOOGLE, OUTLOOK, at, event, ics
-from tests.support.server import eventually
 
 WEEKLY_CLASH = (
     event("a", "20270104T090000Z", "PT1H", "FREQ=WEEKLY"),
@@ -20,11 +19,6 @@ def events_of(response):
     feed = vobject.readOne(response.raise_for_status().text)
     assert feed.validate(raiseException=True)
     return feed.contents.get("vevent", [])
-
-
-def recheck(running, moment, rule="conflicts"):
-    running.clock.set(moment)
-    eventually(lambda: at(running.api.rule(rule)["checked_at"]) == at(moment))
 
 
 def test_from_upload_to_feeds_through_a_restart(spawn):
@@ -77,7 +71,7 @@ def test_unchanged_content_gives_the_same_bytes_and_a_304(serve, rule, moments):
     running.clock.set(moments[0])
     running.api.save("/calendars/a", ics(*WEEKLY_CLASH))
     before = {kind: running.api.feed("r", kind) for kind in ("ics", "atom", "json")}
-    recheck(running, moments[1], "r")
+    running.pass_to(moments[1], "r")
     for kind, earlier in before.items():
         assert running.api.feed("r", kind).content == earlier.content
         assert running.api.feed("r", kind, **{"If-None-Match": earlier.headers["ETag"]}).status_code == 304
@@ -87,11 +81,11 @@ def test_a_hole_that_the_horizon_cuts_off_keeps_its_bytes_and_a_long_one_its_uid
     running = serve(rules={"r": {"covered": "a", "horizon": "30d"}})
     running.api.save("/calendars/a", ics(event("rota", "20270101", "P19D")))
     before = running.api.feed("r").content
-    recheck(running, "2027-01-01T12:00", "r")
+    running.pass_to("2027-01-01T12:00", "r")
     assert running.api.feed("r").content == before
     uids = []
     for moment in "2027-06-01", "2027-06-02":
-        recheck(running, moment, "r")
+        running.pass_to(moment, "r")
         uids += [each.uid.value for each in events_of(running.api.feed("r"))]
     assert uids == [uids[0]] * 2
 
@@ -104,7 +98,7 @@ def test_feeds_move_on_in_time_with_stable_uids_and_a_rising_sequence(serve):
     running.api.save("/calendars/a", ics(*WEEKLY_CLASH).replace(b"SUMMARY:a", b"SUMMARY:Renamed"))
     renamed = events_of(running.api.feed())
     assert [(each.uid.value, each.sequence.value) for each in renamed] == [(each.uid.value, "1") for each in first]
-    recheck(running, "2027-01-12")
+    running.pass_to("2027-01-12")
     later = events_of(running.api.feed())
     assert [each.uid.value for each in later[:50]] == [each.uid.value for each in first[2:]]
     assert later[-1].dtstart.value == at("2028-01-10T09:30")

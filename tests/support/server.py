@@ -80,6 +80,16 @@ class InProcess:
         self.url = self._stack.enter_context(_serving(self.service))
         self.api = self._stack.enter_context(Api(self.url))
 
+    def up_to_date(self, name="conflicts"):
+        """The rule, once no check of it is due. An acknowledgement makes one due, and does not wait for it."""
+        return eventually(lambda: at((rule := self.api.rule(name))["next_run_at"]).timestamp() > self.clock() and rule)
+
+    def pass_to(self, moment, name="conflicts"):
+        """Moves the clock between two checks, never during one. The rule must be checked at that moment."""
+        self.up_to_date(name)
+        self.clock.set(moment)
+        assert at(self.up_to_date(name)["checked_at"]) == at(moment)
+
     def stop(self):
         self._stack.close()
 
