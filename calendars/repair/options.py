@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from calendars.errors import InvalidValueError, LimitError
 from calendars.formats.ics.writer import can_write
@@ -20,7 +19,8 @@ _HOURS = re.compile(r"([0-9]{1,2})(?::([0-5][0-9]))?\s*-\s*([0-9]{1,2})(?::([0-5
 _YEAR = 371
 
 
-class Leeway(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Leeway:
     """How far a series may be moved. `hours` is "auto", "any" or such as "08:00-18:00"."""
 
     step: int
@@ -28,12 +28,15 @@ class Leeway(NamedTuple):
     hours: str = "any"
     rooms: bool = False
 
-    def shifts(self) -> list[int]:
-        """Nearest first, and of two equally near the later first."""
+    def __post_init__(self) -> None:
         if self.step < 1 or self.within < 0:
             raise InvalidValueError("the step must be above 0, and the range cannot be negative")
         if 2 * (self.within // self.step) > MAX_SHIFTS:
             raise LimitError(f"that is more than {MAX_SHIFTS:,} shifts to try: use a longer step or a shorter range")
+        parse_hours(self.hours)
+
+    def shifts(self) -> list[int]:
+        """Nearest first, and of two equally near the later first."""
         return [sign * size for size in range(self.step, self.within + 1, self.step) for sign in (1, -1)]
 
 

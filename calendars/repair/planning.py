@@ -15,7 +15,7 @@ from calendars.model import Calendar, Series
 from calendars.repair.cluster import Cluster, Setting
 from calendars.repair.demands import Demand
 from calendars.repair.moves import in_room
-from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of, parse_hours, room_of
+from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of, room_of
 from calendars.repair.report import Plan, leftovers_of, moves_in_words
 from calendars.rules import Inside, Rule, RuleResult, check_rule
 from calendars.time import scope_of, seconds_of
@@ -47,8 +47,6 @@ def plan(
         raise InvalidValueError("there is no rule with a calendar to plan for")
     deadline, scope = monotonic() + seconds, scope_of(since, until, tz)
     leeway = Leeway(seconds_of(step), seconds_of(within), hours, rooms)
-    leeway.shifts()
-    parse_hours(hours)
     calendars = {name: _named(name, calendar) for name, calendar in calendars.items()}
     _require_known(calendars, keep, move)
 

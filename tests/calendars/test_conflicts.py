@@ -275,6 +275,21 @@ def test_a_suggestion_moves_nothing_into_the_past_and_nothing_out_of_it():
     assert {each.start.day for each in suggest([source], "a", since=at("2027-01-04T10:00"))} == {11}
 
 
+@pytest.mark.parametrize("since", [SINCE, at("2030-01-01")])
+@pytest.mark.parametrize(
+    ("leeway", "error", "cause"),
+    [
+        ({"step": timedelta(0)}, InvalidValueError, "above 0"),
+        ({"within": -timedelta(hours=1)}, InvalidValueError, "cannot be negative"),
+        ({"hours": "18-8"}, InvalidValueError, "not hours of one day"),
+        ({"step": timedelta(seconds=1)}, LimitError, "shifts to try"),
+    ],
+)
+def test_a_bad_leeway_is_refused_whether_or_not_the_event_is_still_to_come(since, leeway, error, cause):
+    with pytest.raises(error, match=cause):
+        suggest([calendar(event("a", MONDAY, "PT1H"))], "a", since=since, **leeway)
+
+
 def test_a_clash_that_the_range_cuts_off_is_not_called_weekly_or_a_one_off():
     events = (event(uid, MONDAY, "PT1H", WEEKLY) for uid in "ab")
     assert conflicts(*events, until=at("2027-01-06"))[0].repeats == "once in the range checked"
