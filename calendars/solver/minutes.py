@@ -64,19 +64,20 @@ class Minutes:
     def first_start_inside(
         self, other: "Minutes", later: list[tuple[OccurrenceSequence, OccurrenceSequence]]
     ) -> Hit | None:
-        """Adds to `later` each starter and holder that share a minute, but none of these days."""
+        """If there is none, `later` gains each starter and holder that share a minute, but none of these days."""
         if not self._all_starting & other._all_on:
             return None
-        first = None
+        # After a hit, only the days up to its own can hold an earlier one.
+        first, days_left = None, -1
         for starts, start_days, starter in self._starting:
-            if starts & other._all_on:
+            if starts & other._all_on and (first is None or start_days & days_left):
                 for on, on_days, holder in other._on:
                     if minutes := starts & on:
-                        start = self._earliest(start_days & on_days, minutes)
-                        if start is None:
+                        days = days_left & start_days & on_days
+                        if not days or (start := self._earliest(days, minutes)) is None:
                             later.append((starter, holder))
                         elif first is None or start < first.start:
-                            first = Hit(start, starter, holder)
+                            first, days_left = Hit(start, starter, holder), ones(start // DAY - self._first + 1)
         return first
 
     def _earliest(self, days: int, minutes: int) -> Instant | None:
