@@ -50,7 +50,7 @@ class FirstOverlaps:
         return self.by_pair.get((a, b) if a.rank <= b.rank else (b, a))
 
     def is_known_before(self, a: ComparedSeries, b: ComparedSeries, instant: Instant) -> bool:
-        known = self.by_pair.get((a, b) if a.rank <= b.rank else (b, a))
+        known = self.of(a, b)
         return known is not None and known.start < instant
 
     def record(

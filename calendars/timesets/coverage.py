@@ -15,7 +15,7 @@ from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_star
 from calendars.shapes import EMPTY, FULL, Shape, complement, shape_of, shared_by, spans_in
 from calendars.time import DAY
 from calendars.timesets.abridged import abridge, families
-from calendars.timesets.columns import column_of, examples_of
+from calendars.timesets.columns import classes_of, column_of
 from calendars.timesets.timeset import TimeSet, Window
 
 # Masks of days are far quicker than arrays while there are few classes of days, and slower once there are many.
@@ -55,10 +55,9 @@ def _covered_by(sequences: list[OccurrenceSequence], window: Window, unasked: Sh
             always = shared_by(len(covered.table), covered.table)
             covered = short.union(chain([covered], _layers(map(abridged.of, batch), short, always)))
     kinds = covered.kinds[abridged.standing]
-    used, _ = examples_of(kinds, len(covered.table))
-    numbers = np.zeros(len(covered.table), np.min_scalar_type(len(used)))
-    numbers[used] = np.arange(len(used))
-    return TimeSet(window, abridged.spread(numbers.take(kinds), window.count), [covered.table[kind] for kind in used])
+    numbers, examples = classes_of([kinds], len(kinds))
+    table = [covered.table[kind] for kind in kinds[examples]]
+    return TimeSet(window, abridged.spread(numbers.astype(np.min_scalar_type(len(table))), window.count), table)
 
 
 def _rarity(sequence: OccurrenceSequence) -> tuple[int, int]:
