@@ -69,18 +69,15 @@ def _free_clashes(job: Job, calendars: dict[str, Calendar]) -> list[str]:
     if not isinstance(rule, Never) or not names_pairs(rule):
         return []
     free = {series for each in rule.selectors for series, _ in Selection(each, calendars).left_out_free}
+    if not free:
+        return []
     counting = replace(rule, selectors=tuple(replace(each, free=True) for each in rule.selectors))
     try:
-        conflicts = (
-            check_rule(counting, calendars, since=from_unix(job.now), max_conflicts=MAX_FINDINGS).conflicts
-            if free
-            else []
-        )
+        conflicts = check_rule(counting, calendars, since=from_unix(job.now), max_conflicts=MAX_FINDINGS).conflicts
     except LimitError:
         return []
-    return list(dict.fromkeys(title_of(each)[:80] for pair in conflicts for each in (pair.a, pair.b) if each in free))[
-        :_MOST_UNDECIDED
-    ]
+    titles = (title_of(each)[:80] for pair in conflicts for each in (pair.a, pair.b) if each in free)
+    return list(dict.fromkeys(titles))[:_MOST_UNDECIDED]
 
 
 def failed(job: Job, cause: str) -> Outcome:

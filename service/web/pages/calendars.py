@@ -66,7 +66,8 @@ def added() -> str:
             name: sum(results[rule][2] for rule in rules) if rules and not any(rule.pending for rule in rules) else None
             for name, rules in used.items()
         }
-        purposes = {row.name: purposes_of(session).get(row.name, "diary") for row in rows}
+        stored = purposes_of(session)
+        purposes = {row.name: stored.get(row.name, "diary") for row in rows}
         calendars = [_status(row) for row in rows]
     earlier = {name: earlier_upload(name) for name, purpose in purposes.items() if purpose == "waiting"}
     return render_template(
