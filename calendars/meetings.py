@@ -22,6 +22,11 @@ def is_random(uid: str) -> bool:
     return any(len(set(word)) >= 10 for word in _UUID.findall(own) + mixed)
 
 
+def event_key(uid: str, summary: str) -> tuple[str, str]:
+    """What an event is known by in another version of its file. Exporters that number their UIDs reuse them."""
+    return uid, "" if is_random(uid) else summary
+
+
 def is_same_meeting(a: Series, b: Series) -> bool:
     """Exporters that number their UIDs give the same ones to different events, so a UID alone may prove nothing."""
     if a.uid != b.uid:
@@ -57,6 +62,11 @@ def by_meeting(parts: Iterable[SeriesPart]) -> list[list[SeriesPart]]:
     for series, part in parts:
         groups[meetings.number_of(series)].append((series, part))
     return list(groups.values())
+
+
+def copies_in(parts: Iterable[SeriesPart]) -> list[Series]:
+    """The series that a meeting's parts belong to, each once."""
+    return list(dict.fromkeys(series for series, _ in parts))
 
 
 def as_one_series(parts: Sequence[SeriesPart]) -> Series:

@@ -54,9 +54,7 @@ class Demand:
             sides = [
                 side
                 for side, each in enumerate(self.selections)
-                if side not in self.backdrops
-                and series.calendar in each.selector.calendars
-                and each.may_pick(series.uid, [details])
+                if side not in self.backdrops and each.picks(series, details)
             ]
             if sides and (len(self.selections) == 1 or (sides[1:] and self.counts_pairs)):
                 sides = [ANY_SIDE]

@@ -10,7 +10,7 @@ from time import monotonic
 from calendars.doubts import merged
 from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_ROOM_OPTIONS
-from calendars.meetings import by_meeting
+from calendars.meetings import by_meeting, copies_in
 from calendars.model import Calendar, Series
 from calendars.repair.cluster import Cluster, Setting
 from calendars.repair.demands import Demand
@@ -59,9 +59,10 @@ def plan(
         calendars, {each for each in demands if before[each].status == "violated"}, scope, leeway.step, check
     )
     meetings, untried = _meetings(demands, setting, leeway, keep, move) if setting.violated else ([], [])
+    is_optimal = not untried
     # Rooms join all into one cluster. If that is too large, only some are tried.
-    tries_all = sum(each.location is not None for options in meetings for each in options) <= MAX_ROOM_OPTIONS
-    meetings, is_optimal = meetings if tries_all else _with_few_rooms(meetings), tries_all and not untried
+    if sum(each.location is not None for options in meetings for each in options) > MAX_ROOM_OPTIONS:
+        meetings, is_optimal = _with_few_rooms(meetings), False
     clusters = sorted(_clusters(meetings, demands, setting), key=lambda cluster: cluster.size)
     for done, cluster in enumerate(clusters):
         if progress:
@@ -128,7 +129,7 @@ def _meetings(
 
     meetings, untried = [], []
     for parts in by_meeting(each for calendar in setting.calendars.values() for each in calendar.parts()):
-        copies = list(dict.fromkeys(series for series, _ in parts))
+        copies = copies_in(parts)
         try:
             moves = moves_of(copies, habits[copies[0].calendar], leeway, scope) if all(map(may_move, copies)) else []
         except LimitError:

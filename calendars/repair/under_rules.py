@@ -47,7 +47,7 @@ def _apart(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], 
 
 def _picks(selection: Selection, row: SeriesPart) -> bool:
     series, part = row
-    return series.calendar in selection.selector.calendars and selection.may_pick(series.uid, [part.details])
+    return selection.picks(series, part.details)
 
 
 def _kept(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Sieve:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 from calendars.doubts import weighed
-from calendars.model import Calendar, Details, Extent, Notice, SeriesPart, quoted
+from calendars.model import Calendar, Details, Extent, Notice, Series, SeriesPart, quoted
 from calendars.rules.kinds import Selector
 from calendars.sharing import Per, places_in, shared_values
 from calendars.time import Scope
@@ -51,6 +51,10 @@ class Selection:
     def label(self) -> str:
         """`name`, with `outside` said."""
         return f"the time outside {self.name}" if self.selector.outside else self.name
+
+    def picks(self, series: Series, details: Details) -> bool:
+        """Whether it would pick an occurrence of that series with those details."""
+        return series.calendar in self.selector.calendars and self.may_pick(series.uid, [details])
 
     def may_pick(self, uid: str, details: Sequence[Details]) -> bool:
         """Whether it would pick an event that has each of its details from any one of those."""

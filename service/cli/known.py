@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from calendars.conflicts import Conflict, Report
 from calendars.formats import decoded, narrowed
-from calendars.meetings import is_random
+from calendars.meetings import event_key
 from calendars.model import Series
 from service.errors import DefinitionError
 
@@ -60,13 +60,8 @@ class Known:
 def _keys_in(result: Mapping[str, Any]) -> set[_Key]:
     groups = [[each["a"], each["b"]] for each in result["conflicts"]]
     groups += [[each["series"]] for each in result.get("offenders", ())]
-    return {frozenset(_named(each["uid"], each["summary"]) for each in group) for group in groups}
+    return {frozenset(event_key(each["uid"], each["summary"]) for each in group) for group in groups}
 
 
 def _key_of(series: Iterable[Series]) -> _Key:
-    return frozenset(_named(each.uid, each.summary) for each in series)
-
-
-def _named(uid: str, summary: str) -> tuple[str, str]:
-    """Exporters that number their UIDs give the same ones to different events."""
-    return uid, "" if is_random(uid) else summary
+    return frozenset(event_key(each.uid, each.summary) for each in series)

@@ -42,7 +42,7 @@ def suggest(
     """Find the nearest shifts that make a series clear forever, or that keep to the rules of a config."""
     from calendars import suggest as suggest_apart
     from calendars.conflicts import warnings_in_check
-    from calendars.meetings import meeting_named
+    from calendars.meetings import copies_in, meeting_named
     from calendars.repair import Leeway, suggest_under_rules
     from calendars.time import scope_of, seconds_of, wall_of
     from calendars.words import shift_words, wall_words
@@ -58,7 +58,7 @@ def suggest(
         rules = [each.rule() for each in inputs.config.values.rules.values()] if inputs.config else []
         keeps_rules = bool(rules) and not (gap or per or include_free)
         if keeps_rules:
-            copies = list(dict.fromkeys(series for series, _ in meeting_named(inputs.calendars, uid)))
+            copies = copies_in(meeting_named(inputs.calendars, uid))
             calendars, leeway = (
                 {each.name: each for each in inputs.calendars},
                 Leeway(seconds_of(size), seconds_of(reach), hours),

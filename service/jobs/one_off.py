@@ -47,6 +47,9 @@ class CheckOptions(_Options):
     between: bool = False
     at_most: int | None = Field(default=None, ge=0)
 
+    def end(self, default_tz: str) -> datetime | None:
+        return parse_moment(self.until, self.tz or default_tz) if self.until else None
+
 
 class SuggestOptions(_Options):
     uid: Text
@@ -68,7 +71,7 @@ def check_files(files: list[tuple[str, bytes]], options: CheckOptions, now: date
     report = find_conflicts(
         options.read(files, default_tz),
         since=options.start(now, default_tz),
-        until=parse_moment(options.until, options.tz or default_tz) if options.until else None,
+        until=options.end(default_tz),
         tz=options.tz,
         gap=parse_duration(options.gap),
         per=options.per,
@@ -87,8 +90,7 @@ def _check_at_most(files: list[tuple[str, bytes]], options: CheckOptions, now: d
     [(name, rule)] = rule_of_options(
         list(calendars), None, options.per, False, options.include_free, options.at_most
     ).items()
-    until = parse_moment(options.until, tz) if options.until else None
-    result = rule.check(name, calendars, options.start(now, default_tz), tz, until=until)
+    result = rule.check(name, calendars, options.start(now, default_tz), tz, until=options.end(default_tz))
     return json.dumps({"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings)})
 
 
@@ -118,5 +120,5 @@ def plan_for_files(
 ) -> PlanJson:
     calendars, gap = options.by_name(files, default_tz), options.gap if parse_duration(options.gap) else None
     rules = rule_of_options(list(calendars), gap, options.per, options.between, options.include_free, options.at_most)
-    until = parse_moment(options.until, options.tz or default_tz) if options.until else None
-    return plan_json(Task(rules, calendars, options.start(now, default_tz), until, options.tz).plan(options))
+    task = Task(rules, calendars, options.start(now, default_tz), options.end(default_tz), options.tz)
+    return plan_json(task.plan(options))

@@ -7,7 +7,7 @@ from typing import Any
 from calendars import Calendar
 from calendars.doubts import weighed
 from calendars.explain import looks_like
-from calendars.meetings import is_random
+from calendars.meetings import event_key
 from calendars.model import Recurrence, is_job
 from calendars.time import Scope, instant_of
 from service.config.calendar import CalendarDefinition, CalendarOptions
@@ -57,9 +57,8 @@ def read_all(stored: Iterable[StoredCalendar], default_tz: str) -> dict[str, Cal
 def earlier_version(content: bytes, candidates: Iterable[StoredCalendar]) -> str | None:
     """The name of the one that has most of its events in common with `content`, if any has."""
     for candidate in candidates:
-        # Exporters that number their UIDs give every calendar the same ones.
         old, new = (
-            {(series.uid, "" if is_random(series.uid) else series.summary) for series in each.read("UTC").series}
+            {event_key(series.uid, series.summary) for series in each.read("UTC").series}
             for each in (candidate, replace(candidate, content=content))
         )
         # Two people's calendars share a meeting or two. Two versions of one share most.

@@ -9,7 +9,7 @@ from calendars import Calendar, Never, Suggestion, Together
 from calendars.doubts import doubt_words
 from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.meetings import by_meeting
+from calendars.meetings import by_meeting, copies_in
 from calendars.model import Series, SeriesPart, title_of
 from calendars.repair import Leeway, suggest_under_rules
 from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
@@ -86,7 +86,7 @@ def _free_slots(
     own: list[SeriesPart], rules: list[Rule], calendars: dict[str, Calendar], scope: Scope
 ) -> list[Suggestion]:
     """Within all rules and the usual hours: by quarter hours if it can be, else by days."""
-    copies = list(dict.fromkeys(series for series, _ in own))
+    copies = copies_in(own)
     searches = _SEARCHES[1:] if own[0][1].details.all_day else _SEARCHES
     found = (suggest_under_rules(copies, rules, calendars, scope, leeway, 3) for leeway in searches)
     return next(filter(None, found), [])
