@@ -143,6 +143,26 @@ class Notice:
     file: str = ""
 
 
+@dataclass(frozen=True, slots=True)
+class PassedOver:
+    """A file, document, line or event that was left out, for a reason that cannot change an answer.
+
+    `kind` is the noun by which it is counted, such as "picture". `file` is its name in a folder or zip.
+    """
+
+    calendar: str
+    file: str
+    line: int | None
+    name: str
+    kind: str
+    reason: str
+
+
+# The two kinds of `PassedOver` that a calendar's state counts by themselves.
+CANCELLED_EVENT = "cancelled or declined event"
+UNSCHEDULED_JOB = "unscheduled job"
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Calendar:
     """A named set of series. All-day and floating times were read in `zone`."""
@@ -151,9 +171,19 @@ class Calendar:
     series: tuple[Series, ...]
     zone: Zone
     warnings: tuple[Notice, ...] = ()
-    cancelled: int = 0  # events left out because they are cancelled, or their owner declined
     used_default_zone: bool = False  # some time had no zone of its own, and the file named none
-    idle: int = 0  # jobs left out because they are suspended or have no calendar time
+    passed_over: tuple[PassedOver, ...] = ()
+    files: int = 0  # how many it was read from
+
+    @property
+    def cancelled(self) -> int:
+        """How many events were left out because they are cancelled, or their owner declined."""
+        return sum(item.kind == CANCELLED_EVENT for item in self.passed_over)
+
+    @property
+    def idle(self) -> int:
+        """How many jobs were left out because they are suspended or have no calendar time."""
+        return sum(item.kind == UNSCHEDULED_JOB for item in self.passed_over)
 
     def parts(self, *, include_free: bool = True) -> list[SeriesPart]:
         return [(each, part) for each in self.series for part in each.parts if include_free or not part.details.free]

@@ -1,7 +1,6 @@
 """Reads the files of one calendar, whatever their formats."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
@@ -9,8 +8,10 @@ from calendars.errors import InvalidValueError, LimitError, UnreadableCalendarEr
 from calendars.formats.archive import check_size, check_total, unpack
 from calendars.formats.ics.reader import IcsReader
 from calendars.formats.kinds import Kind, is_zip, kind_of
-from calendars.formats.options import ReadOptions
-from calendars.model import Calendar, Notice
+from calendars.formats.ledger import Ledger
+from calendars.formats.options import CronDialect, ReadOptions
+from calendars.formats.outcomes import Found, skipped
+from calendars.model import Calendar
 from calendars.time import zone_named
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ def read_calendar(
     duration: timedelta | None = None,
     durations: Mapping[str, timedelta] | None = None,
     application: str | None = None,
+    dialect: CronDialect | None = None,
+    ignore: Sequence[str] = (),
 ) -> Calendar:
     """Read an ICS file, a crontab, a systemd timer, a stream of manifests, or a zip of any of them.
 
@@ -36,7 +39,8 @@ def read_calendar(
     """
     chosen = zone_named(tz) if tz else None
     return read_files(
-        [("", data)], ReadOptions(name, chosen, zone_named(default_tz), duration, durations or {}, application)
+        [("", data)],
+        ReadOptions(name, chosen, zone_named(default_tz), duration, durations or {}, application, dialect, ignore),
     )
 
 
@@ -80,6 +84,7 @@ class _Reader:
     def __init__(self, options: ReadOptions, progress: Callable[[int], None] | None) -> None:
         self._options, self._ics = options, IcsReader(options, progress)
         self._jobs: JobReader | None = None
+        self._ledger = Ledger(options)
         self._refusals: list[str] = []
         self._size = self._seen = self._read = 0
 
@@ -87,10 +92,12 @@ class _Reader:
         self._size += len(data)
         check_total(self._seen, self._size)
         self._seen += 1
+        self._ledger.expect(label)
         try:
             self._read += self._add(label, kind_of(label, data) or "ics", data)
         except UnreadableCalendarError as error:
             self._refusals.append(f"{label}: {error}" if label else str(error))
+            self._ledger.enter([Found(label, skipped("the file", error))])
 
     def _add(self, label: str, kind: Kind, data: bytes) -> bool:
         if kind == "zip":
@@ -107,13 +114,8 @@ class _Reader:
         if not self._read:
             nothing = "it holds no .ics file, crontab, timer or manifest with a schedule"
             raise UnreadableCalendarError(self._refusals[0] if self._refusals else nothing)
-        calendar, name = self._ics.finish(), self._options.name
-        skipped = (Notice(name, None, None, f"a file was skipped: {each}", True) for each in self._refusals)
-        jobs = self._jobs.finish() if self._jobs else Calendar(name, (), calendar.zone)
-        return replace(
-            calendar,
-            series=calendar.series + jobs.series,
-            warnings=(*skipped, *calendar.warnings, *jobs.warnings),
-            used_default_zone=calendar.used_default_zone or jobs.used_default_zone,
-            idle=jobs.idle,
-        )
+        readings = [reader.finish() for reader in (self._ics, self._jobs) if reader]
+        for reading in readings:
+            self._ledger.enter(reading.found)
+        zone = next((reading.zone for reading in readings if reading.zone), self._options.zone)
+        return self._ledger.calendar(zone, used_default_zone=any(reading.used_default_zone for reading in readings))

@@ -1,6 +1,6 @@
 """Reads files into one calendar. A bad event costs only itself; a file that is not whole is refused."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 from zlib import crc32
 
@@ -15,12 +15,14 @@ from calendars.formats.ics.values import text_of, value_of
 from calendars.formats.ics.versions import first_event, first_start, meetings_among
 from calendars.formats.ics.vevent import VEvent
 from calendars.formats.options import ReadOptions
+from calendars.formats.outcomes import Found, Joined, Passed, Reading, Reason, Remark
 from calendars.limits import MAX_DATES, MAX_EVENTS, WorkLimitError
-from calendars.model import Calendar, Extent, Notice, Series
+from calendars.model import CANCELLED_EVENT, Extent, Notice, Series
 from calendars.time import Zone
 
 _DATE_LISTS = frozenset({"EXDATE", "RDATE", "FREEBUSY"})
 _NOT_EVENTS = ("VTIMEZONE", "VTODO", "VJOURNAL", "VCARD", "VALARM", "X-")
+_CANCELLED = Reason(CANCELLED_EVENT, "it is cancelled, or the calendar's owner declined it")
 
 
 class _File(NamedTuple):
@@ -57,7 +59,7 @@ class IcsReader:
         # The file of each VCALENDAR.
         self.files: list[_File] = []
         self.events: dict[str, list[VEvent]] = {}
-        self.warnings: list[Notice] = []
+        self.warnings: list[Found] = []
         self.own_zones = OwnZones()
         self.zone: Zone | None = None
         self.used_default = False
@@ -73,7 +75,7 @@ class IcsReader:
         lines.forget_text()
         if lines.code_page:
             message = f"the text is not UTF-8 and was read as {lines.code_page}; if titles look wrong, save it as UTF-8"
-            self.warnings.append(Notice(self.name, None, None, f"{label}: {message}" if label else message))
+            self.warnings.append(Found(label, Remark(message)))
         in_file = {key: zone for calendar in calendars for key, zone in definitions_in(calendar).items()}
         for calendar in calendars:
             self.files.append(_File(label, lines))
@@ -127,22 +129,24 @@ class IcsReader:
         self, uid: str | None, place: tuple[int, int], message: str, blocks: bool, extent: Extent | None = None
     ) -> None:
         file = self.files[place[0]]
-        message = f"{file.label}: {message}" if file.label else message
-        self.warnings.append(Notice(self.name, uid, file.lines.number(place[1]), message, blocks, extent, file.label))
+        notice = Notice(self.name, uid, file.lines.number(place[1]), message, blocks, extent)
+        self.warnings.append(Found(file.label, notice))
 
-    def finish(self) -> Calendar:
-        meetings = ((uid, own) for uid, events in self.events.items() for own in meetings_among(uid, events))
-        series = tuple([each for uid, events in meetings if (each := self._series(uid, events))])
-        everything = (event for events in self.events.values() for event in events)
-        left_out = sum(event.cancelled or event.details.invited.owner_declined for event in everything)
-        return Calendar(
-            self.name,
-            series,
-            self.zone or self.chosen or self.default,
-            tuple(self.warnings),
-            left_out,
-            self.used_default,
-        )
+    def finish(self) -> Reading:
+        """The outcomes of all the events that were added."""
+        return Reading(self._outcomes(), self.zone, self.used_default)
+
+    def _outcomes(self) -> Iterator[Found]:
+        for uid, namesakes in self.events.items():
+            for events in meetings_among(uid, namesakes):
+                if series := self._series(uid, events):
+                    yield Found(self.files[events[0].place[0]].label, series)
+            for event in namesakes:
+                if event.cancelled or event.details.invited.owner_declined:
+                    file = self.files[event.place[0]]
+                    yield Found(file.label, Passed(_CANCELLED, file.lines.number(event.place[1]), uid))
+        yield from (Found(file.label, Joined()) for file in self.files)
+        yield from self.warnings
 
     def _series(self, uid: str, events: list[VEvent]) -> Series | None:
         first = first_event(events)

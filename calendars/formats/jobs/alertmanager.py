@@ -7,9 +7,10 @@ from collections.abc import Callable
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.schedule import ALL_MONTHS, Schedule, by_length_of_month, each_week, in_order, on_days
 from calendars.formats.dialects.surprises import coming_changes
-from calendars.formats.jobs.job import Job, JobFile, Written, short_title
+from calendars.formats.jobs.job import Job, Written, short_title
 from calendars.formats.jobs.values import items_at, mapping, text_at, texts_at
 from calendars.formats.jobs.windows import windows_on
+from calendars.formats.outcomes import Unread, outcome_of_each
 from calendars.model import ClockPolicy
 from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Zone, date_of, zone_named
 from calendars.words import MONTH_NAMES
@@ -32,19 +33,19 @@ def time_intervals(keys: Keys) -> list[Node] | None:
     return [item for path in present for item in items_at(keys, *path)] if present else None
 
 
-def read_intervals(found: JobFile, intervals: list[Node]) -> None:
-    """Adds each to `found`, or else the reason why not."""
-    for node in intervals:
-        try:
-            keys = mapping(node)
-            name = short_title(text_at(keys, "name") or "")
-            entries = [*items_at(keys, "time_intervals"), *items_at(keys, "timeIntervals")]
-            if not name or not entries:
-                raise InvalidValueError("it needs a name and time_intervals")
-            windows = [window for entry in entries for window in _windows(mapping(entry))]
-            found.jobs.append(Job(name, name, node.line, windows, zone=UTC_ZONE))
-        except InvalidValueError as error:
-            found.skip(node.line, "the time interval", error)
+def read_intervals(intervals: list[Node]) -> list[Job | Unread]:
+    """The outcome of each named time interval."""
+    return outcome_of_each(intervals, _interval, "time interval")
+
+
+def _interval(node: Node) -> Job:
+    keys = mapping(node)
+    name = short_title(text_at(keys, "name") or "")
+    entries = [*items_at(keys, "time_intervals"), *items_at(keys, "timeIntervals")]
+    if not name or not entries:
+        raise InvalidValueError("it needs a name and time_intervals")
+    windows = [window for entry in entries for window in _windows(mapping(entry))]
+    return Job(name, name, node.line, windows, zone=UTC_ZONE)
 
 
 def _windows(entry: Keys) -> list[Written]:

@@ -6,9 +6,10 @@ from calendars.errors import InvalidValueError
 from calendars.formats.dialects.robfig import go_duration, parse
 from calendars.formats.dialects.schedule import ALL_MONTHS, on_days
 from calendars.formats.dialects.surprises import never_runs
-from calendars.formats.jobs.job import Job, JobFile, short_title
+from calendars.formats.jobs.job import Job, short_title
 from calendars.formats.jobs.values import is_true, mapping, text_at, texts_at
 from calendars.formats.jobs.windows import windows_on
+from calendars.formats.outcomes import Passed, Reason, Unread, outcome_of_each
 from calendars.model import Details
 from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Length, find_zone
 from calendars.yaml_text import Keys, Node
@@ -16,22 +17,26 @@ from calendars.yaml_text import Keys, Node
 _LISTS = ("applications", "namespaces", "clusters")
 # So that no window holds two clock changes.
 _LONGEST = 28 * DAY
+_APPLIES_TO_NOTHING = Reason("sync window", "it names no application, namespace or cluster, so it applies to nothing")
+_OTHER_APPLICATION = Reason("sync window", "it does not apply to the calendar's `application`")
 
 
-def read_project(found: JobFile, project: str, windows: list[Node], application: str | None) -> None:
-    """Adds each window to `found`. With an `application`, only those that apply to it."""
-    for node in windows:
-        try:
-            window = mapping(node)
-            if not any(texts_at(window, key) for key in _LISTS):
-                message = "the window names no application, namespace or cluster, so it applies to nothing"
-                found.remarks.append((node.line, message, False))
-            elif (applies := application is None or _applies(window, application)) is not False:
-                found.jobs.append(job := _job(short_title(project), window))
-                if applies is None:
-                    job.remarks.append(("whether it applies depends on the application's namespace or cluster", True))
-        except InvalidValueError as error:
-            found.skip(node.line, "the sync window", error)
+def read_windows(project: str, windows: list[Node], application: str | None) -> list[Job | Passed | Unread]:
+    """The outcome of each sync window. With an `application`, only those that apply to it become jobs."""
+
+    def read(node: Node) -> Job | Passed:
+        window = mapping(node)
+        if not any(texts_at(window, key) for key in _LISTS):
+            return Passed(_APPLIES_TO_NOTHING, node.line)
+        applies = application is None or _applies(window, application)
+        if applies is False:
+            return Passed(_OTHER_APPLICATION, node.line)
+        job = _job(short_title(project), window)
+        if applies is None:
+            job.remarks.append(("whether it applies depends on the application's namespace or cluster", True))
+        return job
+
+    return outcome_of_each(windows, read, "sync window")
 
 
 def _applies(window: Keys, application: str) -> bool | None:

@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from calendars.errors import InvalidValueError
 from calendars.formats.dialects.schedule import Schedule
+from calendars.formats.outcomes import Joined, Passed, Remark, Unread
 from calendars.time import Length, Zone
 
 _DURATION_COMMENT = re.compile(r"(?:^\s*[#;]+|\s#+)\s*duration\s*[:=]\s*(.*)$", re.IGNORECASE)
@@ -44,16 +44,8 @@ class Job:
         self.title = short_title(self.title)
 
 
-@dataclass
-class JobFile:
-    """`remarks` are about no job that was read: (line, warning, whether it blocks the all-clear)."""
-
-    jobs: list[Job] = field(default_factory=list)
-    remarks: list[tuple[int, str, bool]] = field(default_factory=list)
-    idle: int = 0
-
-    def skip(self, line: int, what: str, error: InvalidValueError | str) -> None:
-        self.remarks.append((line, f"{what} was skipped: {error}", True))
+# What a reader of jobs makes of an item, and the warnings beside it.
+JobOutcome: TypeAlias = Job | Joined | Passed | Unread | Remark
 
 
 def short_title(text: str) -> str:

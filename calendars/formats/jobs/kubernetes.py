@@ -4,26 +4,28 @@ import re
 
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.robfig import parse
-from calendars.formats.jobs.job import Job, JobFile, Written, short_title
+from calendars.formats.jobs.job import Job, Written, short_title
 from calendars.formats.jobs.values import is_true, text_at
+from calendars.formats.outcomes import Passed, Reason, Unread, skipped
+from calendars.model import UNSCHEDULED_JOB
 from calendars.time import zone_named
 from calendars.yaml_text import Keys, Text
 
 _ANNOTATION = "coincide/duration"
+_SUSPENDED = Reason(UNSCHEDULED_JOB, "the CronJob is suspended")
 
 
-def read_cron_job(found: JobFile, keys: Keys) -> None:
-    """Adds it to `found`, or else the reason why not."""
+def read_cron_job(keys: Keys) -> Job | Passed | Unread:
+    """Raises `InvalidValueError` for one that has no schedule."""
     name = text_at(keys, "metadata", "name") or text_at(keys, "metadata", "generateName") or "unnamed"
     if is_true(keys, "spec", "suspend"):
-        found.idle += 1
-        return
+        return Passed(_SUSPENDED, keys.line, f"CronJob/{short_title(name)}")
     if (text := text_at(keys, "spec", "schedule")) is None:
         raise InvalidValueError("it has no spec.schedule; if it is a patch, check the output of `kustomize build`")
     try:
-        found.jobs.append(_job(keys, str(name), text))
+        return _job(keys, str(name), text)
     except InvalidValueError as error:
-        found.skip(text.line, f"the CronJob {short_title(name)}", error)
+        return skipped(f"the CronJob {short_title(name)}", error, text.line, f"CronJob/{short_title(name)}")
 
 
 def _job(keys: Keys, name: str, text: Text) -> Job:

@@ -59,9 +59,9 @@ def series_of_jobs(jobs: Sequence[Job], options: ReadOptions) -> Iterator[tuple[
             remarks = [each for each in remarks if each[0] != NEVER]
         else:
             remarks = [each for each in remarks if each[0] != _NO_LENGTH]
-        prefix, extent = f"{job.file}: " if job.file else "", Extent(0, END_OF_TIME, (details,))
+        extent = Extent(0, END_OF_TIME, (details,))
         warnings = [
-            Notice(options.name, uid, job.line, f"{prefix}{job.title}: {message}", blocks, extent, job.file)
+            Notice(options.name, uid, job.line, f"{job.title}: {message}", blocks, extent)
             for message, blocks in dict.fromkeys(remarks)
         ]
         yield Series(options.name, uid, job.title, tuple(parts), origin=origin), warnings

@@ -1,21 +1,53 @@
 """systemd's timer units, with their drop-ins."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.systemd import parse, time_span
-from calendars.formats.jobs.job import Job, JobFile, Written, noted_duration
+from calendars.formats.jobs.job import Job, JobOutcome, Written, noted_duration
+from calendars.formats.outcomes import Joined, Passed, Reason, Unread, skipped
+from calendars.model import UNSCHEDULED_JOB
 
 _DELAYS = ("RandomizedDelaySec", "RandomizedOffsetSec", "AccuracySec")
 _ONCE = ("OnBootSec", "OnStartupSec", "OnActiveSec")
 _AGAIN = ("OnUnitActiveSec", "OnUnitInactiveSec")
 _ON_EVENTS = ("OnClockChange", "OnTimezoneChange")
 _SETTING = re.compile(r"\s*(\w+)\s*=\s*(.*)")
+_MASKED = Reason(UNSCHEDULED_JOB, "the timer is masked")
+_NO_CALENDAR = Reason(UNSCHEDULED_JOB, "the timer runs after an event, such as boot, and so has no calendar time")
 
 # Its key, its value, its line in the unit (0 in a drop-in) and its column.
 _Setting = tuple[str, str, int, int]
+
+
+def read_timers(files: Mapping[str, str], calendar: str) -> Iterator[tuple[str, JobOutcome]]:
+    """The outcomes of all the units and drop-ins of a calendar, each with its file."""
+    drop_ins = {file: text for file, text in files.items() if PurePosixPath(file).parent.name.endswith(".timer.d")}
+    timers = {file: text for file, text in files.items() if file not in drop_ins}
+    overrides = defaultdict(list)
+    for file in sorted(drop_ins, key=lambda file: PurePosixPath(file).name):
+        overrides[unit_of(file)].append(file)
+    units = {unit_of(file) for file in timers}
+    own = {(str(PurePosixPath(file).parent), unit_of(file)) for file in timers}
+    templates = {f"{unit.partition('@')[0]}@.timer" for unit in units if "@" in unit and "@." not in unit}
+    for file, text in timers.items():
+        unit, folder = unit_of(file) or calendar, PurePosixPath(file).parent
+        # A link that enables a unit is that unit, and a template runs only as its instances.
+        if (folder.name.endswith(".wants") and (str(folder.parent), unit) in own) or unit in templates:
+            yield file, Joined()
+        elif file and not text:
+            yield file, Passed(_MASKED)
+        else:
+            names = (
+                [*overrides[f"{unit.partition('@')[0]}@.timer"], *overrides[unit]] if "@" in unit else overrides[unit]
+            )
+            yield from ((file, outcome) for outcome in read_timer(text, unit, [drop_ins[name] for name in names]))
+    for file in drop_ins:
+        unit = unit_of(file)
+        yield file, Joined() if unit in units | templates else Unread(f"it overrides {unit}, which is not there", 1)
 
 
 def unit_of(file: str) -> str:
@@ -24,9 +56,10 @@ def unit_of(file: str) -> str:
     return path.parent.name.removesuffix(".d") if path.parent.name.endswith(".timer.d") else path.name
 
 
-def read_timer(text: str, unit: str, drop_ins: Sequence[str] = ()) -> JobFile:
+def read_timer(text: str, unit: str, drop_ins: Sequence[str] = ()) -> list[JobOutcome]:
     """`drop_ins` are the texts that override it, in order."""
-    found, name = JobFile(), unit.removesuffix(".timer")
+    found: list[JobOutcome] = []
+    name = unit.removesuffix(".timer")
     job = Job(name, name, 1, [])
     triggers: list[_Setting] = []
     delays: dict[str, str] = {}
@@ -37,7 +70,9 @@ def read_timer(text: str, unit: str, drop_ins: Sequence[str] = ()) -> JobFile:
         elif key in _DELAYS:
             delays[key] = value
         elif key.lower() in (known.lower() for known in ("OnCalendar", *_DELAYS)) or not key:
-            found.skip(line, "the line", "systemd does not know it, and minds the letter case of a key")
+            found.append(
+                skipped("the line", "systemd does not know it, and minds the letter case of a key", line or None)
+            )
     for trigger in triggers:
         _add_trigger(found, job, *trigger)
     for key, value in delays.items():
@@ -49,22 +84,22 @@ def read_timer(text: str, unit: str, drop_ins: Sequence[str] = ()) -> JobFile:
     job.noted = [None, *filter(None, notes)][-1]
     if job.schedules:
         job.line, job.fingerprint = job.schedules[0].line or 1, "\n".join(drop_ins)
-        found.jobs.append(job)
+        found.append(job)
     elif not triggers:
-        found.skip(1, "the timer", "it has no OnCalendar, nor anything else that starts it")
-    elif not found.remarks:
-        found.idle += 1
+        found.append(skipped("the timer", "it has no OnCalendar, nor anything else that starts it", 1))
+    elif not found:
+        found.append(Passed(_NO_CALENDAR))
     return found
 
 
-def _add_trigger(found: JobFile, job: Job, key: str, value: str, line: int, column: int) -> None:
+def _add_trigger(found: list[JobOutcome], job: Job, key: str, value: str, line: int, column: int) -> None:
     if key in _AGAIN:
-        found.skip(line, key, "it counts from the last run, whose time the file does not say")
+        found.append(skipped(key, "it counts from the last run, whose time the file does not say", line or None))
     elif key == "OnCalendar":
         try:
             job.schedules.append(Written(parse(value), line, column))
         except InvalidValueError as error:
-            found.skip(line, "the line", error)
+            found.append(skipped("the line", error, line or None))
 
 
 def _settings(text: str) -> Iterator[_Setting]:
