@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from json.encoder import encode_basestring_ascii as _quoted
@@ -14,9 +14,11 @@ from calendars.model import job_place
 
 if TYPE_CHECKING:
     from calendars import Conflict, GateState, Notice, Peak, Report, RuleResult, Series, Span, Suggestion, Undecided
+    from calendars.model import PassedOver
     from service.wire_types import (
         ConflictJson,
         GateJson,
+        PassedOverJson,
         PeakJson,
         ReportJson,
         ResultJson,
@@ -75,6 +77,21 @@ def warnings_json(warnings: list[Notice] | tuple[Notice, ...]) -> list[WarningJs
             "blocks_all_clear": warning.blocks_all_clear,
         }
         for warning in warnings
+    ]
+
+
+def passed_over_json(passed_over: Iterable[PassedOver]) -> list[PassedOverJson]:
+    """What was left out of the input and cannot change an answer."""
+    return [
+        {
+            "calendar": item.calendar,
+            "file": item.file,
+            "line": item.line,
+            "name": item.name,
+            "kind": item.kind,
+            "reason": item.reason,
+        }
+        for item in passed_over
     ]
 
 

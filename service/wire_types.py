@@ -41,6 +41,15 @@ class WarningJson(TypedDict):
     blocks_all_clear: bool
 
 
+class PassedOverJson(TypedDict):
+    calendar: str
+    file: str
+    line: int | None
+    name: str
+    kind: str
+    reason: str
+
+
 class ReportJson(TypedDict):
     status: Literal["ok", "violated", "unknown"]
     conflicts: list[ConflictJson]

@@ -16,7 +16,7 @@ _MOST_ROWS = 100
 @options.since
 @click.option("--until", metavar="TIME", required=True, help="Stop here.")
 @options.tz
-@options.duration
+@options.read_flags
 @options.output_format()
 @options.show_all
 def expand(
@@ -25,7 +25,7 @@ def expand(
     since: str | None,
     until: str,
     tz: str | None,
-    duration: str | None,
+    flags: options.ReadFlags,
     output: str,
     show_all: bool,
 ) -> None:
@@ -38,7 +38,7 @@ def expand(
     from service.wire import warnings_json
 
     with progress() as step:
-        inputs = load_inputs(files, config, tz, step, duration=duration)
+        inputs = load_inputs(files, config, tz, step, flags)
         step("Listing")
         start, end = parse_moment(since, inputs.input_tz), parse_moment(until, inputs.input_tz)
         occurrences = calendars.expand(inputs.calendars, since=start, until=end, tz=inputs.output_tz)

@@ -20,7 +20,7 @@ _COLUMNS = 72
 @click.option("--uid", "uids", multiple=True, required=True, help="A series. Give it twice to compare two.")
 @options.since
 @options.tz
-@options.duration
+@options.read_flags
 @options.gap
 @options.output_format()
 def explain(
@@ -29,7 +29,7 @@ def explain(
     uids: tuple[str, ...],
     since: str | None,
     tz: str | None,
-    duration: str | None,
+    flags: options.ReadFlags,
     gap: str | None,
     output: str,
 ) -> None:
@@ -46,7 +46,7 @@ def explain(
     if len(uids) > 2:
         raise click.UsageError("Give --uid once or twice.")
     with progress() as step:
-        inputs = load_inputs(files, config, tz, step, duration=duration)
+        inputs = load_inputs(files, config, tz, step, flags)
         first, second = (meeting_named(inputs.calendars, uid) for uid in (uids[0], uids[-1]))
         # Copies of a meeting in several calendars do not make it overlap itself.
         a, b = (first[0][0], first[0][0]) if first == second else (as_one_series(first), as_one_series(second))

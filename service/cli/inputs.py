@@ -16,6 +16,7 @@ from calendars.errors import CoincideError, LimitError
 from calendars.formats import ReadOptions, read_files, unpacked
 from calendars.model import Calendar, Notice
 from calendars.time import zone_named
+from service.cli.options import ReadFlags
 from service.errors import DefinitionError, FetchError
 from service.sources.local import local_files, read_stream
 from service.times import duration_doubts, machine_zone, parse_duration
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from service.config.file import Config
 
 _URL = re.compile(r"(?:https?|webcals?)://(?:[^/?#]*@)?([^/?#]*)", re.IGNORECASE)
+_NO_FLAGS = ReadFlags()
 Files: TypeAlias = list[tuple[str, bytes]]
 
 
@@ -58,9 +60,9 @@ def load_inputs(
     config_path: Path | None,
     tz: str | None,
     step: Callable[[str], None],
+    flags: ReadFlags,
     *,
     between: bool = False,
-    duration: str | None = None,
 ) -> Inputs:
     if bool(files) == bool(config_path):
         raise click.UsageError("Give either FILE... or --config.")
@@ -71,13 +73,20 @@ def load_inputs(
         from service.config.file import load_config
 
         config = load_config(config_path)
-        return config_inputs(config, config.values.calendars, tz, step, duration)
+        return config_inputs(config, config.values.calendars, tz, step, flags)
     zone = tz or machine_zone()
-    options = ReadOptions("", zone_named(tz) if tz else None, zone_named(zone), _length(duration), {}, None)
+    options = ReadOptions(
+        "",
+        zone_named(tz) if tz else None,
+        zone_named(zone),
+        _length(flags.duration),
+        dialect=flags.dialect,
+        ignore=flags.ignore,
+    )
 
     def read(name: str, contents: Files) -> Calendar:
         calendar = _noting_machine_zone(read_files(contents, options._replace(name=name), _reading(name, step)))
-        return replace(calendar, warnings=(*calendar.warnings, *duration_doubts(name, {"--duration": duration})))
+        return replace(calendar, warnings=(*calendar.warnings, *duration_doubts(name, {"--duration": flags.duration})))
 
     found = _each_file(files[0]) if between and len(files) == 1 else _each_argument(files)
     sources = {name: Source(path, contents, partial(read, name)) for name, path, contents in found}
@@ -88,13 +97,13 @@ def load_inputs(
 
 
 def config_inputs(
-    config: "Config", names: Iterable[str], tz: str | None, step: Callable[[str], None], duration: str | None = None
+    config: "Config", names: Iterable[str], tz: str | None, step: Callable[[str], None], flags: ReadFlags = _NO_FLAGS
 ) -> Inputs:
     """Only the calendars of those names are read."""
     calendars, sources = [], {}
     for name in names:
         try:
-            sources[name] = source = _config_source(config, name, tz, step, duration)
+            sources[name] = source = _config_source(config, name, tz, step, flags)
             calendar = source.read(source.files)
         except CoincideError as error:
             path = "calendars", name, config.values.calendars[name].kind
@@ -104,7 +113,7 @@ def config_inputs(
 
 
 def _config_source(
-    config: "Config", name: str, tz: str | None, step: Callable[[str], None], duration: str | None
+    config: "Config", name: str, tz: str | None, step: Callable[[str], None], flags: ReadFlags
 ) -> Source:
     definition, path = config.values.calendars[name], config.paths.get(name)
     if not definition.is_fetched:
@@ -118,7 +127,12 @@ def _config_source(
         step(f"Fetching {name}")
         files = [("", fetch(definition, Http(), config.folder).content or b"")]
     given = definition.model_copy(
-        update={"timezone": definition.timezone or tz, "duration": duration or definition.duration}
+        update={
+            "timezone": definition.timezone or tz,
+            "duration": flags.duration or definition.duration,
+            "dialect": flags.dialect or definition.dialect,
+            "ignore": [*definition.ignore, *flags.ignore],
+        }
     )
     return Source(path, files, lambda contents: given.read(name, contents, config.tz, _reading(name, step)))
 

@@ -1,8 +1,9 @@
 """The options that several commands share."""
 
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import click
 
@@ -18,9 +19,36 @@ per = click.option(
     type=click.Choice(["location", "attendee", "resource"], case_sensitive=False),
     help="Compare only events that share such a value.",
 )
-duration = click.option("--duration", metavar="DURATION", help="How long a job takes, unless it says so itself.")
 include_free = click.option("--include-free", is_flag=True, help="Count events that are marked free.")
 show_all = click.option("--all", "show_all", is_flag=True, help="Do not cut long lists in the text output.")
+
+
+class ReadFlags(NamedTuple):
+    """The options that say how files are read. Each is also a key of a calendar in config.yaml."""
+
+    duration: str | None = None
+    dialect: Literal["debian", "cronie"] | None = None
+    ignore: tuple[str, ...] = ()
+
+
+def read_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the options of `ReadFlags`, and hands them to the command as its argument `flags`."""
+
+    @click.option("--duration", metavar="DURATION", help="How long a job takes, unless it says so itself.")
+    @click.option(
+        "--dialect",
+        type=click.Choice(["debian", "cronie"], case_sensitive=False),
+        help="Which cron runs the crontabs. Debian's ignores CRON_TZ.",
+    )
+    @click.option(
+        "--ignore", multiple=True, metavar="PATTERN", help="Set aside the files or documents with such a name."
+    )
+    @wraps(command)
+    def with_flags(**arguments: Any) -> Any:
+        flags = ReadFlags(*(arguments.pop(name) for name in ReadFlags._fields))
+        return command(flags=flags, **arguments)
+
+    return with_flags
 
 
 def output_format(*more: str) -> Callable[[_Command], _Command]:
@@ -28,7 +56,7 @@ def output_format(*more: str) -> Callable[[_Command], _Command]:
     return click.option("--format", "output", type=choices, default="text", show_default=True)
 
 
-def question(command: _Command) -> _Command:
+def question(command: Callable[..., Any]) -> Callable[..., Any]:
     """The options that make a `Question`."""
     for option in reversed(
         (
@@ -38,7 +66,7 @@ def question(command: _Command) -> _Command:
             since,
             click.option("--until", metavar="TIME", help="Stop here.  [default: never]"),
             tz,
-            duration,
+            read_flags,
             gap,
             per,
             click.option("--between", is_flag=True, help="Only pairs from different files count."),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from service.cli.inputs import Inputs, config_inputs, load_inputs
+from service.cli.options import ReadFlags
 from service.errors import DefinitionError
 from service.times import parse_moment
 
@@ -28,7 +29,7 @@ class Question:
     since: str | None
     until: str | None
     tz: str | None
-    duration: str | None
+    flags: ReadFlags
     gap: str | None
     per: "Per | None"
     between: bool
@@ -48,7 +49,7 @@ class Question:
         return parse_moment(self.since, tz), parse_moment(self.until, tz) if self.until else None
 
     def inputs(self, step: Callable[[str], None]) -> Inputs:
-        return load_inputs(self.files, self.config, self.tz, step, between=self.between, duration=self.duration)
+        return load_inputs(self.files, self.config, self.tz, step, self.flags, between=self.between)
 
     def as_rules(self, step: Callable[[str], None]) -> "tuple[Inputs, dict[str, RuleDefinition]]":
         """The rules of the config, or the one that the options amount to."""
@@ -70,4 +71,4 @@ class Question:
         for name, rule in rules.items():
             config.require_calendars("rules", name, rule)
         needed = dict.fromkeys(name for rule in rules.values() for name in rule.calendar_names())
-        return config_inputs(config, needed, self.tz, step, self.duration), rules
+        return config_inputs(config, needed, self.tz, step, self.flags), rules

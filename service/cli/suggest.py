@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @options.leeway("any")
 @options.since
 @options.tz
-@options.duration
+@options.read_flags
 @options.gap
 @options.per
 @options.include_free
@@ -33,7 +33,7 @@ def suggest(
     hours: str,
     since: str | None,
     tz: str | None,
-    duration: str | None,
+    flags: options.ReadFlags,
     gap: str | None,
     per: "Per | None",
     include_free: bool,
@@ -51,7 +51,7 @@ def suggest(
     from service.wire import suggestions_json
 
     with progress() as show:
-        inputs = load_inputs(files, config, tz, show, duration=duration)
+        inputs = load_inputs(files, config, tz, show, flags)
         show("Trying shifts")
         start, apart = parse_moment(since, inputs.input_tz), parse_duration(gap or "0")
         size, reach = parse_duration(step), parse_duration(within)

@@ -145,6 +145,8 @@ class CalendarOptions(Definition):
     duration: PositiveDuration | None = None
     durations: dict[Text, PositiveDuration] = {}
     application: Text | None = None
+    dialect: Literal["debian", "cronie"] | None = None
+    ignore: Texts = []
 
     def read(
         self,
@@ -161,6 +163,8 @@ class CalendarOptions(Definition):
             parse_duration(self.duration) if self.duration else None,
             {pattern: parse_duration(text) for pattern, text in self.durations.items()},
             self.application,
+            self.dialect,
+            self.ignore,
         )
         calendar = read_files(files, options, progress)
         doubts = duration_doubts(name, {"duration": self.duration, **self.durations})
@@ -189,6 +193,8 @@ class CalendarDefinition(CalendarOptions):
             "password": _REMOTE,
             "token": _REMOTE,
             "application": fetched,
+            "dialect": fetched,
+            "ignore": fetched,
             "duration": (*fetched, "events"),
             "durations": (*fetched, "events"),
         }
