@@ -36,6 +36,8 @@ class Job:
     noted: str | None = None
     limit: int | None = None
     delay: int = 0
+    # As `delay`, for one that is unknown but the same at every run, and so never makes the job meet itself.
+    fixed_delay: int = 0
     # Each warning, and whether it blocks the all-clear.
     remarks: list[tuple[str, bool]] = field(default_factory=list)
     file: str = ""

@@ -43,7 +43,7 @@ def series_of_jobs(jobs: Sequence[Job], options: ReadOptions) -> Iterator[tuple[
     for job in jobs:
         uid, remarks = f"{options.name}/{names[job]}", list(job.remarks)
         details = Details(job.title, categories=job.categories)
-        length = Length(0, _seconds(job, options, remarks) + job.delay)
+        length = Length(0, _seconds(job, options, remarks) + job.delay + job.fixed_delay)
         origin = JobOrigin(job.file, job.line, job.schedules, job.zone or options.zone, length, details)
         parts: list[Recurrence] = []
         for written in job.schedules:
