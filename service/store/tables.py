@@ -71,6 +71,13 @@ class GateRow(Named):
     noun = "gate"
 
 
+class PlaceRow(Named):
+    """Its name is any text that a LOCATION may hold."""
+
+    __tablename__ = "places"
+    noun = "place"
+
+
 class TargetRow(Named):
     __tablename__ = "targets"
     noun = "alert target"

@@ -16,9 +16,16 @@ from alembic.runtime.migration import MigrationContext
 from service.config.file import load_config
 from service.errors import SetupError
 from service.store.database import Database, database_url
-from service.store.tables import Base
+from service.store.definitions import all_of
+from service.store.tables import Base, PlaceRow
 from tests.support.ics import DATA, GOOGLE, event, ics
 from tests.support.server import COMMAND, Api, eventually
+
+PLACES_OF_0003 = {
+    "Main Hall": {"aliases": ["Great Hall"], "parts": ["Stage End", "Garden End"], "seats": 120},
+    "Off site": {"ignore": True},
+    "Büro 1/2": {"offer": False},
+}
 
 
 def own_clash(number):
@@ -167,7 +174,7 @@ def test_the_migrations_build_the_tables_that_the_code_expects(tmp_path):
             Database(database.url)
 
 
-@pytest.mark.parametrize("revision", ["0001", "0002"])
+@pytest.mark.parametrize("revision", ["0001", "0002", "0003"])
 def test_a_database_of_each_schema_opens_whole_and_raises_no_alert(serve, tmp_path, each_database, revision):
     """Each fixture was written with its schema, and must never be made again."""
     (tmp_path / "data").mkdir()
@@ -190,3 +197,6 @@ def test_a_database_of_each_schema_opens_whole_and_raises_no_alert(serve, tmp_pa
     assert b"SEQUENCE:0" in api.get(f"{running.url}/feeds/first-schema-conflicts.ics").content
     with Api(running.url, "first-schema-monitor") as reader:
         assert reader.get("/rules").status_code == 200
+    with running.service.context.database.reading() as session:
+        places = {row.name: row.definition for row in all_of(session, PlaceRow)}
+    assert places == (PLACES_OF_0003 if revision == "0003" else {})
