@@ -163,6 +163,21 @@ CANCELLED_EVENT = "cancelled or declined event"
 UNSCHEDULED_JOB = "unscheduled job"
 
 
+@dataclass(frozen=True, slots=True)
+class DeclaredPlace:
+    """What a user says of a place. It meets its `parts`, which do not meet each other.
+
+    Without `offer` it is checked, but no plan moves anything into it. With `ignore` it is no place.
+    """
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+    seats: int | None = None
+    offer: bool = True
+    ignore: bool = False
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Calendar:
     """A named set of series. All-day and floating times were read in `zone`."""
@@ -174,6 +189,9 @@ class Calendar:
     used_default_zone: bool = False  # some time had no zone of its own, and the file named none
     passed_over: tuple[PassedOver, ...] = ()
     files: int = 0  # how many it was read from
+    # These two hold for all calendars of a check that this one takes part in.
+    places: tuple[DeclaredPlace, ...] = ()
+    ignored_attendees: tuple[str, ...] = ()  # addresses that are no person, such as a booking system's
 
     @property
     def cancelled(self) -> int:

@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from calendars import Calendar
+from calendars.places import DeclaredPlace
 from calendars.words import nearest_words
 from service.config.base import (
     Address,
@@ -22,6 +23,7 @@ from service.config.base import (
     listed,
 )
 from service.config.calendar import CalendarDefinition
+from service.config.place import PlaceDefinitions, declared_places
 from service.config.rule import GateDefinition, RuleDefinition, Selecting
 from service.config.target import TargetDefinition
 from service.config.yaml_tree import YamlTree
@@ -53,6 +55,7 @@ RESTART_KEYS = ("host", "port", "data", "database", "public_url", "proxies", "wo
 class ConfigDefinition(Definition):
     timezone: ZoneName | None = None
     calendars: dict[Name, CalendarDefinition] = {}
+    places: PlaceDefinitions = {}
     rules: dict[Name, RuleDefinition] = {}
     gates: dict[Name, GateDefinition] = {}
     alerts: dict[Name, TargetDefinition] = {}
@@ -78,6 +81,11 @@ class Config:
             for name, each in self.values.calendars.items()
             if each.file or not each.is_fetched
         }
+
+    @property
+    def places(self) -> tuple[DeclaredPlace, ...]:
+        """What it declares under `places`, for `with_places`."""
+        return declared_places(self.values.places)
 
     def with_content(self, content: bytes) -> "Config":
         """The config that its file would be with those bytes."""
