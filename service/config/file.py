@@ -17,6 +17,7 @@ from service.config.base import (
     Name,
     PositiveDuration,
     Text,
+    Texts,
     ZoneName,
     checked_by,
     from_environment,
@@ -56,6 +57,7 @@ class ConfigDefinition(Definition):
     timezone: ZoneName | None = None
     calendars: dict[Name, CalendarDefinition] = {}
     places: PlaceDefinitions = {}
+    ignore_attendees: Texts = []
     rules: dict[Name, RuleDefinition] = {}
     gates: dict[Name, GateDefinition] = {}
     alerts: dict[Name, TargetDefinition] = {}
