@@ -60,6 +60,14 @@ class ClockPolicy(NamedTuple):
     repeated: Literal["first", "second", "both"] = "first"
 
 
+class OtherClock(NamedTuple):
+    """The clock by which a recurrence may run instead, where its file does not say. `doubt` is the warning."""
+
+    zone: Zone
+    clock: ClockPolicy
+    doubt: str
+
+
 class Recurrence(NamedTuple):
     """The occurrences that one rule gives, on one wall clock.
 
@@ -80,6 +88,11 @@ class Recurrence(NamedTuple):
     shift: int = 0
     edited: bool = False  # by RANGE=THISANDFUTURE
     clock: ClockPolicy = ClockPolicy()
+    # The part of `length` that is a delay, unknown but the same at every run. It never makes a series meet itself.
+    fixed_delay: int = 0
+    other_clock: OtherClock | None = None
+    # Elapsed time from each start on the clock to its occurrence, as after a `sleep`.
+    wait: int = 0
 
     def starts(self) -> RecurrenceSet:
         """Its starts on the wall clock, before `shift`."""
@@ -103,6 +116,16 @@ class Origin(Protocol):
         """Whether a machine runs it, so that it has no past to keep and no usual hours."""
 
 
+class Identity(NamedTuple):
+    """What tells an event's copies from its namesakes, beside its title and first start. It is kept as it was read."""
+
+    length: int = 0
+    location: str = ""
+    # Its file gives the same UID to events with other titles.
+    uid_is_shared: bool = False
+    uid_is_made_up: bool = False
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Series:
     """Everything under one UID in one calendar, less what was cancelled."""
@@ -114,6 +137,11 @@ class Series:
     # As it was read, to know its copies by: an instant, or the wall time of a whole day.
     first_start: int = 0
     origin: Origin | None = field(default=None, repr=False)
+    identity: Identity = field(default=Identity(), repr=False)
+    # If it has edits: the parts that it would have without them.
+    unedited: tuple[Part, ...] = field(default=(), repr=False)
+    # A sentence that every finding about it adds, such as that a job may run less often than its schedule says.
+    caveat: str = ""
 
 
 # A part with the series that it belongs to.

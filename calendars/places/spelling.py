@@ -76,6 +76,12 @@ def place_key(name: str) -> str:
     return key_of(site_of(name))
 
 
+def location_key(location: str) -> frozenset[str]:
+    """The same for all spellings of one LOCATION, whatever is declared or booked elsewhere."""
+    names = ([without_labels(name) for name in names_in(piece)] for piece in pieces_of(location))
+    return frozenset(key_of(frozenset(map(name_key, filter(None, own)))) for own in names if any(own))
+
+
 def has_number(name: str) -> bool:
     """Whether there is a digit in it."""
     return _NUMBER.search(name) is not None

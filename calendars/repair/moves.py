@@ -27,9 +27,8 @@ def shifted(series: Series, shift: int, since: Instant, location: str | None = N
     """With a `location`, its coming occurrences take place there."""
     if not shift and location is None:
         return series
-    return replace(
-        series, parts=tuple(each for part in series.parts for each in _shifted(part, shift, since, location))
-    )
+    parts = tuple(moved for part in series.parts for moved in _shifted(part, shift, since, location))
+    return replace(series, parts=parts, unedited=())
 
 
 def _shifted(part: Part, shift: int, since: Instant, location: str | None) -> list[Part]:
