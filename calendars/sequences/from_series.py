@@ -24,7 +24,7 @@ def sequences_of(part: Part, since: Instant, gap: int = 0, *, keep_empty: bool =
 
 
 def _recurrence_sequences(recurrence: Recurrence, since: Instant, gap: int) -> Iterator[OccurrenceSequence]:
-    first_day = (since - recurrence.length.nominal - gap) // DAY - 2
+    first_day = (since - recurrence.wait - recurrence.length.nominal - gap) // DAY - 2
     earliest = first_day * DAY - recurrence.shift
     if recurrence.last is not None and recurrence.last < earliest:
         return
@@ -35,7 +35,7 @@ def _recurrence_sequences(recurrence: Recurrence, since: Instant, gap: int) -> I
     clock = clock_from(recurrence.zone, first_day)
     for progression in progressions:
         for starts, offset, length, clock_days in clock.readings(progression, recurrence):
-            move = recurrence.shift - offset
+            move = recurrence.shift + recurrence.wait - offset
             carry = (starts.opens + move) // DAY
             day_sets = tuple([(days, lead - carry) for days, lead in starts.day_sets + clock_days])
             slide = move - carry * DAY
