@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import yaml
 
-from calendars.errors import UnreadableCalendarError
+from calendars.errors import InvalidValueError, UnreadableCalendarError
 from calendars.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -19,6 +19,7 @@ _BORDER = re.compile(r"^(?=---(?:\s|$))", re.MULTILINE)
 _HALF_ESCAPE = re.compile(r"\\u[dD][89a-fA-F][0-9a-fA-F]{2}")
 _ODD_SPACES = re.compile("[\u00a0\u202f\u2007\u0085\u2028\u2029]")
 _QUOTED = re.compile(r"""\s*(?:'[^']*'|"[^"]*")""")
+_EVENTS_AROUND_A_DOCUMENT = 4
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -32,6 +33,8 @@ class YamlError(UnreadableCalendarError):
 
 class Text(str):
     """A scalar. `column` is where it begins, with its quote if it has one."""
+
+    __slots__ = ("column", "is_plain", "line")
 
     line: int
     column: int
@@ -48,6 +51,10 @@ class Items(list["Node"]):
     line: int
 
 
+class Repeated(Items):
+    """The different values of a key that is given more than once. Programs differ in which they take."""
+
+
 class Keys(dict[str, "Node"]):
     """A mapping. Its keys are `Text` too."""
 
@@ -55,28 +62,46 @@ class Keys(dict[str, "Node"]):
     is_in_braces = False
 
     def at(self, *path: str) -> "Node | None":
-        """None if it is absent or null."""
+        """None if it is absent or null. Raises `InvalidValueError` if a key on the way has several values."""
         node: Node | None = self
         for key in path:
             node = node.get(key) if isinstance(node, Keys) else None
+            if isinstance(node, Repeated):
+                raise InvalidValueError(f"its key {key} is given twice; is a line with --- missing between documents?")
         return None if isinstance(node, Text) and node.is_null else node
+
+    def without(self, key: str) -> "Keys":
+        """A copy that lacks one key."""
+        rest = Keys({name: value for name, value in self.items() if name != key})
+        rest.line = self.line
+        return rest
 
 
 Node: TypeAlias = Text | Items | Keys
 
 
 def split_stream(text: str) -> Iterator[tuple[int, str]]:
-    """The text of each document, with the number of its first line. One that is broken then costs only itself."""
+    """The text of each document, with the number of its first line. If one is broken, the others can be read."""
     line = 1
     for document in _BORDER.split(text):
         yield line, document
         line += document.count("\n")
 
 
+def count_values(text: str) -> int:
+    """Counts inside libyaml, in a thirtieth of the time that reading takes. A list or a mapping counts as two."""
+    try:
+        return max(int(yaml.CSafeLoader(text).raw_parse()) - _EVENTS_AROUND_A_DOCUMENT, 0)
+    except (yaml.YAMLError, AttributeError):
+        # Reading names the fault. Where PyYAML has no libyaml, it counts too.
+        return 0
+
+
 class YamlReader:
     """Its limit on values holds for all that it reads, with each alias counted as what it stands for."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, allow_repeated_keys: bool = False) -> None:
+        self._allow_repeated_keys = allow_repeated_keys
         self._values = 0
         self._first_line = 1
         self._anchors: dict[str, tuple[Node, int]] = {}
@@ -142,15 +167,24 @@ class YamlReader:
             value = self._node(next(self._events), (*path, key))
             if key == "<<" and key.is_plain:
                 merged += value if isinstance(value, Items) else [value]
-            elif key in keys:
-                raise YamlError(key.line, "this key is given twice", (*path, key))
-            else:
+            elif key not in keys:
                 keys[key] = value
+            elif not self._allow_repeated_keys:
+                raise YamlError(key.line, "this key is given twice", (*path, key))
+            elif keys[key] != value:
+                keys[key] = _repeated(keys[key], value)
         for other in merged:
             if not isinstance(other, Keys):
                 raise YamlError(other.line, "`<<` can merge only other mappings", path)
             keys.update({name: value for name, value in other.items() if name not in keys})
         return keys
+
+
+def _repeated(earlier: Node, later: Node) -> Repeated:
+    values = earlier if isinstance(earlier, Repeated) else Repeated([earlier])
+    values.append(later)
+    values.line = later.line
+    return values
 
 
 def _cause(error: yaml.MarkedYAMLError, line: str) -> str:
