@@ -1,21 +1,54 @@
 """Reads what people keep their schedules in. Nothing above this package knows a format."""
 
 from calendars.formats.account import account_words
-from calendars.formats.archive import check_size, check_total, is_worth_opening
+from calendars.formats.archive import check_size, check_total, pack
 from calendars.formats.dialects import parse_schedule
 from calendars.formats.dialects.rds import parse_window
 from calendars.formats.dialects.schedule import Schedule
 from calendars.formats.encoding import decoded, narrowed
 from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.values import parse_stamp
-from calendars.formats.kinds import has_own_suffix, is_zip, kind_of
+from calendars.formats.kinds import is_zip, kind_of
 from calendars.formats.options import ReadOptions
-from calendars.formats.reader import is_only_ics, read_calendar, read_files, unpacked
+from calendars.formats.other_files import TOOL_FOLDER, is_tool_folder
+from calendars.formats.outcomes import Passed, Reason, Unread
+from calendars.formats.reader import is_calendar, is_only_ics, members_of, read_calendar, read_files, unpacked
 from calendars.formats.schedules import Entry, calendar_of_cycle, calendar_of_entries, unique_names
+from calendars.formats.sifting import Content, File, is_read_whole, sifted, sifted_broken_link
 
 __all__ = [
-    "Entry", "ReadOptions", "Schedule", "account_words", "calendar_of_cycle", "calendar_of_entries", "check_size",
+    "TOOL_FOLDER",
+    "Content",
+    "Entry",
+    "File",
+    "Passed",
+    "ReadOptions",
+    "Reason",
+    "Schedule",
+    "Unread",
+    "account_words",
+    "calendar_of_cycle",
+    "calendar_of_entries",
+    "check_size",
     "check_total",
-    "decoded", "has_own_suffix", "is_only_ics", "is_worth_opening", "is_zip", "kind_of", "narrowed", "parse_rrule",
-    "parse_schedule", "parse_stamp", "parse_window", "read_calendar", "read_files", "unique_names", "unpacked",
+    "decoded",
+    "is_calendar",
+    "is_only_ics",
+    "is_read_whole",
+    "is_tool_folder",
+    "is_zip",
+    "kind_of",
+    "members_of",
+    "narrowed",
+    "pack",
+    "parse_rrule",
+    "parse_schedule",
+    "parse_stamp",
+    "parse_window",
+    "read_calendar",
+    "read_files",
+    "sifted",
+    "sifted_broken_link",
+    "unique_names",
+    "unpacked",
 ]  # fmt: skip

@@ -17,16 +17,18 @@ class Ledger:
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._files = 0
+        self.files = 0
         # The files that have no outcome yet, in the order in which they came.
         self._awaited: dict[str, None] = {}
+        # Why the first item that was not read was not, with its place.
+        self.first_cause: str | None = None
         self._series: list[Series] = []
         self._warnings: list[Notice] = []
         self._passed_over: list[PassedOver] = []
 
     def expect(self, file: str) -> None:
         """Notes a file that was handed in."""
-        self._files += 1
+        self.files += 1
         self._awaited[file] = None
 
     def enter(self, found: Iterable[Found]) -> None:
@@ -44,7 +46,11 @@ class Ledger:
                 case Unread() if self._options.ignores(outcome.name):
                     self._pass_over(file, Passed(IGNORED, outcome.line, outcome.name))
                 case Unread():
-                    self._warn(Notice(self._options.name, None, outcome.line, outcome.message, True), file)
+                    self.first_cause = self.first_cause or _cause_with_place(file, outcome)
+                    notice = Notice(
+                        self._options.name, outcome.uid, outcome.line, outcome.message, True, outcome.extent
+                    )
+                    self._warn(notice, file)
                 case Remark():
                     notice = Notice(self._options.name, None, outcome.line, outcome.message, outcome.blocks_all_clear)
                     self._warn(notice, file)
@@ -61,7 +67,7 @@ class Ledger:
             tuple(sorted(self._warnings, key=lambda warning: (warning.file, warning.line or 0))),
             used_default_zone=used_default_zone,
             passed_over=tuple(self._passed_over),
-            files=self._files,
+            files=self.files,
         )
 
     def _pass_over(self, file: str, passed: Passed) -> None:
@@ -71,3 +77,8 @@ class Ledger:
     def _warn(self, notice: Notice, file: str) -> None:
         message = f"{file}: {notice.message}" if file else notice.message
         self._warnings.append(replace(notice, message=message, file=file))
+
+
+def _cause_with_place(file: str, unread: Unread) -> str:
+    place = ", ".join(filter(None, (file, f"line {unread.line}" if unread.line else "")))
+    return f"{place}: {unread.cause}" if place else unread.cause

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeVar
 
 from calendars.errors import InvalidValueError
-from calendars.model import Notice, Series
+from calendars.model import Extent, Notice, Series
 from calendars.time import Zone
+
+_WAS_SKIPPED = " was skipped: "
 
 
 class Reason(NamedTuple):
@@ -39,6 +41,14 @@ class Unread:
     message: str
     line: int | None = None
     name: str = ""
+    # Of an event: its UID, and what it can touch. Without an extent, anything.
+    uid: str | None = None
+    extent: Extent | None = None
+
+    @property
+    def cause(self) -> str:
+        """The message, without the opening that `skipped` gives it."""
+        return self.message.split(_WAS_SKIPPED, 1)[-1]
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,4 +104,4 @@ def outcome_of_each(items: Iterable[_Item], read: Callable[[_Item], _Read], noun
 
 def skipped(what: str, cause: Exception | str, line: int | None = None, name: str = "") -> Unread:
     """Such as "the line was skipped: its hour is not valid"."""
-    return Unread(f"{what} was skipped: {cause}", line, name)
+    return Unread(f"{what}{_WAS_SKIPPED}{cause}", line, name)

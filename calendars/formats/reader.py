@@ -6,16 +6,21 @@ from typing import TYPE_CHECKING
 
 from calendars.errors import InvalidValueError, LimitError, UnreadableCalendarError
 from calendars.formats.archive import check_size, check_total, unpack
+from calendars.formats.encoding import decoded
 from calendars.formats.ics.reader import IcsReader
-from calendars.formats.kinds import Kind, is_zip, kind_of
-from calendars.formats.ledger import Ledger
+from calendars.formats.kinds import Kind, as_text, is_zip, kind_of
+from calendars.formats.ledger import IGNORED, Ledger
 from calendars.formats.options import CronDialect, ReadOptions
-from calendars.formats.outcomes import Found, skipped
+from calendars.formats.other_files import EMPTY_FILE, SPREADSHEET, is_workbook, unread_file
+from calendars.formats.outcomes import Found, Passed, Unread
+from calendars.formats.sifting import Content, File
 from calendars.model import Calendar
 from calendars.time import zone_named
 
 if TYPE_CHECKING:
     from calendars.formats.jobs.reader import JobReader
+
+_NOTHING_TO_READ = "it holds no .ics file, crontab or timer, and no CronJob, AppProject or Alertmanager time interval"
 
 
 def read_calendar(
@@ -34,8 +39,9 @@ def read_calendar(
 
     Times with no zone of their own are in the zone `tz`, else in the one that the file names, else in
     `default_tz`. A job lasts what `durations` gives for a pattern of its title, else what is noted beside it, else
-    `duration`. `application` keeps the Argo CD windows that apply to it. Raises `UnreadableCalendarError` for what
-    is not a whole calendar, and `LimitError`.
+    `duration`. `application` keeps the Argo CD windows that apply to it. `dialect` is the cron that runs the crontabs.
+    `ignore` has patterns for the names of files to set aside, and of documents that are not read.
+    Raises `UnreadableCalendarError` for what is not a whole calendar, and `LimitError`.
     """
     chosen = zone_named(tz) if tz else None
     return read_files(
@@ -44,78 +50,109 @@ def read_calendar(
     )
 
 
-def read_files(
-    files: Iterable[tuple[str, bytes]], options: ReadOptions, progress: Callable[[int], None] | None = None
-) -> Calendar:
-    """Read (file name, bytes) pairs as one calendar. `progress` is told how many events have been read."""
-    if any(
-        each is not None and each < timedelta(seconds=1) for each in (options.duration, *options.durations.values())
-    ):
+def read_files(files: Iterable[File], options: ReadOptions, progress: Callable[[int], None] | None = None) -> Calendar:
+    """Read (file name, content) pairs as one calendar. `progress` is told how many events have been read."""
+    durations = [options.duration, *options.durations.values()]
+    if any(duration is not None and duration < timedelta(seconds=1) for duration in durations):
         raise InvalidValueError("a job's duration must be longer than 0")
-    reader = _Reader(options, progress)
+    walker = _Walker(options, progress)
     try:
-        for label, data in unpacked(files):
-            reader.add(label, data)
-        return reader.finish()
+        for name, content in members_of(files):
+            walker.add(name, content)
+        return walker.finish()
     except (UnreadableCalendarError, LimitError) as error:
         raise type(error)(f"{options.name}: {error}") from error
 
 
-def unpacked(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, bytes]]:
-    """The same, with each zip's files in its place."""
-    for label, data in files:
-        check_size(len(data))
-        if not is_zip(data):
-            yield label, data
+def members_of(files: Iterable[File]) -> Iterator[File]:
+    """The same files, with each zip's members in its place."""
+    for name, content in files:
+        if isinstance(content, bytes):
+            check_size(len(content))
+        if not isinstance(content, bytes) or not is_zip(content):
+            yield name, content
             continue
-        for inner_label, inner in unpack(data):
-            check_size(len(inner))
-            yield f"{label}/{inner_label}" if label else inner_label, inner
+        if is_workbook(content):
+            yield name, unread_file(name, SPREADSHEET)
+            continue
+        members = [(f"{name}/{inner}" if name else inner, data) for inner, data in unpack(content)]
+        yield from members or [(name, Passed(EMPTY_FILE))]
+
+
+def unpacked(files: Iterable[File]) -> Iterator[tuple[str, bytes]]:
+    """Those of `members_of` that a reader knows."""
+    return ((name, content) for name, content in members_of(files) if isinstance(content, bytes))
+
+
+def is_calendar(name: str, data: bytes) -> bool:
+    """Whether a file of a folder or zip is a calendar by itself. Manifests with no schedule are not."""
+    if kind_of(name, data) != "manifests":
+        return True
+    from calendars.formats.jobs.manifests import documents_in, read_documents, shows_schedules
+
+    try:
+        return shows_schedules(read_documents(documents_in(decoded(as_text(data))[0]), name, None))
+    except UnreadableCalendarError:
+        return False
 
 
 def is_only_ics(data: bytes) -> bool:
     """Whether it is an ICS file, or a zip of nothing else. Other files may hold commands and secrets."""
     if not is_zip(data):
         return kind_of("", data) in ("ics", None)
-    return all(kind_of(label, inner) == "ics" for label, inner in unpack(data, everything=True))
+    return all(isinstance(content, bytes) and kind_of(name, content) == "ics" for name, content in unpack(data))
 
 
-class _Reader:
+class _Walker:
+    """Hands each file to its reader, and every outcome to the ledger."""
+
     def __init__(self, options: ReadOptions, progress: Callable[[int], None] | None) -> None:
-        self._options, self._ics = options, IcsReader(options, progress)
-        self._jobs: JobReader | None = None
+        self._options = options
         self._ledger = Ledger(options)
-        self._refusals: list[str] = []
-        self._size = self._seen = self._read = 0
+        self._ics = IcsReader(options, progress)
+        self._jobs: JobReader | None = None
+        self._has_ics = False
+        self._size = 0
 
-    def add(self, label: str, data: bytes) -> None:
+    def add(self, name: str, content: Content) -> None:
+        self._ledger.expect(name)
+        if self._options.ignores(name):
+            self._settle(name, Passed(IGNORED))
+        elif isinstance(content, bytes):
+            self._read(name, content)
+        else:
+            self._settle(name, content)
+
+    def _read(self, name: str, data: bytes) -> None:
         self._size += len(data)
-        check_total(self._seen, self._size)
-        self._seen += 1
-        self._ledger.expect(label)
+        check_size(len(data))
+        check_total(self._ledger.files, self._size)
         try:
-            self._read += self._add(label, kind_of(label, data) or "ics", data)
+            # The ICS reader is the one that says what an unknown file is.
+            self._hand_over(name, kind_of(name, data) or "ics", data)
         except UnreadableCalendarError as error:
-            self._refusals.append(f"{label}: {error}" if label else str(error))
-            self._ledger.enter([Found(label, skipped("the file", error))])
+            self._settle(name, unread_file(name, str(error)))
 
-    def _add(self, label: str, kind: Kind, data: bytes) -> bool:
+    def _hand_over(self, name: str, kind: Kind, data: bytes) -> None:
         if kind == "zip":
             raise UnreadableCalendarError("it is a zip inside a zip; unpack it first")
         if kind == "ics":
-            self._ics.add(label, data)
-            return True
+            self._ics.add(name, data)
+            self._has_ics = True
+            return
         from calendars.formats.jobs.reader import JobReader
 
         self._jobs = self._jobs or JobReader(self._options)
-        return self._jobs.add(label, kind, data)
+        self._jobs.add(name, kind, data)
+
+    def _settle(self, name: str, outcome: Passed | Unread) -> None:
+        self._ledger.enter([Found(name, outcome)])
 
     def finish(self) -> Calendar:
-        if not self._read:
-            nothing = "it holds no .ics file, crontab, timer or manifest with a schedule"
-            raise UnreadableCalendarError(self._refusals[0] if self._refusals else nothing)
         readings = [reader.finish() for reader in (self._ics, self._jobs) if reader]
         for reading in readings:
             self._ledger.enter(reading.found)
+        if not self._has_ics and not (self._jobs and self._jobs.has_schedules):
+            raise UnreadableCalendarError(self._ledger.first_cause or _NOTHING_TO_READ)
         zone = next((reading.zone for reading in readings if reading.zone), self._options.zone)
         return self._ledger.calendar(zone, used_default_zone=any(reading.used_default_zone for reading in readings))

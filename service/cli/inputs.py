@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import click
 
 from calendars.errors import CoincideError, LimitError
-from calendars.formats import ReadOptions, read_files, unpacked
+from calendars.formats import File, ReadOptions, is_calendar, members_of, read_files
 from calendars.model import Calendar, Notice
 from calendars.time import zone_named
 from service.cli.options import ReadFlags
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 _URL = re.compile(r"(?:https?|webcals?)://(?:[^/?#]*@)?([^/?#]*)", re.IGNORECASE)
 _NO_FLAGS = ReadFlags()
-Files: TypeAlias = list[tuple[str, bytes]]
+Files: TypeAlias = list[File]
 
 
 class Source(NamedTuple):
@@ -86,9 +86,10 @@ def load_inputs(
 
     def read(name: str, contents: Files) -> Calendar:
         calendar = _noting_machine_zone(read_files(contents, options._replace(name=name), _reading(name, step)))
-        return replace(calendar, warnings=(*calendar.warnings, *duration_doubts(name, {"--duration": flags.duration})))
+        warnings = (*calendar.warnings, *duration_doubts(name, {"--duration": flags.duration}))
+        return replace(calendar, warnings=warnings, ignored_attendees=flags.ignore_attendees)
 
-    found = _each_file(files[0]) if between and len(files) == 1 else _each_argument(files)
+    found = _each_file(files[0], options) if between and len(files) == 1 else _each_argument(files)
     sources = {name: Source(path, contents, partial(read, name)) for name, path, contents in found}
     calendars = [source.read(source.files) for source in sources.values()]
     if between and len(calendars) < 2:
@@ -103,7 +104,8 @@ def config_inputs(
     calendars, sources = [], {}
     for name in names:
         try:
-            sources[name] = source = _config_source(config, name, tz, step, flags)
+            source = _config_source(config, name, tz, step, flags)
+            sources[name] = source = source._replace(read=partial(_as_declared, source.read, config, flags))
             calendar = source.read(source.files)
         except CoincideError as error:
             path = "calendars", name, config.values.calendars[name].kind
@@ -112,12 +114,20 @@ def config_inputs(
     return Inputs(calendars, tz or config.tz, tz or config.tz, sources, config)
 
 
+def _as_declared(read: Callable[[Files], Calendar], config: "Config", flags: ReadFlags, files: Files) -> Calendar:
+    """The calendar, with what the config and the flags say of its places and people."""
+    ignored = (*config.values.ignore_attendees, *flags.ignore_attendees)
+    return replace(read(files), places=config.places, ignored_attendees=ignored)
+
+
 def _config_source(
     config: "Config", name: str, tz: str | None, step: Callable[[str], None], flags: ReadFlags
 ) -> Source:
     definition, path = config.values.calendars[name], config.paths.get(name)
     if not definition.is_fetched:
-        return Source(path, [("", config.content)], lambda files: config.with_content(files[0][1]).schedule(name, tz))
+        return Source(
+            path, [("", config.content)], lambda files: config.with_content(_only_content(files)).schedule(name, tz)
+        )
     if definition.file is not None:
         files = list(local_files(definition.path_from(config.folder)))
     else:
@@ -135,6 +145,12 @@ def _config_source(
         }
     )
     return Source(path, files, lambda contents: given.read(name, contents, config.tz, _reading(name, step)))
+
+
+def _only_content(files: Files) -> bytes:
+    [(_, content)] = files
+    assert isinstance(content, bytes)
+    return content
 
 
 def _reading(name: str, step: Callable[[str], None]) -> Callable[[int], None]:
@@ -168,13 +184,19 @@ def _path(argument: str) -> Path | None:
     return None if argument == "-" or _URL.match(argument) else Path(argument)
 
 
-def _each_file(argument: str) -> list[tuple[str, Path | None, Files]]:
-    """The files in one folder or zip, each as a calendar."""
+def _each_file(argument: str, options: ReadOptions) -> list[tuple[str, Path | None, Files]]:
+    """Each schedule in one folder or zip as a calendar. All else there is accounted for with the first."""
     folder = Path(argument)
-    return [
-        (name, folder / name if (folder / name).is_file() else None, [("", data)])
-        for name, data in unpacked(_contents(argument))
-    ]
+    calendars: list[tuple[str, Path | None, Files]] = []
+    others: Files = []
+    for name, content in members_of(_contents(argument)):
+        if isinstance(content, bytes) and not options.ignores(name) and is_calendar(name, content):
+            calendars.append((name, folder / name if (folder / name).is_file() else None, [("", content)]))
+        else:
+            others.append((name, content))
+    if calendars:
+        calendars[0][2].extend(others)
+    return calendars
 
 
 def _short_name(argument: str) -> str:
@@ -185,7 +207,7 @@ def _short_name(argument: str) -> str:
     return name.encode(errors="replace").decode()
 
 
-def _contents(argument: str) -> Iterable[tuple[str, bytes]]:
+def _contents(argument: str) -> Iterable[File]:
     if argument == "-":
         return [("", read_stream(sys.stdin.buffer))]
     if not _URL.match(argument):

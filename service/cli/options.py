@@ -24,11 +24,12 @@ show_all = click.option("--all", "show_all", is_flag=True, help="Do not cut long
 
 
 class ReadFlags(NamedTuple):
-    """The options that say how files are read. Each is also a key of a calendar in config.yaml."""
+    """The options that say how files are read. Each is also a key in config.yaml."""
 
     duration: str | None = None
     dialect: Literal["debian", "cronie"] | None = None
     ignore: tuple[str, ...] = ()
+    ignore_attendees: tuple[str, ...] = ()
 
 
 def read_flags(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -42,6 +43,13 @@ def read_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     )
     @click.option(
         "--ignore", multiple=True, metavar="PATTERN", help="Set aside the files or documents with such a name."
+    )
+    @click.option(
+        "--ignore-attendee",
+        "ignore_attendees",
+        multiple=True,
+        metavar="ADDRESS",
+        help="Take this address, such as a booking system's, for no person.",
     )
     @wraps(command)
     def with_flags(**arguments: Any) -> Any:

@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,7 +14,7 @@ from calendars.formats import decoded, narrowed, unpacked
 from calendars.repair import Change, changed_keys, rewritten, rewritten_yaml
 from calendars.time import instant_of
 from calendars.yaml_text import Items, Keys
-from service.cli.inputs import Files, Inputs, Source, config_inputs
+from service.cli.inputs import Inputs, config_inputs
 from service.errors import DefinitionError
 from service.plans.asking import Task
 from service.times import parse_datetime
@@ -55,16 +54,14 @@ def repaired_files(plan: Plan, task: Task, inputs: Inputs, folder: Path | None) 
     # Two calendars of a config may read one file.
     for name, source in sources.items():
         own = [each for other in changes if places.get(other) == places[name] for each in changes[other]]
-        files = rewritten(source.files, own, instant_of(task.since))
-        read_back |= {name: source.read(files)} if own and name in changes else {}
-        copies += _copies(source, places[name], files)
+        old = [(label, content) for label, content in source.files if isinstance(content, bytes)]
+        new = rewritten(old, own, instant_of(task.since))
+        settled = [(label, content) for label, content in source.files if not isinstance(content, bytes)]
+        read_back |= {name: source.read([*new, *settled])} if own and name in changes else {}
+        for (label, before), (_, after) in zip(old, new, strict=True):
+            copies.append(Copy(places[name] / label, source.path and source.path / label, before, after))
     task.require_as_planned(read_back, len(plan.remaining))
     return list(dict.fromkeys(copies))
-
-
-def _copies(source: Source, place: Path, files: Files) -> Iterator[Copy]:
-    for (label, old), (_, new) in zip(source.files, files, strict=True):
-        yield Copy(place / label, source.path and source.path / label, old, new)
 
 
 def _places_beside(config: "Config", folder: Path | None) -> dict[str, Path]:

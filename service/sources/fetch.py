@@ -1,11 +1,10 @@
 """Gets the current bytes of a calendar that lives somewhere else."""
 
-import io
-import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from calendars.formats import File, pack
 from service.config.base import from_environment
 from service.config.calendar import CalendarDefinition
 from service.net.http import Http
@@ -25,7 +24,7 @@ class Copy:
 def fetch(definition: CalendarDefinition, http: Http, folder: Path, earlier: Copy | None = None) -> Copy:
     """Only an unguarded `http` marks a definition as the operator's, who may use ${VARIABLES}."""
     if definition.file is not None:
-        return Copy(_bundle(local_files(definition.path_from(folder))))
+        return Copy(_bundle(list(local_files(definition.path_from(folder)))))
     filled: Callable[[str], str] = from_environment if http.guard is None else str
     headers = {"Authorization": f"Bearer {filled(definition.token)}"} if definition.token else {}
     if definition.username:
@@ -44,13 +43,9 @@ def fetch(definition: CalendarDefinition, http: Http, folder: Path, earlier: Cop
     return Copy(reply.body, etag if etag.isascii() else None, last_modified if last_modified.isascii() else None)
 
 
-def _bundle(files: Iterable[tuple[str, bytes]]) -> bytes:
-    """The same files always give the same bytes, so that content can be compared."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for index, (name, data) in enumerate(files):
-            if not name:
-                return data
-            unique = name if name not in archive.NameToInfo else f"{index}-{name}"
-            archive.writestr(zipfile.ZipInfo(unique), data, zipfile.ZIP_DEFLATED, 1)
-    return buffer.getvalue()
+def _bundle(files: Sequence[File]) -> bytes:
+    """A single file as it is, and a folder as a zip."""
+    match files:
+        case [("", bytes(content))]:
+            return content
+    return pack(files)

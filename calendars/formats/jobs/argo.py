@@ -18,6 +18,7 @@ _LISTS = ("applications", "namespaces", "clusters")
 # So that no window holds two clock changes.
 _LONGEST = 28 * DAY
 _APPLIES_TO_NOTHING = Reason("sync window", "it names no application, namespace or cluster, so it applies to nothing")
+_NO_WINDOWS = Reason("other manifest", "the project has no sync windows")
 _OTHER_APPLICATION = Reason("sync window", "it does not apply to the calendar's `application`")
 
 
@@ -36,7 +37,9 @@ def read_windows(project: str, windows: list[Node], application: str | None) -> 
             job.remarks.append(("whether it applies depends on the application's namespace or cluster", True))
         return job
 
-    return outcome_of_each(windows, read, "sync window")
+    return outcome_of_each(windows, read, "sync window") or [
+        Passed(_NO_WINDOWS, name=f"AppProject/{short_title(project)}")
+    ]
 
 
 def _applies(window: Keys, application: str) -> bool | None:

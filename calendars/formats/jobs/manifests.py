@@ -2,70 +2,146 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from calendars.errors import InvalidValueError, UnreadableCalendarError
+from calendars.formats.cron_search import setting_aside
 from calendars.formats.jobs.alertmanager import read_intervals, time_intervals
 from calendars.formats.jobs.argo import read_windows
-from calendars.formats.jobs.job import Job, JobOutcome
+from calendars.formats.jobs.foreign import schedule_in
+from calendars.formats.jobs.job import JobOutcome, short_title
 from calendars.formats.jobs.kubernetes import read_cron_job
 from calendars.formats.jobs.values import TEMPLATE, items_at, text_at
-from calendars.formats.outcomes import Passed, Reason, Unread, skipped
-from calendars.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader, split_stream
+from calendars.formats.other_files import EMPTY_FILE, OTHER_MANIFEST
+from calendars.formats.outcomes import Passed, Unread, skipped
+from calendars.limits import MAX_YAML_VALUES
+from calendars.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader, count_values, split_stream
 
-_SCHEDULE_KEYS = ("schedule", "schedules", "cron", "cronSchedule", "syncWindows")
 _PLACEHOLDER = re.compile(r"\{\{|\{%")
-_OTHER_MANIFEST = Reason("other manifest", "it holds no schedule")
+_EMPTY_LIST = (
+    "the List is empty. kubectl prints that for a wrong namespace or context, and when it may not list. "
+    "If there really are no jobs, leave this input out"
+)
+_ONE_PAGE = "the List is only one page of more. Fetch it whole, as `kubectl get cronjobs -A -o yaml` does"
+_SERVER_ERROR = "it is an error from the Kubernetes API, in place of what was asked for. Fetch that again"
 
 
-def read_manifests(text: str, application: str | None) -> list[JobOutcome] | None:
-    """None if no document is a schedule. Raises `UnreadableCalendarError` if none can be read."""
-    found: list[JobOutcome] = []
-    reader, is_known, is_readable = YamlReader(), False, False
-    for line, source in split_stream(text):
+class Document(NamedTuple):
+    """A document of a stream, or an object inside a List or a Template."""
+
+    kind: str
+    node: Node
+
+    @property
+    def title(self) -> str:
+        """Its own name, if it has one."""
+        metadata = self.node.get("metadata") if isinstance(self.node, Keys) else None
+        name = metadata.get("name") if isinstance(metadata, Keys) else None
+        return short_title(name) if isinstance(name, Text) else ""
+
+    @property
+    def name(self) -> str:
+        """Such as `Service/shop`, as kubectl has it."""
+        return "/".join(filter(None, (self.kind, self.title))) if self.kind else ""
+
+
+def documents_in(text: str) -> list[Document | Unread]:
+    """Every document, or why it cannot be read. Raises `UnreadableCalendarError` if the stream as a whole cannot."""
+    sources = list(split_stream(text))
+    if len(text) > MAX_YAML_VALUES and sum(count_values(source) for _, source in sources) > MAX_YAML_VALUES:
+        raise UnreadableCalendarError(f"it has more than {MAX_YAML_VALUES:,} values, the limit for one YAML file")
+    reader = YamlReader(allow_repeated_keys=True)
+    documents: list[Document | Unread] = []
+    is_yaml = False
+    for line, source in sources:
         try:
             roots = reader.documents(source, line)
         except YamlError as error:
-            found.append(skipped("the document", TEMPLATE if _PLACEHOLDER.search(source) else error, error.line))
+            documents.append(skipped("the document", TEMPLATE if _PLACEHOLDER.search(source) else error, error.line))
             continue
         for root in roots:
-            is_readable |= isinstance(root, Keys | Items)
-            # What kubectl gives where there are no CronJobs.
-            is_known |= isinstance(root, Keys) and root.at("items") == []
-            for kind, keys in _unlisted(root):
-                found += _outcomes(kind, keys, application)
-    unread = [outcome for outcome in found if isinstance(outcome, Unread)]
-    has_jobs = any(isinstance(outcome, Job) for outcome in found)
-    if unread and not has_jobs and (all(TEMPLATE in outcome.message for outcome in unread) or not is_readable):
-        raise UnreadableCalendarError(f"line {unread[0].line}: {unread[0].message.partition(' was skipped: ')[2]}")
-    is_known |= any(not isinstance(outcome, Passed) or outcome.reason != _OTHER_MANIFEST for outcome in found)
-    return (found or [Passed(_OTHER_MANIFEST)]) if is_known else None
+            is_yaml = is_yaml or not isinstance(root, Text)
+            documents += _unwrapped(root)
+    faults = [document for document in documents if isinstance(document, Unread)]
+    if faults and not is_yaml:
+        raise UnreadableCalendarError(f"line {faults[0].line}: {faults[0].cause}")
+    return documents
 
 
-def _unlisted(node: Node, kind: str = "") -> Iterator[tuple[str, Keys]]:
-    """Each object with its kind. The API server names that only on the list."""
-    if isinstance(node, Items):
+def _unwrapped(node: Node, kind: str = "") -> Iterator[Document | Unread]:
+    """The objects of a List or a Template, or else the node itself. The API server names a kind only on the list."""
+    if isinstance(node, Text) and node.is_null:
+        return
+    if isinstance(node, Items) and node and all(isinstance(item, Keys) for item in node):
         for item in node:
-            yield from _unlisted(item, kind)
-    elif isinstance(node, Keys):
-        own = node.at("kind")
-        kind = own if isinstance(own, Text) else kind
-        if kind.endswith("List") and isinstance(items := node.at("items"), Items):
-            yield from _unlisted(items, kind.removesuffix("List"))
-        else:
-            yield kind, node
-
-
-def _outcomes(kind: str, keys: Keys, application: str | None) -> Sequence[JobOutcome]:
+            yield from _unwrapped(item, kind)
+        return
+    if not isinstance(node, Keys):
+        yield Document("", node)
+        return
     try:
-        if kind == "CronJob":
-            return [read_cron_job(keys)]
-        if kind == "AppProject":
-            project = text_at(keys, "metadata", "name") or ""
-            return read_windows(project, items_at(keys, "spec", "syncWindows"), application)
-        if (intervals := time_intervals(keys)) is not None:
-            return read_intervals(intervals)
-        if kind and any(keys.at("spec", key) for key in _SCHEDULE_KEYS):
-            raise InvalidValueError("it has a schedule, but that kind is not read")
+        own_kind = node.at("kind")
+        kind = own_kind[:60] if isinstance(own_kind, Text) and own_kind.isalnum() else kind
+        yield from _contents(kind, node)
     except InvalidValueError as error:
-        return [skipped(f"the {kind[:40] if kind.isalnum() else 'document'}", error, keys.line)]
-    return [Passed(_OTHER_MANIFEST, keys.line)]
+        yield skipped("the document", error, node.line)
+
+
+def _contents(kind: str, keys: Keys) -> Iterator[Document | Unread]:
+    if kind == "Template" and isinstance(keys.at("objects"), Items):
+        for item in items_at(keys, "objects"):
+            yield from _unwrapped(item)
+        yield Document(kind, keys.without("objects"))
+    elif kind.endswith("List") and "items" in keys:
+        items = items_at(keys, "items")
+        if keys.at("metadata", "continue") or keys.at("metadata", "remainingItemCount") not in (None, "0"):
+            yield Unread(_ONE_PAGE, keys.line)
+        elif not items:
+            yield Unread(_EMPTY_LIST, keys.line)
+        for item in items:
+            yield from _unwrapped(item, kind.removesuffix("List"))
+    elif kind == "Status" and keys.at("status") == "Failure":
+        yield skipped("the document", _SERVER_ERROR, keys.line)
+    else:
+        yield Document(kind, keys)
+
+
+def read_documents(documents: Sequence[Document | Unread], file: str, application: str | None) -> list[JobOutcome]:
+    """At least one outcome for each document, and for a file that has none."""
+    outcomes: list[JobOutcome] = []
+    for document in documents:
+        outcomes += [document] if isinstance(document, Unread) else _outcomes_of(document, file, application)
+    return outcomes or [Passed(EMPTY_FILE)]
+
+
+def shows_schedules(outcomes: Sequence[JobOutcome]) -> bool:
+    """Whether a stream with those outcomes is a calendar. A template, or one of other manifests alone, is not."""
+    for outcome in outcomes:
+        is_other = isinstance(outcome, Passed) and outcome.reason in (OTHER_MANIFEST, EMPTY_FILE)
+        is_template = isinstance(outcome, Unread) and TEMPLATE in outcome.message
+        if not is_other and not is_template:
+            return True
+    return False
+
+
+def _outcomes_of(document: Document, file: str, application: str | None) -> Sequence[JobOutcome]:
+    node, name = document.node, document.name
+    try:
+        if isinstance(node, Keys) and (outcomes := _schedules_in(document.kind, node, application)):
+            return outcomes
+    except InvalidValueError as error:
+        advice = f". {setting_aside(name)}" if name else ""
+        return [skipped(name or "the document", f"{error}{advice}", node.line, name)]
+    title = document.title or PurePosixPath(file).stem
+    return [schedule_in(node, title, name or file) or Passed(OTHER_MANIFEST, node.line, name)]
+
+
+def _schedules_in(kind: str, keys: Keys, application: str | None) -> Sequence[JobOutcome]:
+    """Nothing, for a kind that is not read."""
+    if kind == "CronJob":
+        return [read_cron_job(keys)]
+    if kind == "AppProject":
+        project = text_at(keys, "metadata", "name") or ""
+        return read_windows(project, items_at(keys, "spec", "syncWindows"), application)
+    return read_intervals(time_intervals(keys) or [])
