@@ -14,7 +14,7 @@ from calendars.model import job_place
 
 if TYPE_CHECKING:
     from calendars import Conflict, GateState, Notice, Peak, Report, RuleResult, Series, Span, Suggestion, Undecided
-    from calendars.model import PassedOver
+    from calendars.model import Calendar, PassedOver
     from service.wire_types import (
         ConflictJson,
         GateJson,
@@ -80,6 +80,11 @@ def warnings_json(warnings: list[Notice] | tuple[Notice, ...]) -> list[WarningJs
     ]
 
 
+def input_json(calendars: Iterable[Calendar]) -> dict[str, list[PassedOverJson]]:
+    """The key that accounts for the input, for any result that was made from those calendars."""
+    return {"passed_over": passed_over_json(item for calendar in calendars for item in calendar.passed_over)}
+
+
 def passed_over_json(passed_over: Iterable[PassedOver]) -> list[PassedOverJson]:
     """What was left out of the input and cannot change an answer."""
     return [
@@ -95,12 +100,15 @@ def passed_over_json(passed_over: Iterable[PassedOver]) -> list[PassedOverJson]:
     ]
 
 
-def report_text(report: Report, rendered: _Rendering = lambda render, rows: render(rows)) -> Iterator[str]:
+def report_text(
+    report: Report, calendars: Iterable[Calendar] = (), rendered: _Rendering = lambda render, rows: render(rows)
+) -> Iterator[str]:
     """The JSON of a report, in pieces, so that a million conflicts are never in memory as mappings."""
     rest: ReportJson = {
         "conflicts": [],
         "undecided": undecided_json(report.undecided),
         "warnings": warnings_json(report.warnings),
+        "passed_over": input_json(calendars)["passed_over"],
         "status": report.status,
     }
     opening, closing = json.dumps(rest).split("[", 1)

@@ -55,6 +55,7 @@ class ReportJson(TypedDict):
     conflicts: list[ConflictJson]
     undecided: list[UndecidedJson]
     warnings: list[WarningJson]
+    passed_over: list[PassedOverJson]
 
 
 class OffenderJson(TypedDict):

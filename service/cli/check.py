@@ -63,7 +63,7 @@ def _check_pairs(question: "Question", known: "Known", output: str, show_all: bo
         from service.cli.second_core import in_two_halves
         from service.wire import report_text
 
-        sys.stdout.writelines(report_text(report, in_two_halves))
+        sys.stdout.writelines(report_text(report, inputs.calendars, in_two_halves))
     elif output == "ics":
         from service.feeds.standalone import report_ics
 
@@ -82,7 +82,7 @@ def _check_pairs(question: "Question", known: "Known", output: str, show_all: bo
 
 def _check_rules(question: "Question", known: "Known", output: str, show_all: bool) -> str:
     from calendars.doubts import merged
-    from service.wire import result_json, warnings_json
+    from service.wire import input_json, result_json, warnings_json
 
     with progress() as step:
         inputs, rules = question.as_rules(step)
@@ -95,7 +95,8 @@ def _check_rules(question: "Question", known: "Known", output: str, show_all: bo
     warnings = merged(warning for result in results.values() for warning in result.warnings)
     news = {name: known.new_in_result(name, result) for name, result in results.items()}
     if output == "json":
-        print_json({"rules": [result_json(*each) for each in results.items()], "warnings": warnings_json(warnings)})
+        rows = [result_json(name, result) for name, result in results.items()]
+        print_json({"rules": rows, "warnings": warnings_json(warnings), **input_json(inputs.calendars)})
     elif output == "ics":
         from service.feeds.standalone import results_ics
 

@@ -31,11 +31,12 @@ def expand(
 ) -> None:
     """List the occurrences in a range of time."""
     import calendars
+    from calendars.formats import account_words
     from calendars.time import wall_of
     from calendars.words import plural, wall_span_words
     from service.cli.inputs import load_inputs
     from service.times import parse_moment
-    from service.wire import warnings_json
+    from service.wire import input_json, warnings_json
 
     with progress() as step:
         inputs = load_inputs(files, config, tz, step, flags)
@@ -54,10 +55,11 @@ def expand(
             }
             for each in occurrences
         ]
-        print_json({"occurrences": rows, "warnings": warnings_json(inputs.warnings)})
+        print_json({"occurrences": rows, "warnings": warnings_json(inputs.warnings), **input_json(inputs.calendars)})
         return
     print_warnings(inputs.warnings, show_all)
     for each in cut(occurrences, show_all, "occurrences", _MOST_ROWS):
         when = f"{wall_span_words(wall_of(each.start), wall_of(each.end))} ({each.start.tzname()})"
         say(f"{when:46}  {each.summary or '(no title)'}{' (free)' if each.free else ''}  [{each.series.uid}]")
     say(f"{plural(len(occurrences), 'occurrence')}.", bold=True)
+    say(account_words(inputs.calendars))
