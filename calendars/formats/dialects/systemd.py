@@ -80,3 +80,12 @@ def time_span(text: str) -> int:
         if seconds < END_OF_TIME:
             return ceil(seconds) if seconds >= 1 else 0
     raise InvalidValueError("it is not a span of time: write 90s, 5min or 1h")
+
+
+def boolean(text: str) -> bool:
+    """Raises `InvalidValueError` for a word that systemd takes as neither true nor false."""
+    if text.lower() in ("1", "yes", "y", "true", "t", "on"):
+        return True
+    if text.lower() in ("0", "no", "n", "false", "f", "off"):
+        return False
+    raise InvalidValueError("it is neither true nor false")
