@@ -64,7 +64,7 @@ def random_tree(rng):
 def ask_systemd(root, files):
     """The part of its dump for each timer."""
     services = {f"{SEARCH_PATH[0]}/{name}.service": "[Service]\nExecStart=/bin/true\n" for name in PLAIN + TEMPLATES}
-    # There is no dump if the last unit that is asked for is masked.
+    # It is dumped even where systemd refuses every timer, which shows that the dump was made.
     services[f"{SEARCH_PATH[0]}/last.service"] = "[Service]\nExecStart=/bin/true\n"
     for path, text in (files | services).items():
         (root / path).parent.mkdir(parents=True, exist_ok=True)
@@ -79,6 +79,7 @@ def ask_systemd(root, files):
         "last.service",
     ]
     dump = subprocess.run(command, env=environment, cwd=root, capture_output=True, text=True).stdout
+    assert "-> Unit last.service:" in dump
     return dict(re.findall(r"-> Unit (\S+)\.timer:\n((?:\t\t.*\n)+)", dump))
 
 
@@ -106,6 +107,5 @@ def our_times(files):
 def test_we_load_what_systemd_loads(rng, tmp_path):
     files = random_tree(rng)
     dumps = ask_systemd(tmp_path, files)
-    assert dumps
     assert our_times(files) == times_in(dumps)
     assert {file for file, _ in read_timers(files, "timers")} == set(files)
