@@ -43,6 +43,13 @@ def has_own_suffix(path: str) -> bool:
     return path.lower().endswith(_OWN_SUFFIXES)
 
 
+def is_named_as_crontab(path: str) -> bool:
+    """Whether its name or its folder says that it is one."""
+    name = PurePosixPath(path.lower())
+    is_in_cron_folder = name.parent.name in ("cron.d", "crontabs") and not name.name.startswith(".")
+    return is_in_cron_folder or name.name == "crontab" or name.suffix in _CRONTAB_SUFFIXES
+
+
 def as_text(data: bytes) -> bytes:
     """The bytes of a text file in one plain form, however an editor saved it."""
     return narrowed(data).rstrip(b"\0\x1a").replace("\u00a0".encode(), b" ")
@@ -62,7 +69,7 @@ def kind_of(path: str, data: bytes) -> Kind | None:
     if belongs_to_timer(path):
         return "timer"
     name, head = PurePosixPath(path.lower()), as_text(data[:HEAD_BYTES])
-    if _ICS.match(head) or (name.suffix in ICS_SUFFIXES and is_binary(head)):
+    if _ICS.match(head):
         return "ics"
     if b"\0" in head or is_binary(head):
         return "ics" if name.suffix in ICS_SUFFIXES else None
@@ -78,9 +85,9 @@ def _by_content(name: PurePosixPath, head: bytes) -> Kind | None:
         return "manifests" if name.suffix in ("", *_DATA_SUFFIXES) or _YAML_OR_JSON.match(head) else None
     if _TIMER.search(head) and name.suffix not in _DATA_SUFFIXES:
         return "timer"
-    # A script or a program may quote a crontab. Some crontabs begin with #! too, but most of their lines are jobs.
-    may_only_quote = head.startswith(b"#!") or name.suffix not in ("", ".txt", *_CRONTAB_SUFFIXES)
-    if may_only_quote and 2 * len(jobs) < len(COMMAND_LINE.findall(head)):
+    # A script, or any file of a folder, may only quote a crontab. In a real one, most lines are jobs.
+    may_only_quote = head.startswith(b"#!") or bool(name.name)
+    if jobs and may_only_quote and 2 * len(jobs) < len(COMMAND_LINE.findall(head)):
         return None
     return "crontab" if jobs else None
 
@@ -88,12 +95,8 @@ def _by_content(name: PurePosixPath, head: bytes) -> Kind | None:
 def _by_name(name: PurePosixPath, head: bytes) -> Kind | None:
     if name.suffix in ICS_SUFFIXES:
         return "ics"
-    if name.name == "crontab" or name.suffix in _CRONTAB_SUFFIXES:
-        return "crontab"
-    if name.parent.name == "cron.d" and not name.name.startswith("."):
-        return "crontab"
     is_empty_crontab = not name.name and not COMMAND_LINE.search(head) and _MENTIONS_CRON.search(head)
-    return "crontab" if is_empty_crontab else None
+    return "crontab" if is_empty_crontab or is_named_as_crontab(str(name)) else None
 
 
 def _as_other_data(name: PurePosixPath, data: bytes) -> Kind | None:

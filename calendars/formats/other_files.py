@@ -44,6 +44,7 @@ _ARCHIVE_STARTS = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"
 _OTHER_SCHEDULES = {
     "calendar events": ("BEGIN:VEVENT", "BEGIN:VCALENDAR", "RRULE:FREQ=", "icalendar-2.0", '"vcalendar"', '"dateTime"'),
     "a systemd timer": ("OnCalendar=",),
+    "Alertmanager's time intervals": ("time_intervals:",),
     "a launchd job": ("<key>StartCalendarInterval<", "<key>StartInterval<"),
     "a task of Windows' Task Scheduler": ("<CalendarTrigger", "<TimeTrigger"),
 }
@@ -102,9 +103,9 @@ def other_schedule_in(text: str) -> str | None:
 
 def _outcome_of_text(path: str, text: str) -> Passed | Unread:
     if expression := find_expression(text):
-        advice = advice_for(expression[1], PurePosixPath(path).stem, path)
-        line = text.count("\n", 0, expression.start(1)) + 1
-        return Unread(f"the file holds a cron expression, but is of no format that is read. {advice}", line, path)
+        advice = advice_for(expression.text, PurePosixPath(path).stem, path)
+        message = f"the file holds a cron expression, but is of no format that is read. {advice}"
+        return Unread(message, expression.line, path)
     if what := other_schedule_in(text):
         return unread_file(path, f"it seems to hold {what}, in a form that is not read")
     rows = [row[:1000] for row in text.split("\n", 20)[:20] if row.strip()]

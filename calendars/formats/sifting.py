@@ -5,10 +5,12 @@ from pathlib import PurePosixPath
 from typing import TypeAlias
 
 from calendars.formats.jobs.unit_paths import belongs_to_timer
-from calendars.formats.kinds import HEAD_BYTES, as_text, has_own_suffix, is_binary, kind_of
+from calendars.formats.kinds import HEAD_BYTES, as_text, has_own_suffix, is_binary, is_named_as_crontab, kind_of
 from calendars.formats.other_files import outcome_by_content, outcome_by_name, unread_file
-from calendars.formats.outcomes import Passed, Unread
+from calendars.formats.outcomes import Passed, Reason, Unread
 from calendars.limits import MAX_FILE_BYTES, MAX_JOB_FILE_BYTES, MEGABYTE
+
+_BROKEN_LINK = Reason("broken link", "it leads to nothing, and its name is not that of a schedule")
 
 # The bytes of a file that a reader knows. Any other file is only its outcome, so its secrets are never kept.
 Content: TypeAlias = bytes | Passed | Unread
@@ -45,4 +47,6 @@ def sifted_broken_link(path: str) -> Content:
     """For a symbolic link that leads to nothing. One that enables a timer says all that it has to by its name."""
     if belongs_to_timer(path) and PurePosixPath(path).parent.suffix in (".wants", ".requires"):
         return b""
+    if not (has_own_suffix(path) or is_named_as_crontab(path) or belongs_to_timer(path)):
+        return outcome_by_name(path) or Passed(_BROKEN_LINK)
     return outcome_by_name(path) or unread_file(path, "it is a link to a file that is not there")

@@ -10,7 +10,7 @@ from calendars.formats.dialects.surprises import coming_changes
 from calendars.formats.jobs.job import Job, Written, short_title
 from calendars.formats.jobs.values import items_at, mapping, text_at, texts_at
 from calendars.formats.jobs.windows import windows_on
-from calendars.formats.outcomes import Unread, outcome_of_each
+from calendars.formats.outcomes import Passed, Reason, Unread, outcome_of_each
 from calendars.model import ClockPolicy
 from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Zone, date_of, zone_named
 from calendars.words import MONTH_NAMES
@@ -24,6 +24,7 @@ _MISCOUNTED = (
     "it depends on the end of a month in which the clocks go forward, and Alertmanager takes that month to be a day "
     "shorter; it was read with the true length"
 )
+_NO_INTERVALS = Reason("other manifest", "its list of time intervals is empty")
 _TIME = re.compile(r"([01][0-9]|2[0-3]|24(?=:00)):([0-5][0-9])")
 
 
@@ -33,9 +34,11 @@ def time_intervals(keys: Keys) -> list[Node] | None:
     return [item for path in present for item in items_at(keys, *path)] if present else None
 
 
-def read_intervals(intervals: list[Node]) -> list[Job | Unread]:
+def read_intervals(intervals: list[Node]) -> list[Job | Passed | Unread]:
     """The outcome of each named time interval."""
-    return outcome_of_each(intervals, _interval, "time interval")
+    if not intervals:
+        return [Passed(_NO_INTERVALS)]
+    return [*outcome_of_each(intervals, _interval, "time interval")]
 
 
 def _interval(node: Node) -> Job:

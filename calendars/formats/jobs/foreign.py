@@ -15,6 +15,8 @@ from calendars.yaml_text import Items, Keys, Node, Text
 _PROSE_KEYS = ("description", "example", "examples")
 # Directly under `spec`, these mean a schedule whatever their value.
 _SCHEDULE_KEYS = ("schedule", "schedules", "cron", "cronSchedule", "syncWindows")
+# Alertmanager's, inside the values of a chart or an operator's resource.
+_INTERVAL_KEYS = ("time_intervals", "mute_time_intervals", "timeIntervals", "muteTimeIntervals")
 _ABOUT_SCHEDULES = re.compile(r"(?i)cron|schedule(?!r)")
 # Under a key that speaks of a schedule: fields with no star, or a value that is filled in later.
 _LIKELY_SCHEDULE = re.compile(r"(?:[0-9][0-9,/-]*\s+){3}[\w,/#-]+(?:\s+[\w,/#-]+){1,3}")
@@ -45,8 +47,11 @@ def schedule_in(node: Node, title: str, name: str) -> Unread | None:
 def _sightings(node: Node, path: str) -> Iterator[_Sighting]:
     if isinstance(node, Keys):
         for key, value in node.items():
-            if key not in _PROSE_KEYS:
-                yield from _sightings(value, f"{path}.{short_title(key)}".removeprefix("."))
+            inner_path = f"{path}.{short_title(key)}".removeprefix(".")
+            if key in _INTERVAL_KEYS and isinstance(value, Items) and any(isinstance(item, Keys) for item in value):
+                yield _Sighting(inner_path, value.line, None)
+            elif key not in _PROSE_KEYS:
+                yield from _sightings(value, inner_path)
     elif isinstance(node, Items):
         for index, item in enumerate(node):
             yield from _sightings(item, f"{path}[{index}]")
@@ -57,7 +62,7 @@ def _sightings(node: Node, path: str) -> Iterator[_Sighting]:
 def _in_text(text: Text, path: str) -> Iterator[_Sighting]:
     key = path.rpartition(".")[2]
     if expression := find_expression(text):
-        yield _Sighting(path, text.line, expression[1])
+        yield _Sighting(path, text.line, expression.text)
     elif other_schedule_in(text):
         yield _Sighting(path, text.line, None)
     elif _ABOUT_SCHEDULES.search(key) and _LIKELY_SCHEDULE.fullmatch(text):

@@ -144,4 +144,5 @@ def _schedules_in(kind: str, keys: Keys, application: str | None) -> Sequence[Jo
     if kind == "AppProject":
         project = text_at(keys, "metadata", "name") or ""
         return read_windows(project, items_at(keys, "spec", "syncWindows"), application)
-    return read_intervals(time_intervals(keys) or [])
+    intervals = time_intervals(keys)
+    return [] if intervals is None else read_intervals(intervals)
