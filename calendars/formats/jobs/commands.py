@@ -1,18 +1,20 @@
 """Finds a short title for a command. Its arguments may be secrets, so where in doubt it gives less."""
 
 import re
-import shlex
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile, groupby
+from itertools import dropwhile
 
-_ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=")
+from calendars.formats.jobs import shell
+from calendars.formats.jobs.sleeps import is_sleep
+
+ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=")
 _NAME = re.compile(r"\w[\w.+-]{0,59}")
 _SCRIPT = re.compile(r"[\w./~$-]*(?:\.(?:sh|bash|py|php|pl|rb|js|mjs|ts|jar|R)|/bin/[\w.-]+|artisan)")
-_PREPARATIONS = {
-    "cd", "test", "[", "[[", ".", "source", "command", "type", "sleep", "umask", "export", "set", "ulimit", "true",
-    "which",
-}  # fmt: skip
-_KEYWORDS = {"if", "then", "else", "fi", "{", "}", "!"}
+# What comes before a job's work: commands that set something up, and those that only succeed or fail.
+SETUP = {"cd", ".", "source", "umask", "export", "set", "ulimit", "true", ":"}
+TESTS = {"test", "[", "[[", "command", "type", "which", "expr"}
+_PREPARATIONS = SETUP | TESTS | {"sleep", "exit", "false"}
+_KEYWORDS = {"if", "then", "elif", "else", "fi", "{", "}", "!"}
 # Each with those of its options that take a value, and how many arguments come before the program.
 _WRAPPERS = {
     "nice": ("n", 0), "ionice": ("cn", 0), "nohup": ("", 0), "chronic": ("", 0), "cronic": ("", 0), "exec": ("", 0),
@@ -20,6 +22,8 @@ _WRAPPERS = {
     "flock": ("wE", 1), "timeout": ("ks", 1),
 }  # fmt: skip
 _INTERPRETER = re.compile(r"(?:ba|da|z)?sh|(?:python|php|perl|ruby)[0-9.]*|node|java|Rscript")
+_TAKES_SCRIPT = re.compile(r"(?:ba|da|z|k)?sh|flock|su")
+_LONGEST = 2000
 _USER = re.compile(r"[a-z_][\w.-]*")
 _SYSTEM_USERS = {"root", "www-data", "postgres", "nobody", "daemon", "apache", "ubuntu"}
 
@@ -38,36 +42,84 @@ def _runs_another(name: str) -> bool:
     return name in _WRAPPERS or name in _PREPARATIONS or bool(_INTERPRETER.fullmatch(name))
 
 
+def shell_text(command: str) -> str:
+    """What cron hands to the shell: the command up to its first `%`, with `\\%` as `%`."""
+    return re.split(r"(?<!\\)%", command, maxsplit=1)[0].replace("\\%", "%")
+
+
+def is_cut_short(command: str) -> bool:
+    """Whether an unescaped `%` ends it inside a quote or a bracket, so that the shell refuses it."""
+    return not _is_whole(shell_text(command[:_LONGEST])) and _is_whole(command[:_LONGEST])
+
+
+def _is_whole(text: str) -> bool:
+    try:
+        shell.words_in(text)
+    except shell.ShellSyntaxError:
+        return False
+    return True
+
+
 def program_of(command: str) -> str:
     """The name of the first program that does the work: `cd /srv && nice python3 report.py` gives report.py."""
-    names = [_program(words) for words in _simple_commands(re.split(r"(?<!\\)%", command[:2000])[0])]
-    name = next((name for name in names if name not in _PREPARATIONS), names[0] if names else "")
+    command = command[:_LONGEST]
+    commands = list(_simple_commands(command if is_cut_short(command) else shell_text(command)))
+    working = [words for words in commands if not _is_preparation(words)] or commands
+    name = _program(working[0]) if working else ""
     return name if _NAME.fullmatch(name) else "job"
 
 
-def _simple_commands(command: str) -> Iterator[list[str]]:
-    # What a substitution runs is no title, and its words may be anything.
-    lexer = shlex.shlex(re.sub(r"\$\([^()]*\)|`[^`]*`", "$", command), posix=True, punctuation_chars=";&|()")
-    lexer.whitespace_split = True
+def _is_preparation(words: list[str]) -> bool:
+    return shell.program_name(words[0]) in _PREPARATIONS or words[0].startswith("((") or is_sleep(words)
+
+
+def _simple_commands(text: str) -> Iterator[list[str]]:
+    """Each without its wrappers. What a substitution runs is no title, and its words may be anything."""
     try:
-        tokens = list(lexer)
-    except ValueError:
-        tokens = command.split()[:1]
-    for is_joint, words in groupby(tokens, lambda token: not token.strip(";&|()")):
-        if not is_joint and (rest := _after_assignments([word for word in words if word not in _KEYWORDS])):
-            yield rest
+        tokens = shell.words_in(text)
+    except shell.ShellSyntaxError:
+        tokens = text.split()[:1]
+    words: list[str] = []
+    for token in [*tokens, ";"]:
+        is_in_test = words[:1] == ["[["] and words[-1] != "]]"
+        if token.strip(";&|()") or is_in_test:
+            if words or token not in _KEYWORDS:
+                words.append(token)
+            continue
+        inner, words = unwrapped(_after_assignments(words)), []
+        script = inline_script(inner) if inner else None
+        # A script that begins by waiting or testing is looked into. Any other is known by its shell.
+        commands = list(_simple_commands(shell.unquoted(script))) if script else []
+        if commands and (is_sleep(commands[0]) or shell.program_name(commands[0][0]) in TESTS):
+            yield from commands
+        elif inner:
+            yield inner
 
 
 def _after_assignments(words: list[str]) -> list[str]:
-    return list(dropwhile(_ASSIGNMENT.match, words))
+    return list(dropwhile(ASSIGNMENT.match, words))
+
+
+def unwrapped(words: list[str]) -> list[str]:
+    """The command that `nice`, `flock` and their like are given to run."""
+    while words and (name := shell.program_name(words[0])) in _WRAPPERS:
+        inner = _wrapped(words[1:], *_WRAPPERS[name])
+        if not inner:
+            break
+        words = inner
+    return words
+
+
+def inline_script(words: list[str]) -> str | None:
+    """The word that `sh -c` or `flock -c` is given to run."""
+    takes_script = _TAKES_SCRIPT.fullmatch(shell.program_name(words[0]))
+    return words[-1] if takes_script and len(words) > 2 and re.fullmatch("-[a-z]*c", words[-2]) else None
 
 
 def _program(words: list[str]) -> str:
-    name = words[0].rpartition("/")[2]
-    while name in _WRAPPERS and (inner := _wrapped(words[1:], *_WRAPPERS[name])):
-        words, name = inner, inner[0].rpartition("/")[2]
+    name = shell.program_name(words[0])
     if _INTERPRETER.fullmatch(name):
-        script = next((word for word in words[1:] if not word.startswith("-")), "")
+        script = next((shell.unquoted(word) for word in words[1:] if not word.startswith("-")), "")
         return script.rpartition("/")[2] if _SCRIPT.fullmatch(script) else name
     return name
 

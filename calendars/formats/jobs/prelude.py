@@ -1,0 +1,249 @@
+"""What a job's command does before its work begins: how long it sleeps, and on which days its tests let it run.
+
+The command is followed as the shell would follow it, for all days at once. A flow is the days on which the shell can
+get to some point, with how long it has slept by then. A test parts a flow in two, and the first real program ends it.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import dropwhile, product
+from typing import NamedTuple
+
+from calendars.formats.dialects.schedule import Schedule
+from calendars.formats.jobs import shell
+from calendars.formats.jobs.commands import ASSIGNMENT, SETUP, TESTS, inline_script, unwrapped
+from calendars.formats.jobs.date_tests import CANNOT_TELL, Surroundings, verdict_of
+from calendars.formats.jobs.day_sets import EVERY_DAY, NO_DAY, DaySet
+from calendars.formats.jobs.sleeps import Wait, is_sleep, wait_of
+from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Zone, first_day_of
+
+_CALLS_DATE = re.compile(r"(?:^|[\s(`/;&|])(?:date|n?cal)\b")
+_TIME_FORMAT = re.compile(r"%[-_0^]?[HIklMSspPrRTXcZz]")
+_MAY_MATTER = re.compile(r"sleep|date|cal|test|\[|\(\(|command|type|which|\bif\b")
+_CHANGES_DATE = re.compile(r"\b(?:TZ|LANG|LC_ALL|LC_TIME)=|^(?:\.|source) ")
+_RECENT = first_day_of(2026) * DAY
+_LONGEST_COMMAND = 2000
+
+
+class Setting(NamedTuple):
+    """Where a command runs. `zones` are those in which its schedule may be read, and `date_zone` is that of `date`."""
+
+    schedule: Schedule
+    zones: tuple[Zone, ...]
+    date_zone: Zone | None
+    has_english_names: bool
+
+
+@dataclass
+class Prelude:
+    """What was learned of one command."""
+
+    wait: Wait = Wait()
+    days: DaySet = EVERY_DAY
+    has_unknown_sleep: bool = False
+    has_unknown_test: bool = False
+    # When it looks at the date, in seconds after its start on the schedule's clock. Empty if it never does.
+    date_offsets: frozenset[int] = frozenset()
+    tests_time_of_day: bool = False
+
+
+class _Flow(NamedTuple):
+    days: DaySet = NO_DAY
+    wait: Wait = Wait()
+
+    def on(self, days: DaySet) -> "_Flow":
+        return _Flow(self.days & days, self.wait)
+
+    def joined(self, other: "_Flow") -> "_Flow":
+        if not self.days or not other.days:
+            return self if self.days else other
+        wait = Wait(min(self.wait.shortest, other.wait.shortest), max(self.wait.longest, other.wait.longest))
+        return _Flow(self.days | other.days, wait)
+
+
+class _Ends(NamedTuple):
+    """The flows after a command, by its exit status."""
+
+    success: _Flow = _Flow()
+    failure: _Flow = _Flow()
+
+    def joined(self, other: "_Ends") -> "_Ends":
+        return _Ends(self.success.joined(other.success), self.failure.joined(other.failure))
+
+
+def prelude_of(command: str, setting: Setting) -> Prelude:
+    """`command` is as the shell gets it."""
+    if not _MAY_MATTER.search(command):
+        return Prelude()
+    walk = _Walk(setting)
+    walk.script(command, _Flow(EVERY_DAY))
+    return walk.prelude()
+
+
+class _Walk:
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._found = Prelude()
+        self._work = _Flow()
+        self._exits = _Ends()
+        self._has_work = False
+        # Assignments such as `day=$(date +%u)`, which a later test may look at.
+        self._stored_date: list[str] = []
+
+    def prelude(self) -> Prelude:
+        """A command that is nothing but a sleep or a test is itself the work."""
+        if not self._has_work:
+            return Prelude()
+        self._found.days, self._found.wait = self._work
+        return self._found
+
+    def script(self, text: str, flow: _Flow) -> _Ends:
+        try:
+            command = shell.parse_command(text) if len(text) <= _LONGEST_COMMAND else None
+        except shell.ShellSyntaxError:
+            command = None
+        return self._run(shell.Subshell(command), flow) if command else self._not_followed(text, flow)
+
+    def _not_followed(self, text: str, flow: _Flow) -> _Ends:
+        """A sleep or a test of the date may be anywhere in it."""
+        if flow.days:
+            self._found.has_unknown_sleep |= bool(re.search(r"\bsleep\b", text))
+            if _CALLS_DATE.search(text) and re.search(r"\b(?:test|case|if)\b|\[", text):
+                self._test([text], flow)
+        return self._do_work(flow)
+
+    def _run(self, command: shell.Command, flow: _Flow) -> _Ends:
+        match command:
+            case shell.Simple():
+                return self._simple(command.words, flow)
+            case shell.Chain():
+                return self._chain(command, flow)
+            case shell.Not():
+                ends = self._run(command.command, flow)
+                return _Ends(ends.failure, ends.success)
+            case shell.Background():
+                self._run(shell.Subshell(command.command), flow)
+                return _Ends(flow)
+            case shell.Subshell():
+                outer, self._exits = self._exits, _Ends()
+                ends = self._run(command.command, flow).joined(self._exits)
+                self._exits = outer
+                return ends
+            case shell.If():
+                ends = self._run(command.condition, flow)
+                return self._run(command.then, ends.success).joined(self._run(command.otherwise, ends.failure))
+
+    def _chain(self, chain: shell.Chain, flow: _Flow) -> _Ends:
+        if any(joint == "|" for joint, _ in chain.steps):
+            return self._pipeline([command for _, command in chain.steps], flow)
+        ends = _Ends(flow)
+        for joint, command in chain.steps:
+            if joint == "&&":
+                ends = self._run(command, ends.success).joined(_Ends(failure=ends.failure))
+            elif joint == "||":
+                ends = self._run(command, ends.failure).joined(_Ends(success=ends.success))
+            else:
+                ends = self._run(command, ends.success.joined(ends.failure))
+        return ends
+
+    def _pipeline(self, commands: list[shell.Command], flow: _Flow) -> _Ends:
+        """One such as `date +%d | grep -q 01` is a test. In any other, all start at once."""
+        simple = [command.words for command in commands if isinstance(command, shell.Simple)]
+        words = [word for own in simple for word in own]
+        if len(simple) == len(commands) and _CALLS_DATE.search(words[0]) and simple[-1][0].endswith("grep"):
+            return self._test(words, flow)
+        first, *readers = commands
+        ends = self._run(shell.Subshell(first), flow)
+        # What only logs the output of the work is not the work.
+        for reader in readers:
+            if not (isinstance(reader, shell.Simple) and shell.program_name(reader.words[0]) in ("logger", "tee", "ts")):
+                self._run(shell.Subshell(reader), flow)
+        return _Ends(ends.success.joined(ends.failure))
+
+    def _simple(self, written: Sequence[str], flow: _Flow) -> _Ends:
+        words = unwrapped(list(dropwhile(ASSIGNMENT.match, written)))
+        name = shell.program_name(words[0]) if words else ":"
+        settings = written if name in SETUP else written[: len(written) - len(words)]
+        if _CHANGES_DATE.search(" ".join(settings)):
+            self._setting = self._setting._replace(date_zone=None)
+        if name in ("exit", "false"):
+            return self._stop(name, words[1:], flow)
+        if name in SETUP:
+            if _CALLS_DATE.search(" ".join(written)) and not words:
+                self._stored_date += written
+            return _Ends(flow)
+        if words[0].startswith("((") or (name in TESTS and (name != "command" or words[1:2] in (["-v"], ["-V"]))):
+            return self._test(words, flow)
+        if is_sleep(words):
+            return _Ends(self._sleep(words, flow))
+        if (script := inline_script(words)) is not None:
+            return self.script(shell.unquoted(script), flow)
+        return self._do_work(flow)
+
+    def _stop(self, name: str, arguments: list[str], flow: _Flow) -> _Ends:
+        if name == "false":
+            return _Ends(failure=flow)
+        # A bare `exit` passes on the last status, which is not kept here.
+        ends = _Ends(flow) if arguments == ["0"] else _Ends(failure=flow) if arguments else _Ends(flow, flow)
+        self._exits = self._exits.joined(ends)
+        return _Ends()
+
+    def _do_work(self, flow: _Flow) -> _Ends:
+        self._has_work = True
+        self._work = self._work.joined(flow)
+        return _Ends()
+
+    def _sleep(self, words: Sequence[str], flow: _Flow) -> _Flow:
+        wait = wait_of(words)
+        if wait is None:
+            self._found.has_unknown_sleep |= bool(flow.days)
+            return flow
+        return _Flow(flow.days, Wait(flow.wait.shortest + wait.shortest, flow.wait.longest + wait.longest))
+
+    def _test(self, words: Sequence[str], flow: _Flow) -> _Ends:
+        if not flow.days:
+            return _Ends()
+        text = " ".join([*self._stored_date, *words])
+        verdict = CANNOT_TELL
+        if _CALLS_DATE.search(text):
+            local = _date_offsets(self._setting, self._setting.date_zone or self._setting.zones[0], flow.wait)
+            in_utc = _date_offsets(self._setting, UTC_ZONE, flow.wait)
+            if self._setting.date_zone and not self._found.has_unknown_sleep:
+                lags = [_lags(self._setting.schedule, offsets) for offsets in (local, in_utc)]
+                verdict = verdict_of(tuple(words), Surroundings(lags[0], lags[1], self._setting.has_english_names))
+            self._found.date_offsets |= local | (in_utc if re.search(r"\s(?:-u|--utc|--universal)\b", text) else set())
+            self._found.tests_time_of_day |= bool(_TIME_FORMAT.search(text))
+        self._found.has_unknown_test |= not flow.days.isdisjoint(verdict.passes & verdict.fails)
+        return _Ends(flow.on(verdict.passes), flow.on(verdict.fails))
+
+
+def _date_offsets(setting: Setting, date_zone: Zone, wait: Wait) -> frozenset[int]:
+    """By how much the clock that `date` reads after that wait can be ahead of the job's start on its own clock."""
+    differences = set()
+    for zone in setting.zones:
+        if zone is date_zone and not _may_sleep_through_change(setting.schedule, zone, wait):
+            differences.add(0)
+        else:
+            pairs = product(zone.offsets_from(_RECENT), date_zone.offsets_from(_RECENT))
+            differences.update(theirs - own for own, theirs in pairs)
+    return frozenset(difference + seconds for difference in differences for seconds in wait)
+
+
+def _may_sleep_through_change(schedule: Schedule, zone: Zone, wait: Wait) -> bool:
+    if not wait.longest:
+        return False
+    return any(
+        (change.end - time) % DAY <= wait.longest + change.size
+        for change in zone.changes_from(_RECENT)
+        for time in _times(schedule)
+    )
+
+
+def _times(schedule: Schedule) -> list[int]:
+    return [hour * HOUR + minute * MINUTE for hour in schedule.hours for minute in schedule.minutes]
+
+
+def _lags(schedule: Schedule, offsets: frozenset[int]) -> frozenset[int]:
+    times = _times(schedule)
+    return frozenset(range((min(times) + min(offsets)) // DAY, (max(times) + max(offsets)) // DAY + 1))
