@@ -17,13 +17,11 @@ _Key = TypeVar("_Key")
 
 # Each more doubles the work.
 _MOST_CALENDARS = 5
-_CHANGES_ANSWER = "by the other reading the answer is not all clear"
-_NOT_TRIED = f"that is so in more than {_MOST_CALENDARS} calendars, which are too many to try in every combination"
+_CHANGES_ANSWER = "it is all clear by one of its two clocks only"
+_NOT_TRIED = f"more than {_MOST_CALENDARS} calendars may run by another clock, which are too many to try"
 
 
-def clock_doubts(
-    calendars: Mapping[_Key, Calendar], is_clear: Callable[[dict[_Key, Calendar]], bool]
-) -> list[Notice]:
+def clock_doubts(calendars: Mapping[_Key, Calendar], is_clear: Callable[[dict[_Key, Calendar]], bool]) -> list[Notice]:
     """For an answer that is clear: warnings that block it, if `is_clear` denies it for some other reading."""
     in_doubt = [key for key, calendar in calendars.items() if any(map(_other_clock, calendar.series))]
     if len(in_doubt) > _MOST_CALENDARS:
@@ -51,7 +49,7 @@ def _warning(calendar: Calendar, consequence: str) -> Notice:
     other, origin = _other_clock(series), series.origin
     assert other
     assert origin
-    message = f"{series.summary}: {other.doubt}; {consequence}"
+    message = f"{series.summary}: {consequence}: {other.doubt}"
     if origin.file:
         message = f"{origin.file}: {message}"
     return Notice(calendar.name, series.uid, origin.line, message, blocks_all_clear=True, file=origin.file)

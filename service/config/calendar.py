@@ -100,13 +100,18 @@ class EventDefinition(Definition):
             return parse_schedule(self.oncalendar, "systemd")
         return None if self.cron is None else parse_schedule(self.cron, self.dialect)
 
+    def _is_in_utc(self) -> bool:
+        """AWS keeps its cron expressions and RDS its windows in UTC, whatever the calendar's zone."""
+        schedule = self._schedule()
+        return schedule is not None and schedule.dialect in ("aws", "rds") and not schedule.every
+
     def _until_end(self, zone: Zone) -> Length:
         start, end = (parse_moment(each, zone.name) for each in (self.start, self.end))
         return Length(exact=seconds_of(end - start))
 
     def entry(self, zone: Zone, usual_duration: str | None, place: tuple[str, int | None]) -> Entry:
-        """RDS keeps its windows in UTC, whatever the calendar's zone."""
-        zone = _zone_of(self.timezone, self.start, UTC_ZONE if self.window else zone)
+        """`zone` is the calendar's, and `place` is the file and line where the event is written."""
+        zone = _zone_of(self.timezone, self.start, UTC_ZONE if self._is_in_utc() else zone)
         duration = self.duration or usual_duration or ""
         if self.window or self.end:
             length, duration = parse_window(self.window)[1] if self.window else self._until_end(zone), ""

@@ -13,7 +13,10 @@ _WINDOW = re.compile(rf"{_TIME}\s*-\s*{_TIME}")
 
 
 def parse_window(text: str) -> tuple[Schedule, Length]:
-    """Its starts and its length. It may run over midnight, and over the end of the week."""
+    """Its starts and its length. It may run over midnight, and over the end of the week.
+
+    One that names a weekday twice and ends before it begins is a likely slip. It has a doubt, and no starts.
+    """
     match = _WINDOW.fullmatch(text.strip().lower())
     if not match or bool(match[1]) != bool(match[4]):
         raise InvalidValueError(f"{text[:40]!r} is not a window: write sun:05:00-sun:06:00 or 03:00-04:00")
@@ -23,6 +26,18 @@ def parse_window(text: str) -> tuple[Schedule, Length]:
     )
     if start == end:
         raise InvalidValueError(f"the window {text} ends as it begins")
+    clock = ClockPolicy("cut", "both")
+    if match[1] and match[1] == match[4] and end < start:
+        return Schedule(text, "rds", clock, doubts=(_slip_words(match),)), Length(wall=(end - start) % DAY)
     days = on_days(ALL_MONTHS, None, each_week([start // DAY - 1]) if match[1] else None)
-    schedule = Schedule(text, "rds", ClockPolicy("cut", "both"), days, (int(match[2]),), (int(match[3]),))
+    schedule = Schedule(text, "rds", clock, days, (int(match[2]),), (int(match[3]),))
     return schedule, Length(wall=(end - start) % (WEEK if match[1] else DAY))
+
+
+def _slip_words(match: re.Match[str]) -> str:
+    next_day = WEEKDAYS[(WEEKDAYS.index(match[1]) + 1) % 7]
+    meant = f"{match[1]}:{match[2]}:{match[3]}-{next_day}:{match[5]}:{match[6]}"
+    return (
+        f"it was skipped: the window {match[0]} ends before it begins, and would last over six days; "
+        f"if it ends on the next day, write {meant}"
+    )

@@ -16,6 +16,14 @@ _LENGTHS = {31: (1, 3, 5, 7, 8, 10, 12), 30: (4, 6, 9, 11)}
 _MARCH_TO_DECEMBER = 306
 
 
+class DateTest(NamedTuple):
+    """A job's command tests the date, so its days hold only as long as that test sees the same date."""
+
+    # How far the clock that the test reads can be ahead of the start, in seconds.
+    offsets: frozenset[int]
+    reads_time_of_day: bool
+
+
 class Schedule(NamedTuple):
     """It runs on the days of any of `days`, at every combination of the times, or else `every` so many seconds."""
 
@@ -33,6 +41,8 @@ class Schedule(NamedTuple):
     # What its author may not expect, and what had to be guessed.
     surprises: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    # With one, `days` may be fewer than `text` says.
+    date_test: DateTest | None = None
 
     def recurrences(self, zone: Zone, length: Length, details: Details) -> list[Recurrence]:
         years = self.years

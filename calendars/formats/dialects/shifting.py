@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from calendars.formats.dialects import Dialect, parse_schedule
 from calendars.formats.dialects.fields import NICKNAMES, WEEKDAYS
-from calendars.formats.dialects.schedule import Schedule, in_order
+from calendars.formats.dialects.schedule import DateTest, Schedule, in_order
 from calendars.recurrence import Freq, RRule
 from calendars.time import DAY, HOUR, MINUTE
 
@@ -37,13 +37,27 @@ def shifted_schedule(schedule: Schedule, shift: int) -> Schedule | None:
     times = shifted_times(schedule.hours, schedule.minutes, shift)
     if times is None or schedule.doubts or schedule.every or schedule.dialect in ("window", "rds"):
         return None
+    if schedule.date_test and not _sees_same_date(schedule, schedule.date_test, shift):
+        return None
     days = None
     if times.carries != {0} and (schedule.days != (_EVERY_DAY,) or schedule.years):
         days = _shifted_days(schedule, *times.carries) if len(times.carries) == 1 and not schedule.years else None
         if days is None:
             return None
     text = (_on_calendar if schedule.dialect == "systemd" else _cron)(schedule, times, days)
-    return parse_schedule(text, cast("Dialect", schedule.dialect)) if text else None
+    if not text:
+        return None
+    shifted = parse_schedule(text, cast("Dialect", schedule.dialect))
+    return shifted._replace(days=schedule.days, date_test=schedule.date_test) if schedule.date_test else shifted
+
+
+def _sees_same_date(schedule: Schedule, test: DateTest, shift: int) -> bool:
+    """Whether every start stays on its day, and so does the moment at which its command looks at the date."""
+    if test.reads_time_of_day:
+        return not shift
+    starts = [hour * HOUR + minute * MINUTE for hour in schedule.hours for minute in schedule.minutes]
+    moments = [start + offset for start in starts for offset in (0, *test.offsets)]
+    return all(moment // DAY == (moment + shift) // DAY for moment in moments)
 
 
 def _shifted_days(schedule: Schedule, carry: int) -> RRule | None:

@@ -26,7 +26,8 @@ def remarks_on(schedule: Schedule, recurrences: Sequence[Recurrence]) -> Iterato
     yield from ((surprise, False) for surprise in schedule.surprises)
     yield from ((doubt, True) for doubt in schedule.doubts)
     if never_runs(recurrences):
-        yield NEVER, False
+        if not schedule.doubts:
+            yield NEVER, False
         return
     zone, clock = recurrences[0].zone, schedule.clock
     for change, walls in coming_changes(zone).items():

@@ -49,7 +49,8 @@ def shell_text(command: str) -> str:
 
 def is_cut_short(command: str) -> bool:
     """Whether an unescaped `%` ends it inside a quote or a bracket, so that the shell refuses it."""
-    return not _is_whole(shell_text(command[:_LONGEST])) and _is_whole(command[:_LONGEST])
+    command = command[:_LONGEST]
+    return "%" in command and not _is_whole(shell_text(command)) and _is_whole(command)
 
 
 def _is_whole(text: str) -> bool:

@@ -65,7 +65,9 @@ def verdict_of(words: tuple[str, ...], surroundings: Surroundings) -> Verdict:
     name = program_name(words[0])
     if comparison := _COMPARISON.fullmatch(words[0]):
         call = comparison[1]
-        return _Test(surroundings, is_bash="10#" not in words[0]).of([call, _IN_ARITHMETIC[comparison[2]], comparison[3]])
+        return _Test(surroundings, is_bash="10#" not in words[0]).of(
+            [call, _IN_ARITHMETIC[comparison[2]], comparison[3]]
+        )
     if name == "test":
         return _Test(surroundings, is_bash=False).of(words[1:])
     if (name, words[-1]) in (("[", "]"), ("[[", "]]")):

@@ -21,6 +21,14 @@ class Written(NamedTuple):
     length: Length | None = None
 
 
+class Owner(NamedTuple):
+    """A CronJob, as the Jobs that it has started name it. `uid` is empty in a manifest that was not yet applied."""
+
+    namespace: str
+    name: str
+    uid: str
+
+
 @dataclass(eq=False)
 class Job:
     """`name` identifies it, with `fingerprint` where several have that name. Neither depends on its time or line."""
@@ -41,6 +49,14 @@ class Job:
     # Each warning, and whether it blocks the all-clear.
     remarks: list[tuple[str, bool]] = field(default_factory=list)
     file: str = ""
+    # How long it waits for sure, before its `delay`.
+    wait: int = 0
+    may_run_less_often: bool = False
+    # The zone in which Debian's cron would run it instead, where it is not known which cron reads its file.
+    other_zone: Zone | None = None
+    # For a CronJob: what its Jobs know it by, and how many seconds each of those that finished took.
+    as_owner: Owner | None = None
+    runs: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.title = short_title(self.title)

@@ -4,7 +4,7 @@ import re
 
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.robfig import parse
-from calendars.formats.jobs.job import Job, Written, short_title
+from calendars.formats.jobs.job import Job, Owner, Written, short_title
 from calendars.formats.jobs.values import is_true, text_at
 from calendars.formats.outcomes import Passed, Reason, Unread, skipped
 from calendars.model import UNSCHEDULED_JOB
@@ -46,4 +46,5 @@ def _job(keys: Keys, name: str, text: Text) -> Job:
         categories=(short_title(namespace),) if namespace else (),
         noted=noted and str(noted),
         limit=int(limit) if limit else None,
+        as_owner=Owner(namespace or "", name, text_at(keys, "metadata", "uid") or ""),
     )

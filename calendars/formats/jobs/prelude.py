@@ -22,6 +22,8 @@ _CALLS_DATE = re.compile(r"(?:^|[\s(`/;&|])(?:date|n?cal)\b")
 _TIME_FORMAT = re.compile(r"%[-_0^]?[HIklMSspPrRTXcZz]")
 _MAY_MATTER = re.compile(r"sleep|date|cal|test|\[|\(\(|command|type|which|\bif\b")
 _CHANGES_DATE = re.compile(r"\b(?:TZ|LANG|LC_ALL|LC_TIME)=|^(?:\.|source) ")
+_RUNS_PROGRAM = re.compile(r"\$\((?!\(|(?:/\S*/)?date\b)|=\"?`(?!(?:/\S*/)?date\b)")
+_LOGGERS = ("logger", "tee", "ts", "systemd-cat")
 _RECENT = first_day_of(2026) * DAY
 _LONGEST_COMMAND = 2000
 
@@ -33,6 +35,7 @@ class Setting(NamedTuple):
     zones: tuple[Zone, ...]
     date_zone: Zone | None
     has_english_names: bool
+    random_delay: int
 
 
 @dataclass
@@ -74,11 +77,11 @@ class _Ends(NamedTuple):
 
 def prelude_of(command: str, setting: Setting) -> Prelude:
     """`command` is as the shell gets it."""
-    if not _MAY_MATTER.search(command):
-        return Prelude()
+    start = _Flow(EVERY_DAY, Wait(0, setting.random_delay))
     walk = _Walk(setting)
-    walk.script(command, _Flow(EVERY_DAY))
-    return walk.prelude()
+    if _MAY_MATTER.search(command):
+        walk.script(command, start)
+    return walk.prelude() or Prelude(start.wait)
 
 
 class _Walk:
@@ -91,10 +94,10 @@ class _Walk:
         # Assignments such as `day=$(date +%u)`, which a later test may look at.
         self._stored_date: list[str] = []
 
-    def prelude(self) -> Prelude:
-        """A command that is nothing but a sleep or a test is itself the work."""
-        if not self._has_work:
-            return Prelude()
+    def prelude(self) -> Prelude | None:
+        """None if no work was found, unless a test of the date keeps it from every day."""
+        if not self._work.days and not (self._has_work and self._found.date_offsets):
+            return None
         self._found.days, self._found.wait = self._work
         return self._found
 
@@ -157,7 +160,7 @@ class _Walk:
         ends = self._run(shell.Subshell(first), flow)
         # What only logs the output of the work is not the work.
         for reader in readers:
-            if not (isinstance(reader, shell.Simple) and shell.program_name(reader.words[0]) in ("logger", "tee", "ts")):
+            if not (isinstance(reader, shell.Simple) and shell.program_name(reader.words[0]) in _LOGGERS):
                 self._run(shell.Subshell(reader), flow)
         return _Ends(ends.success.joined(ends.failure))
 
@@ -170,9 +173,7 @@ class _Walk:
         if name in ("exit", "false"):
             return self._stop(name, words[1:], flow)
         if name in SETUP:
-            if _CALLS_DATE.search(" ".join(written)) and not words:
-                self._stored_date += written
-            return _Ends(flow)
+            return self._set_up(" ".join(written), flow)
         if words[0].startswith("((") or (name in TESTS and (name != "command" or words[1:2] in (["-v"], ["-V"]))):
             return self._test(words, flow)
         if is_sleep(words):
@@ -180,6 +181,14 @@ class _Walk:
         if (script := inline_script(words)) is not None:
             return self.script(shell.unquoted(script), flow)
         return self._do_work(flow)
+
+    def _set_up(self, text: str, flow: _Flow) -> _Ends:
+        if _CALLS_DATE.search(text):
+            self._stored_date.append(text)
+        # As in `output=$(backup)`, the work may be in a substitution.
+        if _RUNS_PROGRAM.search(text):
+            self._do_work(flow)
+        return _Ends(flow)
 
     def _stop(self, name: str, arguments: list[str], flow: _Flow) -> _Ends:
         if name == "false":

@@ -11,14 +11,19 @@ from calendars.formats.jobs.job import Job, Written
 from calendars.formats.options import ReadOptions
 from calendars.formats.schedules import unique_names
 from calendars.limits import WorkLimitError
-from calendars.model import Details, Extent, Notice, Recurrence, Series
+from calendars.model import Details, Extent, Notice, OtherClock, Recurrence, Series
 from calendars.time import END_OF_TIME, MINUTE, Length, Zone, minutes_or_months, parse_length, seconds_of
-from calendars.words import matches_pattern
+from calendars.words import duration_words, matches_pattern, plural
 
 _NO_LENGTH = (
     "its duration is not known, and was taken as a minute: give one for all jobs, "
     "or write `# duration: 25m` above it, or the annotation coincide/duration"
 )
+_WHICH_CRON = (
+    "cronie obeys CRON_TZ, but Debian's cron ignores it; "
+    "say which it is, with --dialect debian or cronie, or the calendar's `dialect`"
+)
+_LESS_OFTEN = "“{}” may run less often than its schedule says, since its command begins with a test."
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +36,26 @@ class JobOrigin:
     zone: Zone
     length: Length
     details: Details
+    # As in `Job`.
+    wait: int = 0
+    fixed_delay: int = 0
+    other_zone: Zone | None = None
     is_job = True
 
+    @property
+    def tests_date(self) -> bool:
+        """Whether its command tests the date, so that it must stay on its day."""
+        return any(written.schedule.date_test for written in self.schedules)
+
     def recurrences(self, written: Written) -> list[Recurrence]:
-        return written.schedule.recurrences(self.zone, written.length or self.length, self.details)
+        """The runs that one of its schedules gives, or one that would take its place."""
+        plain = written.schedule.recurrences(self.zone, written.length or self.length, self.details)
+        other_clock = None
+        if self.other_zone:
+            from calendars.formats.dialects.debian import parse_line
+
+            other_clock = OtherClock(self.other_zone, parse_line(written.schedule.text).clock, _WHICH_CRON)
+        return [part._replace(wait=self.wait, fixed_delay=self.fixed_delay, other_clock=other_clock) for part in plain]
 
 
 def series_of_jobs(jobs: Sequence[Job], options: ReadOptions) -> Iterator[tuple[Series, list[Notice]]]:
@@ -44,7 +65,10 @@ def series_of_jobs(jobs: Sequence[Job], options: ReadOptions) -> Iterator[tuple[
         uid, remarks = f"{options.name}/{names[job]}", list(job.remarks)
         details = Details(job.title, categories=job.categories)
         length = Length(0, _seconds(job, options, remarks) + job.delay + job.fixed_delay)
-        origin = JobOrigin(job.file, job.line, job.schedules, job.zone or options.zone, length, details)
+        zone = job.zone or options.zone
+        origin = JobOrigin(
+            job.file, job.line, job.schedules, zone, length, details, job.wait, job.fixed_delay, job.other_zone
+        )
         parts: list[Recurrence] = []
         for written in job.schedules:
             try:
@@ -64,7 +88,8 @@ def series_of_jobs(jobs: Sequence[Job], options: ReadOptions) -> Iterator[tuple[
             Notice(options.name, uid, job.line, f"{job.title}: {message}", blocks, extent)
             for message, blocks in dict.fromkeys(remarks)
         ]
-        yield Series(options.name, uid, job.title, tuple(parts), origin=origin), warnings
+        caveat = _LESS_OFTEN.format(job.title) if job.may_run_less_often else ""
+        yield Series(options.name, uid, job.title, tuple(parts), origin=origin, caveat=caveat), warnings
 
 
 def _unique(jobs: Sequence[Job]) -> dict[Job, str]:
@@ -94,7 +119,13 @@ def _seconds(job: Job, options: ReadOptions, remarks: list[tuple[str, bool]]) ->
         except InvalidValueError:
             pass
         remarks.append(("the duration that is noted for it cannot be read: write 25m or 1h30m", True))
-    if seconds := seconds_of(options.duration) if options.duration else job.limit or 0:
-        return seconds
+    if options.duration:
+        return seconds_of(options.duration)
+    if job.runs:
+        runs = f"the longest of its {plural(len(job.runs), 'finished run')}" if job.runs[1:] else "its one finished run"
+        remarks.append((f"its duration was taken as {duration_words(max(job.runs))}, from {runs}", False))
+        return max(job.runs)
+    if job.limit:
+        return job.limit
     remarks.append((_NO_LENGTH, True))
     return MINUTE

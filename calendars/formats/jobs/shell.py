@@ -12,6 +12,7 @@ _CLOSERS = {"$(": ")", "${": "}", "$[": "]", "(": ")", "`": "`", '"': '"', "'": 
 _ENDS_OF_LIST = ("then", "elif", "else", "fi", "}", ")")
 _ENDS_OF_COMMAND = ("&&", "||", ";", "&", "|", ")")
 _QUOTING = re.compile(r"""'([^']*)'|"((?:\\.|[^"\\])*)"|\\(.)""")
+_ORDINARY = re.compile(r"""[^\s;&|()<>$`"'\\]+""")
 _DEEPEST = 20
 
 
@@ -89,7 +90,8 @@ def words_in(text: str) -> list[str]:
 
 def _end_of_word(text: str, position: int) -> int:
     while position < len(text) and not text[position].isspace() and text[position] not in ";&|()<>":
-        position = end_of_group(text, position)
+        ordinary = _ORDINARY.match(text, position)
+        position = ordinary.end() if ordinary else end_of_group(text, position)
     return position
 
 
