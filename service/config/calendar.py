@@ -14,6 +14,7 @@ from calendars import Calendar
 from calendars.errors import InvalidValueError
 from calendars.formats import (
     Entry,
+    File,
     ReadOptions,
     Schedule,
     calendar_of_cycle,
@@ -156,7 +157,7 @@ class CalendarOptions(Definition):
     def read(
         self,
         name: str,
-        files: Iterable[tuple[str, bytes]],
+        files: Iterable[File],
         default_tz: str,
         progress: Callable[[int], None] | None = None,
     ) -> Calendar:

@@ -8,8 +8,8 @@ UNKNOWN_PHASE = (
     "to check the rest without it, leave the file out"
 )
 
-# A period, a delay in minutes, a name and a command. A crontab has a number or a * in place of the name.
-_JOB = r"[ \t]*+(?:[0-9]++|@[a-z]++)[ \t]++[0-9]++[ \t]++[A-Za-z_][^\s/]*+[ \t]++\S.*+"
+# A period, a delay in minutes, a name and a command. A crontab has a number, a * or an L in place of the name.
+_JOB = r"[ \t]*+(?:[0-9]++|@[a-z]++)[ \t]++[0-9]++[ \t]++(?![Ll][Ww]?[\s-])[A-Za-z_][^\s/]*+[ \t]++[^\s*].*+"
 _NO_JOB = r"[ \t]*+(?:#.*+|\w++[ \t]*+=.*+)?\r?"
 _TABLE = re.compile(rf"(?:{_NO_JOB}\n)*+{_JOB}\n(?:(?:{_JOB}|{_NO_JOB})\n)*+".encode())
 

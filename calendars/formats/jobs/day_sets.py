@@ -1,4 +1,4 @@
-"""Sets of days that are told by weekday and day of the month, which is all that a test of `date` can narrow a job to."""
+"""Sets of days that are told by weekday and day of the month, as a test of `date` narrows a job to."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

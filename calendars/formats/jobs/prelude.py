@@ -42,7 +42,7 @@ class Setting(NamedTuple):
 class Prelude:
     """What was learned of one command."""
 
-    wait: Wait = Wait()
+    wait: Wait
     days: DaySet = EVERY_DAY
     has_unknown_sleep: bool = False
     has_unknown_test: bool = False
@@ -87,7 +87,7 @@ def prelude_of(command: str, setting: Setting) -> Prelude:
 class _Walk:
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
-        self._found = Prelude()
+        self._found = Prelude(Wait())
         self._work = _Flow()
         self._exits = _Ends()
         self._has_work = False
