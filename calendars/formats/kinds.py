@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 from calendars.formats.cron_search import find_expression
 from calendars.formats.encoding import narrowed
+from calendars.formats.jobs.anacrontab import is_anacrontab
 from calendars.formats.jobs.unit_paths import belongs_to_timer
 
 Kind: TypeAlias = Literal["zip", "ics", "crontab", "timer", "manifests"]
@@ -79,6 +80,8 @@ def kind_of(path: str, data: bytes) -> Kind | None:
 def _by_content(name: PurePosixPath, head: bytes) -> Kind | None:
     if _SYSTEMCTL_CAT.search(head):
         return "timer"
+    if is_anacrontab(str(name), head):
+        return "crontab"
     jobs = [] if _ICS_LINE.search(head) else _CRON_LINE.findall(head)
     # A command may hold JSON, and a manifest a crontab, but that is then indented.
     if _MANIFEST.search(head) and all(line.startswith((b" ", b"\t")) for line in jobs):

@@ -12,6 +12,7 @@ from calendars.formats.jobs.argo import read_windows
 from calendars.formats.jobs.foreign import schedule_in
 from calendars.formats.jobs.job import JobOutcome, short_title
 from calendars.formats.jobs.kubernetes import read_cron_job
+from calendars.formats.jobs.runs import Run, read_run
 from calendars.formats.jobs.values import TEMPLATE, items_at, text_at
 from calendars.formats.other_files import EMPTY_FILE, OTHER_MANIFEST
 from calendars.formats.outcomes import Passed, Unread, skipped
@@ -120,7 +121,7 @@ def shows_schedules(outcomes: Sequence[JobOutcome]) -> bool:
     for outcome in outcomes:
         is_other = isinstance(outcome, Passed) and outcome.reason in (OTHER_MANIFEST, EMPTY_FILE)
         is_template = isinstance(outcome, Unread) and TEMPLATE in outcome.message
-        if not is_other and not is_template:
+        if not (is_other or is_template or isinstance(outcome, Run)):
             return True
     return False
 
@@ -141,6 +142,9 @@ def _schedules_in(kind: str, keys: Keys, application: str | None) -> Sequence[Jo
     """Nothing, for a kind that is not read."""
     if kind == "CronJob":
         return [read_cron_job(keys)]
+    if kind == "Job":
+        run = read_run(keys)
+        return [run] if run else []
     if kind == "AppProject":
         project = text_at(keys, "metadata", "name") or ""
         return read_windows(project, items_at(keys, "spec", "syncWindows"), application)

@@ -71,6 +71,10 @@ class JobReader:
             else:
                 own = self._read_manifests(file) if file.kind == "manifests" else self._read_crontab(file)
                 outcomes += [(file.name, outcome) for outcome in own]
+        if any(file.kind == "manifests" for file in self._files):
+            from calendars.formats.jobs.runs import note_runs
+
+            note_runs(outcome for _, outcome in outcomes)
         if timers:
             from calendars.formats.jobs.timers import read_timers
 
