@@ -1,6 +1,7 @@
 """Reads what people keep their schedules in. Nothing above this package knows a format."""
 
 from calendars.formats.account import account_words
+from calendars.formats.apart import calendars_apart
 from calendars.formats.archive import check_size, check_total, pack
 from calendars.formats.dialects import parse_schedule
 from calendars.formats.dialects.rds import parse_window
@@ -12,7 +13,7 @@ from calendars.formats.kinds import is_zip, kind_of
 from calendars.formats.options import ReadOptions
 from calendars.formats.other_files import TOOL_FOLDER, is_tool_folder
 from calendars.formats.outcomes import Passed, Reason, Unread
-from calendars.formats.reader import is_calendar, is_only_ics, members_of, read_calendar, read_files, unpacked
+from calendars.formats.reader import is_only_ics, members_of, read_calendar, read_files, unpacked
 from calendars.formats.schedules import Entry, calendar_of_cycle, calendar_of_entries, unique_names
 from calendars.formats.sifting import Content, File, is_read_whole, sifted, sifted_broken_link
 
@@ -29,10 +30,10 @@ __all__ = [
     "account_words",
     "calendar_of_cycle",
     "calendar_of_entries",
+    "calendars_apart",
     "check_size",
     "check_total",
     "decoded",
-    "is_calendar",
     "is_only_ics",
     "is_read_whole",
     "is_tool_folder",

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 from calendars.errors import InvalidValueError, LimitError, UnreadableCalendarError
 from calendars.formats.archive import check_size, check_total, unpack
-from calendars.formats.encoding import decoded
 from calendars.formats.ics.reader import IcsReader
-from calendars.formats.kinds import Kind, as_text, is_zip, kind_of
+from calendars.formats.kinds import Kind, is_zip, kind_of
 from calendars.formats.ledger import IGNORED, Ledger
 from calendars.formats.options import CronDialect, ReadOptions
 from calendars.formats.other_files import EMPTY_FILE, SPREADSHEET, is_workbook, unread_file
@@ -82,18 +81,6 @@ def members_of(files: Iterable[File]) -> Iterator[File]:
 def unpacked(files: Iterable[File]) -> Iterator[tuple[str, bytes]]:
     """Those of `members_of` that a reader knows."""
     return ((name, content) for name, content in members_of(files) if isinstance(content, bytes))
-
-
-def is_calendar(name: str, data: bytes) -> bool:
-    """Whether a file of a folder or zip is a calendar by itself. Manifests with no schedule are not."""
-    if kind_of(name, data) != "manifests":
-        return True
-    from calendars.formats.jobs.manifests import documents_in, read_documents, shows_schedules
-
-    try:
-        return shows_schedules(read_documents(documents_in(decoded(as_text(data))[0]), name, None))
-    except UnreadableCalendarError:
-        return False
 
 
 def is_only_ics(data: bytes) -> bool:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import click
 
 from calendars.errors import CoincideError, LimitError
-from calendars.formats import File, ReadOptions, is_calendar, members_of, read_files
+from calendars.formats import File, ReadOptions, calendars_apart, read_files
 from calendars.model import Calendar, Notice
 from calendars.time import zone_named
 from service.cli.options import ReadFlags
@@ -185,18 +185,12 @@ def _path(argument: str) -> Path | None:
 
 
 def _each_file(argument: str, options: ReadOptions) -> list[tuple[str, Path | None, Files]]:
-    """Each schedule in one folder or zip as a calendar. All else there is accounted for with the first."""
+    """The files in one folder or zip, each as a calendar."""
     folder = Path(argument)
-    calendars: list[tuple[str, Path | None, Files]] = []
-    others: Files = []
-    for name, content in members_of(_contents(argument)):
-        if isinstance(content, bytes) and not options.ignores(name) and is_calendar(name, content):
-            calendars.append((name, folder / name if (folder / name).is_file() else None, [("", content)]))
-        else:
-            others.append((name, content))
-    if calendars:
-        calendars[0][2].extend(others)
-    return calendars
+    return [
+        (name, folder / name if (folder / name).is_file() else None, files)
+        for name, files in calendars_apart(_contents(argument), options)
+    ]
 
 
 def _short_name(argument: str) -> str:
