@@ -27,6 +27,7 @@ bench: .venv/.with-bench
 	$(BIN)/python -m bench.growth
 	$(BIN)/python -m bench.latency
 	$(BIN)/python -m bench.everyday
+	$(BIN)/python -m bench.refusals
 	$(BIN)/python -m bench.plans
 	$(BIN)/python -m bench.grid
 

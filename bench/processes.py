@@ -18,16 +18,21 @@ class Measure(NamedTuple):
     megabytes: float
 
 
-def measure(command: Sequence[str | Path], output: Path) -> Measure:
-    """A child starts with its parent's peak memory, so call this before loading anything large."""
+def measure(command: Sequence[str | Path], output: Path, *, refused: bool = False) -> Measure:
+    """Runs a command, which must give an answer, or if `refused` must name a limit.
+
+    A child starts with its parent's peak memory, so call this before loading anything large.
+    """
     with output.open("wb") as file:
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
+        process = subprocess.Popen(command, stdout=file, stderr=file if refused else subprocess.DEVNULL)
+        _, wait_status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
-    process.returncode = os.waitstatus_to_exitcode(status)
+    process.returncode = os.waitstatus_to_exitcode(wait_status)
     # Status 1 is Coincide's word for conflicts.
-    if process.returncode not in ((0, 1) if command[0] == COINCIDE else (0,)) or not output.stat().st_size:
+    has_answered = process.returncode in ((0, 1) if command[0] == COINCIDE else (0,)) and output.stat().st_size > 0
+    has_refused = process.returncode == 2 and b"the limit" in output.read_bytes()
+    if not (has_refused if refused else has_answered):
         raise SystemExit(f"{' '.join(map(str, command))} failed with status {process.returncode}")
     return Measure(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 
