@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
 from calendars.model import Calendar, Series, SeriesPart, is_job, quoted
+from calendars.places import location_key
 from calendars.words import comparable, list_words, nearest_words
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _LONG_WORD = re.compile(r"[0-9a-z]{16,}")
 _TIME_STAMP = re.compile(r"[0-9]{8}t[0-9]{4,6}z?")
 _NUMBERED = re.compile(r"(.+)#([1-9][0-9]{0,5})")
+_BY_UID_ALONE = object()
 
 
 def is_random(uid: str) -> bool:
@@ -22,38 +25,72 @@ def is_random(uid: str) -> bool:
     return any(len(set(word)) >= 10 for word in _UUID.findall(own) + mixed)
 
 
-def event_key(uid: str, summary: str) -> tuple[str, str]:
+def event_key(uid: str, summary: str, *, uid_is_shared: bool = False) -> tuple[str, str]:
     """What an event is known by in another version of its file. Exporters that number their UIDs reuse them."""
-    return uid, "" if is_random(uid) else summary
+    return uid, "" if is_random(uid) and not uid_is_shared else summary
+
+
+class Likeness(NamedTuple):
+    """What the copies of a meeting agree in."""
+
+    title: str
+    first_start: int
+    length: int
+    places: frozenset[str]
+
+
+def likeness(summary: str, first_start: int, length: int, location: str) -> Likeness:
+    """The same for any spelling of the title and the place."""
+    return Likeness(comparable(summary), first_start, length, location_key(location))
+
+
+def _marks(series: Series) -> list[Hashable]:
+    """Two series with one UID are one meeting if they have a mark in common. The surest comes first."""
+    identity = series.identity
+    if is_job(series) or identity.uid_is_made_up:
+        return [id(series.origin)]
+    if not is_random(series.uid):
+        return [likeness(series.summary, series.first_start, identity.length, identity.location)]
+    title = comparable(series.summary)
+    return [title] if identity.uid_is_shared else [title, _BY_UID_ALONE]
 
 
 def is_same_meeting(a: Series, b: Series) -> bool:
     """Exporters that number their UIDs give the same ones to different events, so a UID alone may prove nothing."""
-    if a.uid != b.uid:
-        return False
-    if is_job(a):
-        return a.origin is b.origin
-    return (a.first_start == b.first_start and comparable(a.summary) == comparable(b.summary)) or is_random(a.uid)
+    return a.uid == b.uid and not set(_marks(a)).isdisjoint(_marks(b))
 
 
 class Meetings:
     """Numbers meetings from 0, in the order in which they come. Copies get the same number."""
 
     def __init__(self) -> None:
-        self._by_uid: dict[str, list[tuple[Series, int]]] = {}
+        self._numbers: dict[Series, int] = {}
+        # Most UIDs come once, so a series' marks are worked out only when it has a namesake.
+        self._first_with_uid: dict[str, Series] = {}
+        self._by_mark: dict[str, dict[Hashable, int]] = {}
         self._count = 0
 
     def __len__(self) -> int:
         return self._count
 
     def number_of(self, series: Series) -> int:
-        namesakes = self._by_uid.setdefault(series.uid, [])
-        for known, number in namesakes:
-            if known is series or is_same_meeting(known, series):
-                return number
-        namesakes.append((series, self._count))
-        self._count += 1
-        return self._count - 1
+        number = self._numbers.get(series)
+        if number is None:
+            first = self._first_with_uid.setdefault(series.uid, series)
+            number = self._count if first is series else self._number_of_namesake(series, first)
+            self._numbers[series] = number
+            self._count = max(self._count, number + 1)
+        return number
+
+    def _number_of_namesake(self, series: Series, first: Series) -> int:
+        if series.uid not in self._by_mark:
+            self._by_mark[series.uid] = dict.fromkeys(_marks(first), self._numbers[first])
+        known, marks = self._by_mark[series.uid], _marks(series)
+        for mark in marks:
+            if mark in known:
+                return known[mark]
+        known.update(dict.fromkeys(marks, self._count))
+        return self._count
 
 
 def by_meeting(parts: Iterable[SeriesPart]) -> list[list[SeriesPart]]:

@@ -46,6 +46,13 @@ def details_of(component: Component, first: dict[str, str], all_day: bool, owner
     )
 
 
+def with_all_organizers(details: Details, component: Component) -> Details:
+    """For an event that has several: those after the first are there as attendees."""
+    others = {_person(line).address for line in component.all("ORGANIZER")} - {details.organizer, ""}
+    attendees = (*details.invited.attendees, *sorted(others))
+    return details._replace(invited=details.invited._replace(attendees=attendees))
+
+
 def inheriting(details: Details, omitted: frozenset[str], replaced: Details) -> Details:
     """RFC 5545 has an edit stand on its own, but a terse one must not slip out of its room or its selection."""
     return details._replace(**{name: getattr(replaced, name) for name, needs in _FIELDS.items() if needs <= omitted})

@@ -38,14 +38,20 @@ def extent_of(component: Component) -> tuple[Instant, Instant]:
     return min([first, *ends]) - _MARGIN, max(starts + lasts) + max(lengths, default=0) + _MARGIN
 
 
+def extent_between(*walls: Wall) -> tuple[Instant, Instant]:
+    """A time that holds those wall times, whatever their zones."""
+    return min(walls) - _MARGIN, max(walls) + _MARGIN
+
+
 def extents_in_series(doubted: list[VEvent], events: list[VEvent], parts: list[Part]) -> Iterator[Extent]:
     """A doubt about one edit touches its old and its new time. Any other touches all the series' `parts`."""
-    counting = (event.details for event in events if not event.cancelled and not event.details.invited.owner_declined)
-    details = tuple(dict.fromkeys(counting))
+    counting = [event for event in events if event.counts]
+    retitled = [event.details._replace(summary=title) for event in counting for title in event.other_titles]
+    details = tuple(dict.fromkeys([event.details for event in counting] + retitled))
     first, last = time_taken(parts)
     longest = max(event.length.nominal for event in events)
     for event in doubted:
-        start, end = event.extent or (event.start - _MARGIN, event.start + _MARGIN)
+        start, end = event.extent or extent_between(event.start)
         if event.recurrence_id and not event.this_and_future and event.extent:
             yield Extent(start, end + longest, details)
         else:

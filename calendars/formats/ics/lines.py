@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
@@ -12,6 +13,7 @@ from calendars.formats.ics.names import is_property, is_timing
 from calendars.formats.ics.transfer import as_plain_text, is_encoded, soft_breaks_as_folds
 from calendars.limits import MAX_LINES
 
+_FOLD = re.compile(rb"\n[ \t]")
 # Blank lines come between a line and its continuation when line ends were converted twice.
 _BLANK_IN_FOLD = re.compile(rb"\n\n(?<!\n\n\n)\n*+(?=[ \t])")
 _INDENTED = re.compile(rb"\n[ \t]++(?=([A-Za-z][A-Za-z-]{2,60}+) ?[;:](.{0,200}))")
@@ -57,17 +59,18 @@ class Lines:
 
     def number(self, index: int) -> int:
         """The line in the file at which the unfolded line `index` begins."""
-        return self._numbers[min(index, len(self._numbers) - 1)]
+        return index + 1 + bisect_left(self._folds, index)
 
     @cached_property
-    def _numbers(self) -> "array[int]":
-        numbers, number = array("l", [1]), 1
-        for breaks in re.finditer(rb"(\n+)([ \t])?", self._folded):
-            count = len(breaks[1])
-            if not breaks[2]:
-                numbers.extend(range(number + 1, number + count + 1))
-            number += count
-        return numbers
+    def _folds(self) -> "array[int]":
+        """For each line break that unfolding took out, the index of the unfolded line that it was in."""
+        folds, index = array("l"), 0
+        *before_folds, _ = _FOLD.split(self._folded)
+        for text in before_folds:
+            without_blank_lines = text.rstrip(b"\n")
+            index += without_blank_lines.count(b"\n")
+            folds.extend([index] * (1 + len(text) - len(without_blank_lines)))
+        return folds
 
 
 def _unindented(data: bytes) -> bytes:

@@ -5,13 +5,14 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from calendars.errors import InvalidValueError
-from calendars.formats.ics.details import INHERITED, details_of
+from calendars.formats.ics.details import INHERITED, details_of, with_all_organizers
 from calendars.formats.ics.extent import extent_of
+from calendars.formats.ics.names import BUSY_STATUS
 from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.scanner import Component
 from calendars.formats.ics.strays import may_be_about_time
 from calendars.formats.ics.tzid import ZoneResolver
-from calendars.formats.ics.values import Stamp, parameters, parse_stamp, split, split_dates, value_of
+from calendars.formats.ics.values import Stamp, parameters, parse_stamp, split, split_dates, text_of, value_of
 from calendars.formats.ics.vevent import VEvent
 from calendars.recurrence import SUB_DAILY_UNITS, Freq, RRule
 from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Length, Zone, minutes_or_months, parse_length
@@ -19,7 +20,9 @@ from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Length, Zone, minutes_or_
 _Properties: TypeAlias = dict[str, str]
 
 _RECURRENCE = frozenset({"RRULE", "RDATE", "EXRULE", "EXDATE"})
-_ONLY_ONCE = ("DTSTART", "DTEND", "DURATION", "RECURRENCE-ID", "UID", "STATUS", "TRANSP")
+_ONLY_ONCE = ("DTSTART", "DTEND", "DURATION", "RECURRENCE-ID", "UID", "STATUS", "TRANSP", BUSY_STATUS)
+# The components of RFC 9073, each with the property that says the same.
+_ALSO_SAID_BY = {"VLOCATION": "LOCATION", "VRESOURCE": "RESOURCES", "PARTICIPANT": "ATTENDEE"}
 _NO_LENGTH, _ONE_DAY = Length(), Length(wall=DAY)
 
 
@@ -27,13 +30,16 @@ def read_component(component: Component, zones: ZoneResolver, owner: str) -> lis
     """The event, or the periods of a VFREEBUSY. What cannot be read gives one event that is `unreadable`."""
     first = dict(zip(reversed(component.names), reversed(component.lines), strict=True))
     try:
-        is_event = component.name == "VEVENT"
-        events = [_event(component, first, zones, owner)] if is_event else list(_busy_times(component, first))
+        if component.name == "VEVENT":
+            events = [_event(component, first, zones, owner)]
+        else:
+            events = _busy_times(component, first, zones)
     except InvalidValueError as error:
         zones.doubts.clear()
         events = [_unreadable(component, first, owner)]
         events[0].doubt(f"the event was skipped: {error}")
-    if events and (zones.doubts or component.strays or events[0].remarks or not component.closed):
+    is_odd = component.strays or component.children or not component.closed
+    if events and (is_odd or zones.doubts or events[0].remarks):
         _note_doubts(events[0], component, zones)
     return events
 
@@ -47,13 +53,26 @@ def _note_doubts(event: VEvent, component: Component, zones: ZoneResolver) -> No
         (event.doubt if line in telling else event.warn)(f"the stray line {line[:60]!r} was dropped")
     if not component.closed:
         event.doubt(f"END:{component.name} is missing, so the event may be incomplete")
-    event.extent = extent_of(component) if component.closed and not telling else (0, END_OF_TIME)
+    for doubt in filter(None, (_doubt_about_child(child, component) for child in component.children)):
+        event.doubt(doubt)
+    is_whole = component.closed and not any(child.holds_times() for child in component.children)
+    event.extent = extent_of(component) if is_whole and not telling else (0, END_OF_TIME)
+
+
+def _doubt_about_child(child: Component, parent: Component) -> str | None:
+    if not child.closed and child.lines:
+        return f"END:{child.name} is missing, so it is not sure which of the lines after it belong to the event"
+    if child.holds_times():
+        return f"the times in its {child.name} are not read"
+    if child.name in _ALSO_SAID_BY and _ALSO_SAID_BY[child.name] not in parent.names:
+        return f"its {child.name} is not read; give it as {_ALSO_SAID_BY[child.name]}"
+    return None
 
 
 def _unreadable(component: Component, first: _Properties, owner: str) -> VEvent:
     event = VEvent(0, UTC_ZONE, Length(), details_of(component, first, False, owner), unreadable=True)
     event.cancelled = all(map(is_cancelled, component.all("STATUS") or [""]))
-    if component.names.count("TRANSP") > 1:
+    if component.names.count("TRANSP") > 1 or component.names.count(BUSY_STATUS) > 1:
         event.details = event.details._replace(free=False)
     if "RECURRENCE-ID" in first:
         event.recurrence_id, event.this_and_future = Stamp(0), "RANGE" in first["RECURRENCE-ID"].upper()
@@ -61,7 +80,8 @@ def _unreadable(component: Component, first: _Properties, owner: str) -> VEvent:
 
 
 def _event(component: Component, first: _Properties, zones: ZoneResolver, owner: str) -> VEvent:
-    if len(first) < len(component.names):
+    repeats_a_property = len(first) < len(component.names)
+    if repeats_a_property:
         _refuse_contradictions(component)
     start_line = first.get("DTSTART") or first.get("RECURRENCE-ID")
     if start_line is None:
@@ -77,19 +97,46 @@ def _event(component: Component, first: _Properties, zones: ZoneResolver, owner:
         event.this_and_future = _reaches_on(parameters(split_dates(edit)[0]).get("RANGE", "").upper())
         event.omitted = INHERITED.difference(first)
     event.cancelled = is_cancelled(first.get("STATUS"))
-    event.sequence = _sequence(first.get("SEQUENCE"))
+    sequence = _sequence(first.get("SEQUENCE"))
+    event.sequence, event.sequence_is_sure = sequence or 0, sequence is not None
     event.modified = first.get("LAST-MODIFIED", "")
+    if repeats_a_property:
+        _read_repeated(event, component)
     return event
 
 
-def _busy_times(component: Component, first: _Properties) -> Iterator[VEvent]:
+def _read_repeated(event: VEvent, component: Component) -> None:
+    """Properties that an event should have once, but that do not make it unreadable."""
+    names = component.names
+    if names.count("ORGANIZER") > 1:
+        event.details = with_all_organizers(event.details, component)
+    if names.count("SEQUENCE") > 1 and len(set(map(_sequence, component.all("SEQUENCE")))) > 1:
+        event.sequence_is_sure = False
+    if names.count("SUMMARY") > 1:
+        # A translation says the same, and "Summary:" is a line of the description.
+        titles = {text_of(line) for line in component.all("SUMMARY") if line.startswith("SUMMARY:")}
+        event.other_titles = tuple(sorted(titles - {event.details.summary, ""}))
+        if event.other_titles:
+            event.doubt("it gives SUMMARY twice, with different values; the first was used")
+
+
+def _busy_times(component: Component, first: _Properties, zones: ZoneResolver) -> list[VEvent]:
+    periods = list(_busy_periods(component, first, zones))
+    if not periods and (component.strays or component.children or not component.closed):
+        raise InvalidValueError("it is damaged, and has no FREEBUSY line that can be read")
+    return periods
+
+
+def _busy_periods(component: Component, first: _Properties, zones: ZoneResolver) -> Iterator[VEvent]:
     about = details_of(component, first, False, "")
     for line in component.all("FREEBUSY"):
         head, value = split_dates(line)
         free = parameters(head).get("FBTYPE", "").upper() == "FREE"
         details = about._replace(summary="Free" if free else about.summary or "Busy", free=free)
         for item in _items(value):
-            start, length = _period(item, UTC_ZONE, UTC_ZONE)
+            start, length = _period(item, _zone(item.partition("/")[0], parameters(head), zones), UTC_ZONE)
+            if start.zone is None:
+                zones.doubts.append("a FREEBUSY time has no zone; UTC was assumed")
             if length is None:
                 raise InvalidValueError(f"FREEBUSY {item[:40]!r} has no end")
             yield VEvent(start.wall, start.zone or UTC_ZONE, length, details, is_busy_time=True)
@@ -112,9 +159,10 @@ def _reaches_on(edit_range: str) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _sequence(line: str | None) -> int:
-    digits = value_of(line).removeprefix("+")
-    return int(digits[:18]) if digits.isascii() and digits.isdigit() else 0
+def _sequence(line: str | None) -> int | None:
+    """None if it is no number."""
+    digits = value_of(line).removeprefix("+") or "0"
+    return int(digits[:18]) if digits.isascii() and digits.isdigit() else None
 
 
 def _stamp(line: str, zones: ZoneResolver) -> Stamp:

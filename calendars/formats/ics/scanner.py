@@ -7,15 +7,17 @@ is some thirty times quicker and keeps files apart. The tests hold the two again
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from calendars.errors import LimitError, UnreadableCalendarError
-from calendars.formats.ics.names import BORDERS, KNOWN, NEEDED, TEXTS, TIMING, is_property, is_timing
-from calendars.formats.ics.strays import continues, is_misspelt_timing, may_be_about_time
+from calendars.formats.ics.names import BORDERS, KNOWN, NEEDED, SCHEDULING, TEXTS, TIMING, is_property, is_timing
+from calendars.formats.ics.strays import begins_like_a_rule, continues, is_misspelt_timing, may_be_about_time
 from calendars.limits import MAX_EVENTS, MAX_NESTING
 
 _NAME = re.compile(r"\s*([A-Za-z][A-Za-z0-9_-]*)\s*([;:]?)")
 _COMPONENT = re.compile(r"V[A-Z]{2,}|STANDARD|DAYLIGHT|AVAILABLE|PARTICIPANT|X-[A-Z0-9-]+")
 _TOP_LEVEL = frozenset({"VEVENT", "VFREEBUSY", "VTIMEZONE", "VTODO", "VJOURNAL"})
+_OBSERVANCES = ("STANDARD", "DAYLIGHT")
 _ALARM_PROPERTIES = frozenset({"SUMMARY", "DURATION", "UID", "ATTENDEE"})
 _CANONICAL = {name: name for name in KNOWN}
 _PROSE = TEXTS | {"DESCRIPTION", "COMMENT", "X-"}
@@ -39,9 +41,20 @@ class Component:
     def first(self, name: str) -> str | None:
         return self.lines[self.names.index(name)] if name in self.names else None
 
+    def holds_times(self) -> bool:
+        """Whether it, or anything inside it, says when something happens."""
+        return not SCHEDULING.isdisjoint(self.names) or any(child.holds_times() for child in self.children)
 
-def scan(lines: Iterable[str]) -> list[Component]:
-    """The VCALENDARs of a file."""
+
+class Scanned(NamedTuple):
+    """The VCALENDARs of a file, and the lines that stand in no component, each by its index."""
+
+    calendars: list[Component]
+    outside: dict[int, str]
+
+
+def scan(lines: Iterable[str]) -> Scanned:
+    """Raises `UnreadableCalendarError` for a file that is not whole."""
     return _Scanner().run(lines)
 
 
@@ -50,12 +63,16 @@ class _Scanner:
         self.calendars: list[Component] = []
         self.open: list[Component] = []
         self.outside = Component("", 0)
+        self.outside_lines: dict[int, str] = {}
         self.count = 0
         self.rest: list[str] = []
 
-    def run(self, lines: Iterable[str]) -> list[Component]:
-        current, previous, previous_line = self.outside, "", ""
+    def run(self, lines: Iterable[str]) -> Scanned:
+        current = outside = self.outside
+        previous = previous_line = ""
         for index, line in enumerate(lines):
+            if current is outside and line.strip():
+                self.outside_lines[index] = line
             head = line.partition(":")[0]
             name = _CANONICAL.get(head) or _CANONICAL.get(head.partition(";")[0])
             if name is None:
@@ -74,7 +91,7 @@ class _Scanner:
             raise UnreadableCalendarError(_cut_short(self.open[-1]))
         if not self.calendars:
             raise UnreadableCalendarError("it is not an iCalendar file: it has no BEGIN:VCALENDAR line")
-        return self.calendars
+        return Scanned(self.calendars, self.outside_lines)
 
     def _odd_line(self, line: str, current: Component, previous: str, previous_line: str) -> str | None:
         """The name of a loosely written property. None for the rest of a value with a raw line break in it."""
@@ -95,6 +112,8 @@ class _Scanner:
             return "X-"
         if previous in NEEDED and line.strip():
             self.rest.append(line)
+        elif not in_prose and begins_like_a_rule(line):
+            current.strays += (line,)
         return None
 
     def _join_rest(self, current: Component, name: str) -> None:
@@ -119,6 +138,7 @@ class _Scanner:
         return self.open[-1] if self.open else self.outside
 
     def _begin(self, component: Component) -> None:
+        self.outside_lines.pop(component.index, None)
         self.count += component.name != "VALARM"
         if self.count > MAX_EVENTS:
             raise too_many_events()
@@ -133,10 +153,9 @@ class _Scanner:
                 self.calendars.append(Component("VCALENDAR", 0))
             # One that stands after END:VCALENDAR was appended to the file.
             self.calendars[-1].children.append(component)
-        elif self.open[-1].name in ("VCALENDAR", "VTIMEZONE"):
-            self.open[-1].children.append(component)
-        elif component.name in ("STANDARD", "DAYLIGHT") and self.open[-1].name in ("STANDARD", "DAYLIGHT"):
-            self.open.pop()
+        else:
+            if component.name in _OBSERVANCES and self.open[-1].name in _OBSERVANCES and len(self.open) > 1:
+                self.open.pop()
             self.open[-1].children.append(component)
         self.open.append(component)
         if len(self.open) > MAX_NESTING:
@@ -146,7 +165,11 @@ class _Scanner:
         if any(component.name == name for component in self.open):
             while self.open[-1].name != name:
                 self._pop()
-            self.open.pop().closed = True
+            ended = self.open.pop()
+            ended.closed = True
+            # An export has as many alarms as events, and they would take as much memory.
+            if name == "VALARM" and self.open and self.open[-1].name == "VEVENT" and not ended.holds_times():
+                self.open[-1].children.pop()
         elif name == "VEVENT" and self.calendars:
             self._begin(Component("END:VEVENT", index))
             self.open.pop()

@@ -1,31 +1,52 @@
 """Joins the events of one meeting: its master, and what the edits make of it."""
 
+from typing import NamedTuple
+
 from calendars.formats.ics.edits import is_later, reference_of, shift_of, standing_edits
 from calendars.formats.ics.master import EditRange, Master
 from calendars.formats.ics.versions import newest
 from calendars.formats.ics.vevent import VEvent
 from calendars.model import Part, Single
-from calendars.time import DAY
+from calendars.time import DAY, Wall
 
 
-def join(events: list[VEvent]) -> list[Part]:
-    """The parts of the series, less what is cancelled or was declined by the calendar's owner."""
-    parts = _alone(events[0]) if len(events) == 1 and not events[0].recurrence_id else _with_edits(events)
-    return [part for part in parts if not part.details.invited.owner_declined]
+class Joining(NamedTuple):
+    """`parts` are less what is cancelled or was declined. `standing` are the events that they were made from."""
+
+    parts: list[Part]
+    standing: list[VEvent]
+    # If there are edits: the parts without them.
+    unedited: tuple[Part, ...] = ()
+
+
+def join(events: list[VEvent]) -> Joining:
+    """Each event that is not among the standing ones is told why, in its `left_out`."""
+    if len(events) == 1 and not events[0].recurrence_id:
+        return Joining(_alone(events[0]), events)
+    _doubt_unsure_sequences(events)
+    versions = newest([event for event in events if event.recurrence_id is None])
+    masters = [Master(event) for event in versions if not event.cancelled]
+    edits = standing_edits([event for event in events if event.recurrence_id], versions, masters)
+    parts = [part for part in _with_edits(versions, masters, edits) if not part.details.invited.owner_declined]
+    unedited = [part for master in masters for part in master.parts(set())] if edits else []
+    return Joining(parts, versions + edits, tuple(unedited))
+
+
+def _doubt_unsure_sequences(events: list[VEvent]) -> None:
+    for event in events:
+        if not event.sequence_is_sure and len(events) > 1:
+            event.doubt("its SEQUENCE is not one whole number, so it is not sure which version of the event stands")
 
 
 def _alone(event: VEvent) -> list[Part]:
-    if event.cancelled:
+    if not event.counts:
         return []
     if event.rules or event.rdates or event.exdates or event.exrules:
         return Master(event).parts(set())
     return [_single(event, edited=False)]
 
 
-def _with_edits(events: list[VEvent]) -> list[Part]:
-    versions = newest([event for event in events if event.recurrence_id is None])
-    masters = [Master(event) for event in versions if not event.cancelled]
-    edits = standing_edits([event for event in events if event.recurrence_id], versions, masters)
+def _with_edits(versions: list[VEvent], masters: list[Master], edits: list[VEvent]) -> list[Part]:
     parts = list(dict.fromkeys(_edited_parts(masters, edits)))
     # An edit of just that occurrence takes the place of the first of an edit from there on.
     alone = {reference_of(edit, masters) for edit in edits if not edit.this_and_future}
@@ -38,6 +59,8 @@ def _with_edits(events: list[VEvent]) -> list[Part]:
             parts.append(_single(edit, bool(masters)))
             if edit.rules and all(edit.rules != version.rules for version in versions):
                 edit.doubt("it edits one occurrence, so its own RRULE was ignored")
+            if edit.rdates and all(edit.rdates != version.rdates for version in versions):
+                edit.doubt("it is an edit, so its own RDATE was ignored")
     return parts
 
 
@@ -61,7 +84,12 @@ def _edited_parts(masters: list[Master], edits: list[VEvent]) -> list[Part]:
 
 
 def _ranges(master: Master, range_edits: list[VEvent]) -> list[EditRange]:
-    edit_at = {master.wall_of(reference_of(edit, [master])): edit for edit in range_edits}
+    edit_at: dict[Wall, VEvent] = {}
+    for edit in range_edits:
+        wall = master.wall_of(reference_of(edit, [master]))
+        if wall in edit_at:
+            edit.doubt("another edit with its SEQUENCE changes the same later occurrences; only this one was applied")
+        edit_at[wall] = edit
     borders, event = sorted(edit_at), master.event
     ranges = [EditRange(None, borders[0] if borders else None, 0, event.length, event.details)]
     for first, end in zip(borders, [*borders[1:], None], strict=False):

@@ -9,7 +9,8 @@ from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.values import parse_stamp, value_of
 
 _DATES = re.compile(r"[0-9TZ,;:/+\- PWDHMS]+", re.IGNORECASE)
-_ABOUT_TIME = re.compile(r"[0-9]{6}|\b(?:FREQ|UNTIL|COUNT|INTERVAL|BY[A-Z]+|WKST)\s*=", re.IGNORECASE)
+_RULE_PART = re.compile(r"\b(?:FREQ|UNTIL|COUNT|INTERVAL|BY[A-Z]+|WKST)\s*=", re.IGNORECASE)
+_ABOUT_TIME = re.compile(rf"[0-9]{{6}}|{_RULE_PART.pattern}", re.IGNORECASE)
 _KEYWORDS = frozenset({"STATUS", "TRANSP", "SEQUENCE", "METHOD", "CALSCALE", "LAST-MODIFIED", BUSY_STATUS})
 
 
@@ -26,6 +27,10 @@ def continues(name: str, line: str, rest: str) -> bool:
 
 def may_be_about_time(line: str) -> bool:
     return bool(_ABOUT_TIME.search(line))
+
+
+def begins_like_a_rule(line: str) -> bool:
+    return bool(_RULE_PART.match(line))
 
 
 @lru_cache(maxsize=256)

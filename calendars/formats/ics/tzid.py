@@ -57,6 +57,7 @@ class ZoneResolver:
         self._definitions = definitions_in(calendar)
         self._in_file, self._own, self._chosen, self._default = in_file, own, chosen, default
         self._declared = text_of(calendar.first("X-WR-TIMEZONE"))
+        self._declares_several = len(set(map(text_of, calendar.all("X-WR-TIMEZONE"))) - {""}) > 1
         self._tz, self._summers = value_of(calendar.first("TZ")), list(map(value_of, calendar.all("DAYLIGHT")))
         self._known: dict[str, Zone | str] = {}
         self.doubts: list[str] = []
@@ -75,7 +76,9 @@ class ZoneResolver:
                 return self._vcalendar_zone
             self.doubts.append(f"TZ: {self._vcalendar_zone}; {self.zone.name} was assumed")
         if not self._chosen:
-            if not self._declared:
+            if self._declares_several:
+                self.doubts.append(f"X-WR-TIMEZONE is given twice, with different values; {self.zone.name} was assumed")
+            elif not self._declared:
                 self.used_default = True
             elif isinstance(problem := self._find(self._declared), str):
                 self.doubts.append(f"X-WR-TIMEZONE: {problem}; {self.zone.name} was assumed")

@@ -1,37 +1,31 @@
-"""Among events that share a UID: which are one meeting, and which version of each stands."""
+"""Which version of an event stands, among those that are one meeting."""
 
-from collections import Counter, defaultdict
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Callable
 
+from calendars.formats.ics.reasons import OLDER_VERSION
 from calendars.formats.ics.values import value_of
 from calendars.formats.ics.vevent import VEvent
-from calendars.meetings import is_random
+from calendars.formats.outcomes import Reason
 from calendars.time import Instant, Length
-from calendars.words import comparable
 
 
-def meetings_among(uid: str, events: list[VEvent]) -> list[list[VEvent]]:
-    """Events of different VCALENDARs are one meeting if the UID is random, or they agree in title and first start."""
-    if events[0].place[0] == events[-1].place[0] or is_random(uid):
-        return [events]
-    meetings: defaultdict[tuple[str, int | None], list[VEvent]] = defaultdict(list)
-    for _, together in groupby(events, lambda event: event.place[0]):
-        own = list(together)
-        first = first_event(own)
-        meetings[comparable(first.details.summary), None if first.recurrence_id else first_start(first)] += own
-    # Edits that came without their master go to the one master of their title.
-    titles = Counter(title for title, start in meetings if start is not None)
-    for title, start in list(meetings):
-        if start is not None and titles[title] == 1:
-            meetings[title, start] += meetings.pop((title, None), [])
-    return list(meetings.values())
+def keep(events: list[VEvent], stands: Callable[[VEvent], bool], reason: Reason) -> list[VEvent]:
+    """Those that stand. The others are left out for that reason."""
+    standing = []
+    for event in events:
+        if stands(event):
+            standing.append(event)
+        else:
+            event.left_out = reason
+    return standing
 
 
 def first_event(events: list[VEvent]) -> VEvent:
     """The one that gives the series its title and first start."""
     if len(events) == 1:
         return events[0]
-    return min(events, key=lambda each: (each.unreadable, bool(each.recurrence_id), -each.sequence, *_order(each)))
+    return min(events, key=lambda event: (event.unreadable, bool(event.recurrence_id), -event.sequence, *_order(event)))
 
 
 def first_start(event: VEvent) -> int:
@@ -39,20 +33,23 @@ def first_start(event: VEvent) -> int:
 
 
 def newest(events: list[VEvent]) -> list[VEvent]:
-    """The highest SEQUENCE wins. Of those that also share a file and a start, so does the last modified."""
-    highest = max((event.sequence for event in events), default=0)
+    """The highest SEQUENCE wins. Of those that also share a VCALENDAR and a start, so does the last modified."""
+    if len(events) <= 1:
+        return events
+    highest = max(event.sequence for event in events)
     twins: defaultdict[tuple[int, Instant], list[VEvent]] = defaultdict(list)
-    for event in events:
-        if event.sequence == highest:
-            twins[event.place[0], event.instant].append(event)
-    standing = []
-    for group in twins.values():
-        latest = max(value_of(event.modified) for event in group)
-        kept = [event for event in group if value_of(event.modified) == latest]
-        if len({event.details.summary for event in kept if not (event.cancelled or event.details.free)}) > 1:
-            kept[-1].doubt("another event has its UID, SEQUENCE and start, but another title; they were read as one")
-        standing += kept
-    return sorted(standing, key=_order)
+    for event in keep(events, lambda event: event.sequence == highest, OLDER_VERSION):
+        twins[event.calendar, event.instant].append(event)
+    return sorted((event for group in twins.values() for event in _last_modified(group)), key=_order)
+
+
+def _last_modified(twins: list[VEvent]) -> list[VEvent]:
+    """All of them, unless each says when it was modified."""
+    times = [value_of(event.modified) for event in twins]
+    if not all(times):
+        return twins
+    latest = max(times)
+    return keep(twins, lambda event: value_of(event.modified) == latest, OLDER_VERSION)
 
 
 def _order(event: VEvent) -> tuple[Instant, Length, str, str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from calendars.errors import InvalidValueError
 from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.scanner import Component
+from calendars.formats.ics.strays import may_be_about_time
 from calendars.formats.ics.values import Stamp, parse_offset, parse_stamp, split_dates, value_of
 from calendars.limits import WorkLimitError
 from calendars.recurrence import RecurrenceSet, recurrence_set_of
@@ -70,7 +71,19 @@ def _changing_zone(name: str, observances: list[_Observance]) -> Zone:
     return zone
 
 
+def _refuse_what_is_not_read(part: Component) -> None:
+    for name in "EXDATE", "EXRULE":
+        if name in part.names:
+            raise InvalidValueError(f"{name} is not supported there")
+    for name in "DTSTART", "TZOFFSETFROM", "TZOFFSETTO":
+        if len(set(part.all(name))) > 1:
+            raise InvalidValueError(f"a {part.name} part gives {name} twice, with different values")
+    if any(map(may_be_about_time, part.strays)):
+        raise InvalidValueError(f"a {part.name} part has a stray line with a date or a rule")
+
+
 def _observance(part: Component, after: int) -> _Observance:
+    _refuse_what_is_not_read(part)
     before = parse_offset(value_of(part.first("TZOFFSETFROM")))
 
     def wall(stamp: Stamp) -> Wall:
@@ -80,7 +93,9 @@ def _observance(part: Component, after: int) -> _Observance:
     dates = [wall(parse_stamp(item)) for line in part.all("RDATE") for item in split_dates(line)[1].split(",")]
     sets = []
     for line in part.all("RRULE"):
-        rule, until, _ = parse_rrule(value_of(line))
+        rule, until, mended = parse_rrule(value_of(line))
+        if mended:
+            raise InvalidValueError(f"the rule of a {part.name} part is not valid")
         stamp = parse_stamp(until) if until else None
         # Producers disagree on whether UNTIL is local or UTC. A day's grace holds the last change either way.
         last = None if stamp is None else stamp.wall + DAY

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from zlib import crc32
 
 from calendars.formats.document import Document
 from calendars.formats.ics.block import Block, like, stamp_text
 from calendars.formats.ics.master import Master
+from calendars.formats.ics.meeting_outcomes import IcsOrigin
 from calendars.formats.ics.moved_rule import changed_parts
-from calendars.formats.ics.reader import IcsOrigin
 from calendars.formats.ics.values import split_dates, value_of
 from calendars.formats.ics.vevent import VEvent
 from calendars.model import Recurrence, Series
@@ -19,6 +20,9 @@ def can_write(series: Series, shift: int) -> bool:
     origin = series.origin
     if not isinstance(origin, IcsOrigin) or not _is_plain(origin.events):
         return False
+    # An edit with a title of its own is tied to its master only by the time that the move would change.
+    if series.identity.uid_is_shared and any(event.details.summary != series.summary for event in origin.events):
+        return False
     if shift % DAY and any(part.details.all_day for part in series.parts):
         return False
     return all(changed_parts(part, shift) is not None for part in series.parts if isinstance(part, Recurrence))
@@ -27,7 +31,7 @@ def can_write(series: Series, shift: int) -> bool:
 def _is_plain(events: list[VEvent]) -> bool:
     masters = [event for event in events if event.recurrence_id is None]
     return len(masters) <= 1 and all(
-        event.place[0] == events[0].place[0]
+        event.calendar == events[0].calendar
         and not (event.is_busy_time or event.this_and_future or event.exrules or event.unreadable)
         and len(event.rules) <= (event.recurrence_id is None)
         and not any(is_doubt for _, is_doubt in event.remarks)
@@ -40,7 +44,7 @@ def write_move(document: Document, series: Series, shift: int, location: str | N
     """For a move that `can_write`."""
     origin = series.origin
     assert isinstance(origin, IcsOrigin), "it can be written"
-    blocks = [(event, Block(document, origin.source.lines.number(event.place[1]))) for event in origin.events]
+    blocks = [(event, Block(document, origin.source.lines.number(event.index))) for event in origin.events]
     unchanged = [block.lines for _, block in blocks]
     master = next((_Master(*each, series, shift, since) for each in blocks if not each[0].recurrence_id), None)
     added = master.move(location) if master else None
@@ -50,10 +54,12 @@ def write_move(document: Document, series: Series, shift: int, location: str | N
         if event.recurrence_id and not event.cancelled and event.instant >= since:
             _put_times(block, event, event.start + shift, master.start_line if master else None)
             _put_location(block, location)
+    # With a higher SEQUENCE it would be taken for a new version of the other events that have its UID.
+    may_renumber = not series.identity.uid_is_shared
     for (event, block), before in zip(blocks, unchanged, strict=True):
         # All of a series' components, so that none of them comes to overrule another.
         for each in filter(None, (block, added if not event.recurrence_id else None)):
-            if len(blocks) > 1 or each.lines != before:
+            if may_renumber and (len(blocks) > 1 or each.lines != before):
                 each.put("SEQUENCE", f"SEQUENCE:{event.sequence + 1}")
         extra = added.lines if added and not event.recurrence_id else []
         document.replace_lines(block.first_line, block.count, block.lines + extra)
@@ -67,6 +73,8 @@ class _Master:
         self._rule = next((part._replace(skipped=()) for part in series.parts if isinstance(part, Recurrence)), None)
         self._dates = sorted(stamp.wall_in(event.zone) for stamp, _ in event.rdates)
         self._uid, self._is_split = series.uid, event.start < self._border
+        # Events that share a UID may be split at the same time, and must not share the new one.
+        self._title_mark = f"-{crc32(series.summary.encode()):08x}" if series.identity.uid_is_shared else ""
 
     def _starts(self, low: Wall, high: Wall) -> Iterator[Wall]:
         return self._rule.starts().starts(low, high) if self._rule else iter(())
@@ -80,7 +88,7 @@ class _Master:
             return None
         new = self._block.copied() if self._is_split else self._block
         if self._is_split:
-            self._uid += f"_R{stamp_text(start + self._shift)}"
+            self._uid += f"_R{stamp_text(start + self._shift)}{self._title_mark}"
             new.put("UID", f"UID:{_escaped(self._uid)}")
             if by_rule is not None:
                 _put_rule(self._block, {"COUNT": "", "UNTIL": self._until(self._border - 1)})

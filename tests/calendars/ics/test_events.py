@@ -155,11 +155,6 @@ def test_what_affects_time_and_is_not_read_blocks_the_all_clear(lines):
     assert find_conflicts([calendar(lines)], since=SINCE).status == "unknown"
 
 
-def test_two_events_on_one_start_that_share_a_uid_are_not_one_for_sure():
-    twins = (event("1", "20270104T090000Z", summary=title) for title in ("Choir", "Chess"))
-    assert find_conflicts([calendar(*twins)], since=SINCE).status == "unknown"
-
-
 @pytest.mark.parametrize(
     ("lines", "expected", "warning"),
     [
