@@ -1,11 +1,10 @@
 """Takes each file of a folder or zip as a calendar by itself, to compare them with each other."""
 
 from collections.abc import Iterable
-from pathlib import PurePosixPath
 
 from calendars.errors import UnreadableCalendarError
 from calendars.formats.encoding import decoded
-from calendars.formats.jobs.unit_paths import is_drop_in_folder
+from calendars.formats.jobs.unit_paths import belongs_to_timer
 from calendars.formats.kinds import as_text, kind_of
 from calendars.formats.options import ReadOptions
 from calendars.formats.other_files import unread_file
@@ -22,7 +21,7 @@ def calendars_apart(files: Iterable[File], options: ReadOptions) -> list[tuple[s
     for name, content in members_of(files):
         if not isinstance(content, bytes) or options.ignores(name):
             others.append((name, content))
-        elif is_drop_in_folder(PurePosixPath(name).parent.name):
+        elif belongs_to_timer(name) and not name.endswith(".timer"):
             others.append((name, unread_file(name, _DROP_IN)))
         elif kind_of(name, content) == "manifests" and not _has_schedules(name, content):
             others.append((name, content))
