@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -60,8 +61,15 @@ class Known:
 def _keys_in(result: Mapping[str, Any]) -> set[_Key]:
     groups = [[each["a"], each["b"]] for each in result["conflicts"]]
     groups += [[each["series"]] for each in result.get("offenders", ())]
-    return {frozenset(event_key(each["uid"], each["summary"]) for each in group) for group in groups}
+    return {frozenset(keys) for group in groups for keys in product(*map(_possible_keys, group))}
 
 
-def _key_of(series: Iterable[Series]) -> _Key:
-    return frozenset(event_key(each.uid, each.summary) for each in series)
+def _possible_keys(named: Mapping[str, str]) -> set[tuple[str, str]]:
+    """A report does not say whether other events had that UID too, so an event is known both ways."""
+    return {event_key(named["uid"], named["summary"], uid_is_shared=is_shared) for is_shared in (False, True)}
+
+
+def _key_of(group: Iterable[Series]) -> _Key:
+    return frozenset(
+        event_key(series.uid, series.summary, uid_is_shared=series.identity.uid_is_shared) for series in group
+    )

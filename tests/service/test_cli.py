@@ -171,3 +171,11 @@ def test_bookings_are_recognised_and_grouped_by_room_worst_first(run):
     assert "Add --per location" in run("check", "-", *FROM, stdin=data)[1]
     lines = run("check", "-", *FROM, "--per", "location", stdin=data)[1].splitlines()
     assert [line for line in lines if line[:1].isalpha()] == ["Elm: 3 conflicts", "Oak: 1 conflict"]
+
+
+def test_a_known_clash_does_not_cover_another_talk_with_the_same_uid(run, tmp_path):
+    uid = "9f1c2d3e-4b5a-4c6d-8e7f-0a1b2c3d4e5f"
+    talks = [event(uid, "20270104T090000Z", summary=title) for title in "ABC"]
+    (tmp_path / "known.json").write_text(run("check", "-", *FROM, "--format", "json", stdin=ics(*talks[:2]))[1])
+    status, out, _ = run("check", "-", *FROM, "--known", "known.json", stdin=ics(*talks))
+    assert (status, "2 new conflicts, and 1 known" in out) == (1, True)
