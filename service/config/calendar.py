@@ -102,9 +102,8 @@ class EventDefinition(Definition):
         return None if self.cron is None else parse_schedule(self.cron, self.dialect)
 
     def _is_in_utc(self) -> bool:
-        """AWS keeps its cron expressions and RDS its windows in UTC, whatever the calendar's zone."""
-        schedule = self._schedule()
-        return schedule is not None and schedule.dialect in ("aws", "rds") and not schedule.every
+        """AWS keeps `cron(...)` and RDS its windows in UTC, whatever the calendar's zone."""
+        return bool(self.window) or (self.cron or "").strip().lower().startswith("cron(")
 
     def _until_end(self, zone: Zone) -> Length:
         start, end = (parse_moment(each, zone.name) for each in (self.start, self.end))

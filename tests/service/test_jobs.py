@@ -48,9 +48,9 @@ def test_github_annotations_are_on_the_lines_and_escaped(run, tmp_path):
     status, out, _ = run("check", "a,b.yaml", "cron", *FROM, "--duration", "1m", "--format", "github")
     assert status == 1
     assert [line.split("::")[1] for line in out.splitlines()] == [
-        "error file=cron,line=2,title=Not proved clear",
         "error file=a%2Cb.yaml,line=12,title=Conflict",
         "error file=cron,line=1,title=Conflict",
+        "error file=cron,line=2,title=Not proved clear",
     ]
     assert "“50%25 ::stop-commands::x” clashes with “a”" in out
 
@@ -62,6 +62,8 @@ def test_github_annotations_are_on_the_lines_and_escaped(run, tmp_path):
         ({"window": "23:00-01:00", "timezone": "Asia/Tokyo"}, "2027-01-01T14:00", "2027-01-01T16:00"),
         ({"oncalendar": "weekly"}, "2027-01-03T23:00", "2027-01-03T23:05"),
         ({"cron": "0 9 ? * 1 *", "dialect": "aws"}, "2027-01-03T08:00", "2027-01-03T08:05"),
+        ({"cron": "cron(0 9 ? * 1 *)"}, "2027-01-03T09:00", "2027-01-03T09:05"),
+        ({"cron": "cron(0 9 ? * 1 *)", "timezone": "Asia/Tokyo"}, "2027-01-03T00:00", "2027-01-03T00:05"),
         ({"cron": "rate(2 days)", "start": "2026-07-01T12:00"}, "2027-01-01T10:00", "2027-01-01T10:05"),
         ({"start": "2027-03-28T01:00", "end": "2027-03-28T04:00"}, "2027-03-28T00:00", "2027-03-28T02:00"),
     ],
@@ -89,6 +91,40 @@ def test_events_that_make_no_sense(run, tmp_path, event, cause):
     path = write_config(tmp_path, {"calendars": {"a": {"events": [{"name": "x", **event}]}}})
     status, _, err = run("check", "--config", path)
     assert (status, cause in err) == (2, True)
+
+
+def test_a_window_that_ends_before_it_begins_on_one_weekday_is_a_slip(run, tmp_path):
+    events = [{"name": "x", "window": "Wed:23:30-Wed:00:00"}, {"name": "y", "window": "fri:10:00-fri:11:00"}]
+    path = write_config(tmp_path, {"calendars": {"a": {"events": events}}, "rules": {"apart": {"never": ["a"]}}})
+    status, out, _ = run("check", "--config", path, *FROM, "--format", "json")
+    [warning] = json.loads(out)["warnings"]
+    assert status == 3
+    assert "wed:23:30-wed:00:00 ends before it begins" in warning["message"]
+    assert "write wed:23:30-thu:00:00" in warning["message"]
+
+
+def test_a_config_keeps_two_events_of_one_name_apart_and_takes_a_dialect(run, tmp_path):
+    (tmp_path / "cron").write_text("CRON_TZ=Asia/Tokyo\n0 12 * * * job\n")
+    event = {"name": "job", "cron": "0 12 * * *"}
+    calendars = {
+        "a": {"events": [event, event], "duration": "5m"},
+        "b": {"file": "cron", "duration": "5m", "dialect": "debian"},
+    }
+    path = write_config(
+        tmp_path, {"calendars": calendars, "rules": {"load": {"at_most": 2, "of": {"calendar": ["a", "b"]}}}}
+    )
+    [result] = json.loads(run("check", "--config", path, *FROM, "--format", "json")[1])["rules"]
+    assert (result["status"], result["peak"]["count"]) == ("violated", 3)
+
+
+def test_a_known_conflict_does_not_excuse_a_namesake(run, tmp_path):
+    def check(times, *options):
+        text = "0 1 * * * other\n" + "".join(f"{time} * * * backup\n" for time in times)
+        return run("check", "-", *FROM, "--duration", "10m", *options, stdin=text.encode())[:2]
+
+    (tmp_path / "known.json").write_text(check(["0 1", "0 5"], "--format", "json")[1])
+    assert check(["0 1", "0 5"], "--known", "known.json")[0] == 0
+    assert check(["0 1", "55 0"], "--known", "known.json")[0] == 1
 
 
 def test_uploads_keep_their_secrets(serve):

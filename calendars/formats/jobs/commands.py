@@ -65,6 +65,9 @@ def program_of(command: str) -> str:
     """The name of the first program that does the work: `cd /srv && nice python3 report.py` gives report.py."""
     command = command[:_LONGEST]
     commands = list(_simple_commands(command if is_cut_short(command) else shell_text(command)))
+    # As in `date +%d | grep -q 01 && report`, which is a test.
+    if commands[2:] and shell.program_name(commands[0][0]) == "date" and commands[1][0].endswith("grep"):
+        commands = commands[2:]
     working = [words for words in commands if not _is_preparation(words)] or commands
     name = _program(working[0]) if working else ""
     return name if _NAME.fullmatch(name) else "job"

@@ -1,7 +1,9 @@
 """Crontabs, of a user or of the system."""
 
 import re
+from collections.abc import Mapping
 from pathlib import PurePosixPath
+from types import MappingProxyType
 from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
@@ -22,6 +24,8 @@ _SETTING = re.compile(r"""\s*["']?([A-Za-z_][\w.-]*)["']?\s*=\s*(.*)""")
 _LINE = re.compile(r"\s*-?(@\w+|\S+(?:\s+\S+){4})\s+(?:-[nqs]\s+)*(\S.*)")
 _DEBIAN_NAME = re.compile(r"[A-Za-z0-9_-]+")
 _DISABLED_JOB = re.compile(r"[\s#]*(?:@\w+|[0-9*]\S*(?:\s+[0-9*]\S*){2})\s")
+# The variables that change what a test of the date does.
+_FOR_COMMANDS = ("SHELL", "TZ", "LC_ALL", "LC_TIME", "LANG")
 _ENGLISH = re.compile(r"(?:C|POSIX|en_\w+)(?:\..*)?")
 
 _COMMENT = Reason("comment", "cron does not run a line that begins with #")
@@ -49,11 +53,8 @@ class _Environment(NamedTuple):
 
     cron_zone: Zone | None = None
     random_delay: int = 0
-    tz: str = ""
-    # The values of LC_ALL, LC_TIME and LANG.
-    lc_all: str = ""
-    lc_time: str = ""
-    lang: str = ""
+    # Those of `_FOR_COMMANDS`.
+    variables: Mapping[str, str] = MappingProxyType({})
 
 
 class _Entry(NamedTuple):
@@ -86,13 +87,15 @@ def _apply_prelude(job: Job, command: str, environment: _Environment, host_zone:
     """Delays the job by its leading sleeps, and narrows its days by its leading tests."""
     [written] = job.schedules
     schedule = written.schedule
-    locale = environment.lc_all or environment.lc_time or environment.lang or "C"
+    variables = environment.variables
+    locale = variables.get("LC_ALL") or variables.get("LC_TIME") or variables.get("LANG") or "C"
     setting = Setting(
         schedule,
         zones=tuple(filter(None, [job.zone or host_zone, job.other_zone])),
-        date_zone=find_zone(environment.tz) if environment.tz else host_zone,
+        date_zone=find_zone(variables["TZ"]) if variables.get("TZ") else host_zone,
         has_english_names=bool(_ENGLISH.fullmatch(locale)),
         random_delay=environment.random_delay,
+        is_bash=variables.get("SHELL", "").endswith("bash"),
     )
     prelude = prelude_of(shell_text(command), setting)
     job.wait = prelude.wait.shortest
@@ -151,15 +154,10 @@ class _Reader:
             if not re.fullmatch("[0-9]{0,4}", value):
                 return Unread("RANDOM_DELAY is not a number of minutes", number)
             self._environment = self._environment._replace(random_delay=int(value or 0) * MINUTE)
-        elif name == "TZ":
-            self._environment = self._environment._replace(tz=value)
+        elif name in _FOR_COMMANDS:
+            self._environment = self._environment._replace(variables={**self._environment.variables, name: value})
+        if name == "TZ":
             self.remarks.append(Remark(_ONLY_COMMANDS, number))
-        elif name == "LC_ALL":
-            self._environment = self._environment._replace(lc_all=value)
-        elif name == "LC_TIME":
-            self._environment = self._environment._replace(lc_time=value)
-        elif name == "LANG":
-            self._environment = self._environment._replace(lang=value)
         return Passed(_NO_JOB, number)
 
     def _job(self, number: int, line: str, noted: str | None) -> Job | Passed:

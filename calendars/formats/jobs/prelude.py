@@ -23,6 +23,7 @@ _TIME_FORMAT = re.compile(r"%[-_0^]?[HIklMSspPrRTXcZz]")
 _MAY_MATTER = re.compile(r"sleep|date|cal|test|\[|\(\(|command|type|which|\bif\b")
 _CHANGES_DATE = re.compile(r"\b(?:TZ|LANG|LC_ALL|LC_TIME)=|^(?:\.|source) ")
 _RUNS_PROGRAM = re.compile(r"\$\((?!\(|(?:/\S*/)?date\b)|=\"?`(?!(?:/\S*/)?date\b)")
+_ONLY_IN_BASH = re.compile(r"\[\[|(?<!\$)\(\(| == ")
 _LOGGERS = ("logger", "tee", "ts", "systemd-cat")
 _RECENT = first_day_of(2026) * DAY
 _LONGEST_COMMAND = 2000
@@ -36,6 +37,8 @@ class Setting(NamedTuple):
     date_zone: Zone | None
     has_english_names: bool
     random_delay: int
+    # Otherwise its shell is /bin/sh, which is bash on some machines and dash on others.
+    is_bash: bool
 
 
 @dataclass
@@ -78,9 +81,20 @@ class _Ends(NamedTuple):
 def prelude_of(command: str, setting: Setting) -> Prelude:
     """`command` is as the shell gets it."""
     start = _Flow(EVERY_DAY, Wait(0, setting.random_delay))
+    if not _MAY_MATTER.search(command):
+        return Prelude(start.wait)
+    prelude = _followed(command, setting._replace(is_bash=True), start)
+    if not setting.is_bash and _ONLY_IN_BASH.search(command):
+        # To dash such a test always fails, so `[[ ... ]] || job` runs every day.
+        in_dash = _followed(command, setting, start)
+        prelude.has_unknown_test |= not in_dash.days <= prelude.days
+        prelude.days, prelude.wait = _Flow(prelude.days, prelude.wait).joined(_Flow(in_dash.days, in_dash.wait))
+    return prelude
+
+
+def _followed(command: str, setting: Setting, start: _Flow) -> Prelude:
     walk = _Walk(setting)
-    if _MAY_MATTER.search(command):
-        walk.script(command, start)
+    walk.script(command, start)
     return walk.prelude() or Prelude(start.wait)
 
 
@@ -179,6 +193,7 @@ class _Walk:
         if is_sleep(words):
             return _Ends(self._sleep(words, flow))
         if (script := inline_script(words)) is not None:
+            self._setting = self._setting._replace(is_bash=self._setting.is_bash or name == "bash")
             return self.script(shell.unquoted(script), flow)
         return self._do_work(flow)
 
@@ -223,6 +238,8 @@ class _Walk:
                 verdict = verdict_of(tuple(words), Surroundings(lags[0], lags[1], self._setting.has_english_names))
             self._found.date_offsets |= local | (in_utc if re.search(r"\s(?:-u|--utc|--universal)\b", text) else set())
             self._found.tests_time_of_day |= bool(_TIME_FORMAT.search(text))
+        if not self._setting.is_bash and _ONLY_IN_BASH.search(" ".join(words)):
+            return _Ends(failure=flow)
         self._found.has_unknown_test |= not flow.days.isdisjoint(verdict.passes & verdict.fails)
         return _Ends(flow.on(verdict.passes), flow.on(verdict.fails))
 

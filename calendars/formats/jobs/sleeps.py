@@ -15,8 +15,9 @@ from calendars.time import DAY, HOUR, MINUTE
 _UNITS = {"s": 1, "m": MINUTE, "h": HOUR, "d": DAY}
 _LONGEST = 366 * DAY
 _INTERPRETER = re.compile(r"(?:perl|python|ruby|php)[0-9.]*")
+_INLINE_OPTIONS = re.compile(r"(?:-\S+ )*-[lw]*[eEcr]")
 _PREAMBLE = re.compile(r"(?:import|from|use)\s.*|srand\b.*|random\.seed\(.*|")
-_SLEEP_CALL = re.compile(r"(?:time\.)?sleep\b(.+)")
+_SLEEP_CALL = re.compile(r"(?:\S+\.)?sleep\b(.+)")
 _PRINT_CALL = re.compile(r"(?:print|puts|echo)\b(.+)")
 _AWK_PROGRAM = re.compile(r"\s*BEGIN\s*\{(.*)\}\s*")
 _DIGITS_OF_RANDOM = re.compile(r"\$\{RANDOM:(?:0?|\s+-[1-4]):([1-4])\}|\$\{RANDOM:\s+-([1-4])\}")
@@ -50,8 +51,9 @@ _RANDOM = Bounds(0, 32767)
 
 
 def is_sleep(words: Sequence[str]) -> bool:
-    """Whether that command does nothing but wait."""
-    return program_name(words[0]) == "sleep" or _argument_of(_SLEEP_CALL, _inline_code(words)) is not None
+    """Whether that command is `sleep`, or a line of code that ends with one."""
+    last_statement = _inline_code(words).rstrip("; ").rpartition(";")[2].strip()
+    return program_name(words[0]) == "sleep" or bool(_SLEEP_CALL.fullmatch(last_statement))
 
 
 def wait_of(words: Sequence[str]) -> Wait | None:
@@ -73,8 +75,8 @@ def _inline_code(words: Sequence[str]) -> str:
     name = program_name(words[0])
     if name == "awk" and len(words) == 2 and (program := _AWK_PROGRAM.fullmatch(unquoted(words[1]))):
         return program[1]
-    is_inline = len(words) == 3 and _INTERPRETER.fullmatch(name) and re.fullmatch("-l?[eEcr]", words[1])
-    return unquoted(words[2]) if is_inline else ""
+    is_inline = _INTERPRETER.fullmatch(name) and _INLINE_OPTIONS.fullmatch(" ".join(words[1:-1]))
+    return unquoted(words[-1]) if is_inline else ""
 
 
 def _argument_of(call: re.Pattern[str], code: str) -> str | None:

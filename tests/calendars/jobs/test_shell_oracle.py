@@ -86,8 +86,7 @@ def runs_in_shell(shell, starts, command):
 
 
 @pytest.mark.parametrize(
-    ("shell", "time", "command"),
-    [*(("dash", *case) for case in PORTABLE), *(("bash", *case) for case in BASH_ONLY)],
+    ("shell", "time", "command"), [*(("dash", *case) for case in PORTABLE), *(("bash", *case) for case in BASH_ONLY)]
 )
 def test_a_job_runs_when_the_shell_gets_to_it(shell, time, command):
     if not shutil.which(shell):
@@ -96,7 +95,8 @@ def test_a_job_runs_when_the_shell_gets_to_it(shell, time, command):
     starts = [day.replace(hour=hour, minute=minute, tzinfo=ZoneInfo(ZONE)) for day in DAYS]
     expected = runs_in_shell(shell, [int(start.timestamp()) for start in starts], command)
 
-    calendar = read_calendar(f"{minute} {hour} * * * {command}\n".encode(), tz=ZONE, duration=timedelta(minutes=1))
+    crontab = f"SHELL=/bin/{shell}\n{minute} {hour} * * * {command}\n"
+    calendar = read_calendar(crontab.encode(), tz=ZONE, duration=timedelta(minutes=1))
     [series] = calendar.series
     first, last = instant_of(starts[0]), instant_of(starts[-1]) + 3 * 3600
     found = [start for start, _ in occurrence_starts(series, first, last) if start >= first]
