@@ -70,8 +70,9 @@ def words_in(text: str) -> list[str]:
     """Its words and operators, up to any comment. Raises `ShellSyntaxError` for a quote or bracket left open."""
     words: list[str] = []
     position = 0
+    # Between `[[` and `]]`, a `<` compares and does not redirect.
+    is_in_test = False
     while position < len(text) and text[position] != "#":
-        is_in_test = words.count("[[") > words.count("]]")
         redirection = None if is_in_test else _REDIRECTION.match(text, position)
         operator = _OPERATOR.match(text, position)
         if text[position].isspace():
@@ -84,6 +85,7 @@ def words_in(text: str) -> list[str]:
             else:
                 end = operator.end() if operator else max(_end_of_word(text, position), position + 1)
             words.append(text[position:end])
+            is_in_test = words[-1] == "[[" or (is_in_test and words[-1] != "]]")
         position = end
     return words
 
