@@ -154,11 +154,7 @@ class CalendarOptions(Definition):
     ignore: Texts = []
 
     def read(
-        self,
-        name: str,
-        files: Iterable[File],
-        default_tz: str,
-        progress: Callable[[int], None] | None = None,
+        self, name: str, files: Iterable[File], default_tz: str, progress: Callable[[int], None] | None = None
     ) -> Calendar:
         """The calendar that those files hold."""
         options = ReadOptions(
