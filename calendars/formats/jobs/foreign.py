@@ -39,7 +39,7 @@ def schedule_in(node: Node, title: str, name: str) -> Unread | None:
         return None
     first = next((sighting for sighting in sightings if sighting.expression), sightings[0])
     paths = list_words([sighting.path or "its top" for sighting in sightings], _MOST_PATHS)
-    subject = name if isinstance(node, Keys) and "kind" in node else "the document"
+    subject = name if name and isinstance(node, Keys) and "kind" in node else "the document"
     message = f"{subject} has a schedule at {paths}, but that kind is not read"
     return Unread(f"{message}. {advice_for(first.expression, title, name)}".rstrip(". "), first.line, name)
 
