@@ -3,21 +3,22 @@
 import logging
 import secrets
 from collections.abc import Mapping
-from contextlib import suppress
 from importlib.metadata import version
 
 from sqlalchemy.orm import Session
 
+from calendars import Notice
 from calendars.errors import CoincideError
 from service.config.base import Definition
 from service.config.file import Config
 from service.config.rule import ADDED, BUILT_IN_RULE, RuleDefinition
 from service.errors import SetupError
 from service.sources.state import Reading, expiry_of, is_awaited, save_calendar
-from service.sources.stored_calendar import StoredCalendar
+from service.sources.stored_calendar import READING_VERSION, StoredCalendar
 from service.store import definitions
 from service.store.purposes import is_built_in
 from service.store.tables import SESSION_KEY, CalendarRow, GateRow, Named, RuleRow, SettingRow, TargetRow
+from service.wire import warnings_json
 
 _BUILT_IN = RuleDefinition.parse({"never": [ADDED]}).stored()
 
@@ -88,15 +89,20 @@ def _save_calendars(session: Session, config: Config, now: int) -> None:
 
 
 def _summarize(row: CalendarRow, config: Config, now: int) -> None:
-    if row.content is not None:
-        # If it can no longer be read, the next check of its rules says so.
-        with suppress(CoincideError):
-            row.reading = StoredCalendar(row.name, row.definition, row.content).summary(config.tz, now)
+    is_unfetched_source = row.content is None and not row.definition.keys() & {"events", "cycle"}
+    if is_unfetched_source:
+        return
+    try:
+        row.reading = StoredCalendar(row.name, row.definition, row.content).summary(config.tz, now)
+    except CoincideError as error:
+        refusal = Notice(row.name, None, None, f"it can no longer be read: {error}", True)
+        row.reading = {"warning_count": 1, "warnings": warnings_json([refusal])}
 
 
 def _check_all_if_grounds_changed(session: Session, config: Config, now: int) -> None:
     """A new release, new zone data or another default zone can each change any answer."""
-    grounds = f"{version('coincide')} {version('tzdata')} {config.tz} {config.values.server.public_url}"
+    release = f"{version('coincide')}/{READING_VERSION}"
+    grounds = f"{release} {version('tzdata')} {config.tz} {config.values.server.public_url}"
     known = session.get(SettingRow, "grounds")
     if known is None or known.value != grounds:
         session.merge(SettingRow(key="grounds", value=grounds))

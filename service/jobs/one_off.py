@@ -2,6 +2,7 @@
 
 import json
 from datetime import datetime
+from typing import Literal
 
 from pydantic import Field
 
@@ -10,7 +11,7 @@ from calendars.conflicts import warnings_in_check
 from calendars.formats import unique_names
 from calendars.sharing import Per
 from calendars.time import scope_of
-from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, ZoneName
+from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, Texts, ZoneName
 from service.config.calendar import CalendarOptions
 from service.config.rule import rule_of_options
 from service.errors import DefinitionError
@@ -18,7 +19,7 @@ from service.jobs.evaluate import MAX_FINDINGS
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import Hours, PlanOptions, Task
 from service.times import duration_doubts, parse_duration, parse_moment
-from service.wire import report_text, result_json, suggestions_json, warnings_json
+from service.wire import passed_over_json, report_text, result_json, suggestions_json, warnings_json
 from service.wire_types import SuggestionsJson
 
 
@@ -26,12 +27,14 @@ class _Options(Definition):
     since: Moment | None = Field(default=None, alias="from")
     tz: ZoneName | None = None
     duration: PositiveDuration | None = None
+    dialect: Literal["debian", "cronie"] | None = None
+    ignore: Texts = Field(default=[])
     gap: Duration = "0"
     per: Per | None = None
     include_free: bool = False
 
     def read(self, files: list[tuple[str, bytes]], default_tz: str) -> list[Calendar]:
-        options = CalendarOptions(timezone=self.tz, duration=self.duration)
+        options = CalendarOptions(timezone=self.tz, duration=self.duration, dialect=self.dialect, ignore=self.ignore)
         return [options.read(name, [("", data)], default_tz) for name, data in files]
 
     def by_name(self, files: list[tuple[str, bytes]], default_tz: str) -> dict[str, Calendar]:
@@ -91,7 +94,10 @@ def _check_at_most(files: list[tuple[str, bytes]], options: CheckOptions, now: d
         list(calendars), None, options.per, False, options.include_free, options.at_most
     ).items()
     result = rule.check(name, calendars, options.start(now, default_tz), tz, until=options.end(default_tz))
-    return json.dumps({"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings)})
+    passed_over = passed_over_json(item for calendar in calendars.values() for item in calendar.passed_over)
+    return json.dumps(
+        {"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings), "passed_over": passed_over}
+    )
 
 
 def suggest_in_files(

@@ -11,9 +11,12 @@ from calendars.meetings import event_key
 from calendars.model import Recurrence, is_job
 from calendars.time import Scope, instant_of
 from service.config.calendar import CalendarDefinition, CalendarOptions
+from service.sources.account import account_of
 from service.times import from_unix
 from service.wire import warnings_json
 
+# Raise this when a summary gets a new key, or input is read in a new way. What is stored is then read again.
+READING_VERSION = 2
 _MOST_WARNINGS = 1000
 
 
@@ -47,6 +50,7 @@ class StoredCalendar:
             "timezone_assumed": calendar.used_default_zone,
             "warning_count": len(calendar.warnings),
             "warnings": warnings_json(gravest_first[:_MOST_WARNINGS]),
+            **account_of(calendar),
         }
 
 

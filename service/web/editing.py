@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 from urllib.parse import urlsplit
 
 from sqlalchemy import Select, select
@@ -35,20 +35,26 @@ _PATIENCE = 5
 _Wish: TypeAlias = Purpose | Literal["guess"] | None
 
 
+def revised_options(definition: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of a stored calendar, with those given in their place. An empty one is removed."""
+    kept = {key: value for key, value in definition.items() if key in CalendarOptions.model_fields}
+    return {key: value for key, value in {**kept, **given}.items() if value}
+
+
 class Editor:
     """The methods that save return whether the name was new."""
 
     def __init__(self, context: Context) -> None:
         self._context, self._database = context, context.database
 
-    def upload(self, name: str, content: bytes, options: Mapping[str, str]) -> bool:
+    def upload(self, name: str, content: bytes, options: Mapping[str, Any]) -> bool:
         """Of an earlier upload's options, those that are not given are kept. An empty one is removed."""
         is_new, rules = self._store_upload(name, content, options)
         self._check(rules)
         return is_new
 
     def upload_all(
-        self, contents: Mapping[str, bytes], options: Mapping[str, str], purposes: Mapping[str, Purpose]
+        self, contents: Mapping[str, bytes], options: Mapping[str, Any], purposes: Mapping[str, Purpose]
     ) -> dict[str, CoincideError]:
         """As from a page: a new one gets its purpose, or else a guess. Returns why each refused one was refused."""
         refusals, rules = {}, []
@@ -61,15 +67,10 @@ class Editor:
         return refusals
 
     def _store_upload(
-        self, name: str, content: bytes, options: Mapping[str, str], purpose: _Wish = None
+        self, name: str, content: bytes, options: Mapping[str, Any], purpose: _Wish = None
     ) -> tuple[bool, list[str]]:
         earlier = self._earlier_calendar(name)
-        kept = {
-            key: value
-            for key, value in (earlier.definition if earlier else {}).items()
-            if key in CalendarOptions.model_fields
-        }
-        given = {key: value for key, value in (kept | dict(options)).items() if value}
+        given = revised_options(earlier.definition if earlier else {}, options)
         return self._store_calendar(name, CalendarOptions.parse(given), Copy(content), purpose)
 
     def save_calendar(self, name: str, data: object, purpose: _Wish = None) -> bool:

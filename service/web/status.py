@@ -12,11 +12,20 @@ from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.findings import queries as findings
 from service.findings.finding import CONFLICT, VIOLATION
 from service.jobs.overdue import why_overdue
+from service.sources.account import ReasonJson
 from service.sources.state import doubt_about
 from service.store.tables import CalendarRow, FeedRow, RuleRow, RunRow, TargetRow
 from service.times import from_unix
 from service.web.parts import parts, public_address
-from service.wire_types import ConflictJson, OffenderJson, PeakJson, SpanJson, UndecidedJson, WarningJson
+from service.wire_types import (
+    ConflictJson,
+    OffenderJson,
+    PassedOverJson,
+    PeakJson,
+    SpanJson,
+    UndecidedJson,
+    WarningJson,
+)
 
 _SECRET_KEYS = ("url", "caldav", "username", "password", "token")
 _PENDING: dict[str, Any] = {
@@ -46,6 +55,12 @@ class CalendarStatus(TypedDict):
     jobs: int
     # Jobs that are suspended, or have no calendar time.
     idle: int
+    # One sentence on what became of the input.
+    account: str
+    # Up to 1,000 items, with some for each reason. The two keys after it have the true counts.
+    passed_over: list[PassedOverJson]
+    passed_over_count: int
+    passed_over_reasons: list[ReasonJson]
     changed_at: str
     fetched_at: str | None
     warning_count: int
@@ -138,6 +153,10 @@ def calendar_status(row: CalendarRow, now: int, tz: str) -> CalendarStatus:
         "cancelled": reading.get("cancelled", 0),
         "jobs": reading.get("jobs", 0),
         "idle": reading.get("idle", 0),
+        "account": reading.get("account", ""),
+        "passed_over": reading.get("passed_over", []),
+        "passed_over_count": reading.get("passed_over_count", 0),
+        "passed_over_reasons": reading.get("passed_over_reasons", []),
         "changed_at": from_unix(row.changed_at, tz).isoformat(),
         "fetched_at": _iso(row.fetched_at, tz),
         "warning_count": reading.get("warning_count", 0),

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import sqlite3
 import subprocess
 import threading
 import time
@@ -18,8 +17,8 @@ from service.errors import SetupError
 from service.store.database import Database, database_url
 from service.store.definitions import all_of
 from service.store.tables import Base, PlaceRow
-from tests.support.ics import DATA, GOOGLE, event, ics
-from tests.support.server import COMMAND, Api, eventually
+from tests.support.ics import GOOGLE, event, ics
+from tests.support.server import COMMAND, Api, eventually, install_database
 
 PLACES_OF_0003 = {
     "Main Hall": {"aliases": ["Great Hall"], "parts": ["Stage End", "Garden End"], "seats": 120},
@@ -177,9 +176,7 @@ def test_the_migrations_build_the_tables_that_the_code_expects(tmp_path):
 @pytest.mark.parametrize("revision", ["0001", "0002", "0003"])
 def test_a_database_of_each_schema_opens_whole_and_raises_no_alert(serve, tmp_path, each_database, revision):
     """Each fixture was written with its schema, and must never be made again."""
-    (tmp_path / "data").mkdir()
-    with contextlib.closing(sqlite3.connect(tmp_path / "data/coincide.db")) as connection:
-        connection.executescript((DATA / f"schema-{revision}.sql").read_text(encoding="utf-8"))
+    install_database(tmp_path, f"schema-{revision}.sql")
     if each_database == "postgresql":
         assert command(tmp_path, "restore", "data/coincide.db").returncode == 0
     running = serve()

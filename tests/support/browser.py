@@ -4,10 +4,43 @@ import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
 
 # The browser is to talk to the service and to nothing else.
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+expect.set_options(timeout=20_000)
+
+
+def enter(page, running):
+    page.goto(f"{running.url}/sign-in?code={running.service.access.new_link_code()}")
+    expect(page.locator("footer")).to_contain_text("Europe/Berlin")
+    page.wait_for_load_state()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def remove(page, label="Remove"):
+    page.get_by_text(label, exact=True).click()
+    press(page, f"Yes, {label.lower()}")
+
+
+def assert_accessible(page):
+    for scheme, width in ("light", 1200), ("dark", 360):
+        page.emulate_media(color_scheme=scheme)
+        page.set_viewport_size({"width": width, "height": 800})
+        found = Axe().run(page).response["violations"]
+        assert not [
+            (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")
+        ]
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
 
 
 @pytest.fixture(scope="module")

@@ -3,11 +3,12 @@
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import sys
 import threading
 import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -16,7 +17,7 @@ import yaml
 
 from service.config.file import load_config
 from service.server import Service, listen
-from tests.support.ics import SINCE, at
+from tests.support.ics import DATA, SINCE, at
 from tests.support.openapi import hold_to_description
 
 COMMAND = str(Path(sys.executable).with_name("coincide"))
@@ -57,6 +58,13 @@ def write_config(folder, config):
     path = folder / "config.yaml"
     path.write_text(yaml.safe_dump({"timezone": "UTC", **config}))
     return path
+
+
+def install_database(folder, fixture):
+    """Puts a frozen database where `serve` will find it."""
+    (folder / "data").mkdir()
+    with closing(sqlite3.connect(folder / "data/coincide.db")) as connection:
+        connection.executescript((DATA / fixture).read_text(encoding="utf-8"))
 
 
 class Clock:

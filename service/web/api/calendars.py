@@ -1,10 +1,13 @@
 """Routes for calendars."""
 
+from typing import Literal
+
 from flask import Blueprint, Response, request
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from calendars.formats import is_only_ics, is_zip, kind_of
-from service.config.base import Definition, PositiveDuration, Text, ZoneName
+from service.config.base import Definition, PositiveDuration, Text, Texts, ZoneName
 from service.config.calendar import CalendarDefinition
 from service.errors import DefinitionError, NotFoundError
 from service.store.definitions import all_of, named
@@ -26,6 +29,8 @@ class UploadOptions(Definition):
     tz: ZoneName | None = None
     duration: PositiveDuration | None = None
     application: Text | None = None
+    dialect: Literal["debian", "cronie"] | None = None
+    ignore: Texts = Field(default=[])
 
 
 @blueprint.get("")
@@ -53,6 +58,9 @@ def put_calendar(name: str) -> tuple[CalendarStatus, int]:
     if len(files) > 1:
         raise DefinitionError("send one file for each calendar, or a zip")
     given = {"timezone" if key == "tz" else key: value for key, value in options.stored().items()}
+    if "ignore" in given:
+        # An empty `ignore=` takes the earlier patterns away.
+        given["ignore"] = list(filter(None, options.ignore))
     if _is_definition(files[0][1]):
         if options.tz:
             raise DefinitionError("with a JSON body, give the zone as its `timezone`", ("tz",))

@@ -11,6 +11,9 @@ from service.errors import DefinitionError
 
 Options = TypeVar("Options", bound=Definition)
 
+# A line of a crontab has more.
+_MOST_WORDS_OF_A_SETTING = 5
+
 
 def query(model: type[Options]) -> Options:
     """Takes the command line's spelling too: `include-free`, and a flag with no value."""
@@ -37,6 +40,9 @@ def sent_files() -> list[tuple[str, bytes]]:
     """The files of a form, or else the body, whatever type it claims: curl calls any body a form."""
     if request.mimetype != "multipart/form-data":
         return [("calendar", request.get_data())]
+    for field, text in request.form.items(multi=True):
+        if "\n" in text or len(text.split()) > _MOST_WORDS_OF_A_SETTING:
+            raise DefinitionError(f"the form's field {field[:50]!r} is text, and would not be read; send it as a file")
     files = [(file.filename or "calendar", file.read()) for _, file in request.files.items(multi=True)]
     if not files:
         raise DefinitionError("the form holds no file")

@@ -21,6 +21,7 @@ from service.store.definitions import all_of, named, rules_using
 from service.store.purposes import Purpose, purposes_of
 from service.store.tables import CalendarRow
 from service.times import from_unix
+from service.web.editing import revised_options
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.forms import FieldError, sentence
@@ -33,8 +34,10 @@ blueprint = Blueprint("calendars", __name__)
 _MOST_PREVIEWED = 50
 _CREDENTIALS = ("username", "password", "token")
 _SCHEDULE_KEYS = ("events", "cycle", "duration", "durations")
-_OPTIONS = ("timezone", "duration", "application")
-_NOT_SECRET = (*_OPTIONS, "refresh", "stale_after")
+_OPTIONS = ("timezone", "duration", "application", "dialect")
+_LISTED_OPTIONS = ("ignore",)
+_FETCH_OPTIONS = ("refresh", "stale_after")
+_NOT_SECRET = (*_OPTIONS, *_LISTED_OPTIONS, *_FETCH_OPTIONS)
 
 
 @blueprint.get("/calendars")
@@ -120,7 +123,7 @@ class _CalendarForm(DefinitionForm[CalendarRow]):
         return {**shown, "schedule": _schedule_text(self.row)}
 
     def entered(self) -> dict[str, Any]:
-        return forms.texts(self.kind, *_NOT_SECRET, "username")
+        return forms.texts(self.kind, *_FETCH_OPTIONS, "username") | _entered_options()
 
     def choices(self) -> dict[str, Any]:
         return {"preview": self._preview}
@@ -160,18 +163,19 @@ def _save_upload(name: str) -> None:
     with parts.reading() as session:
         earlier = named(session, CalendarRow, name).content or b""
     file = request.files.get("upload")
-    parts.editor.upload(
-        name,
-        file.read() if file and file.filename else earlier,
-        {key: request.form.get(key, "").strip() for key in _OPTIONS},
-    )
+    parts.editor.upload(name, file.read() if file and file.filename else earlier, _entered_options())
+
+
+def _entered_options() -> dict[str, Any]:
+    """Every option that the form has a field for, also where that was left empty."""
+    texts = {key: request.form.get(key, "").strip() for key in _OPTIONS}
+    return texts | {key: forms.lines(key) for key in _LISTED_OPTIONS}
 
 
 def _source(kind: str, row: CalendarRow | None) -> dict[str, Any]:
     """Secrets are never shown, so blank means unchanged. Credentials do not follow to a new address."""
-    data = forms.texts(kind, *_NOT_SECRET, *_CREDENTIALS)
-    if row and "durations" in row.definition:
-        data["durations"] = row.definition["durations"]
+    options = revised_options(row.definition if row else {}, _entered_options())
+    data = options | forms.texts(kind, *_FETCH_OPTIONS, *_CREDENTIALS)
     if kind in data or row is None:
         return {kind: "", **data}
     kept = (kind,) if data.keys() & _CREDENTIALS else (kind, *_CREDENTIALS)

@@ -35,6 +35,11 @@ def texts(*keys: str) -> dict[str, Any]:
     return {key: value for key in keys if (value := request.form.get(key, "").strip())}
 
 
+def lines(key: str) -> list[str]:
+    """The lines of a text area, without the blank ones."""
+    return [line.strip() for line in request.form.get(key, "").splitlines() if line.strip()]
+
+
 def selector(prefix: str) -> dict[str, Any]:
     lists = {
         key: [value for value in request.form.getlist(f"{prefix}.{key}") if value.strip()] for key in _SELECTOR_LISTS

@@ -9,15 +9,18 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import Session
 
 from calendars.errors import CoincideError
-from calendars.formats import is_zip, unpacked
+from calendars.formats import is_zip
+from calendars.words import list_words, plural
 from service.config.base import name_like
 from service.errors import DefinitionError
 from service.findings import queries as findings
+from service.sources.bundles import bundle_in
 from service.sources.state import stored_calendars
 from service.sources.stored_calendar import earlier_version
 from service.store.definitions import all_of, named
 from service.store.purposes import Purpose
 from service.store.tables import CalendarRow, RuleRow
+from service.web.editing import revised_options
 from service.web.pages import forms
 from service.web.parts import parts
 from service.web.status import calendar_kind
@@ -27,13 +30,13 @@ blueprint = Blueprint("uploads", __name__)
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 # Messages travel in the session cookie, which browsers cap at 4 KB.
 _MOST_MESSAGES = 6
-_MOST_OWN = 60
-_OWN_NAME = re.compile(rb"\nX-WR-CALNAME[^:\n]*:([^\n]+)")
 
 
 @blueprint.post("/upload")
 def upload() -> ResponseReturnValue:
-    files = [(file.filename, file.read()) for file in request.files.getlist("files") if file.filename]
+    sent = [(file.filename, file.read()) for _, file in request.files.items(multi=True)]
+    # A field that was left empty comes with no name and no content.
+    files = [(filename or "calendar", content) for filename, content in sent if filename or content]
     location = _add_files(files) if files else url_for("pages.overview.index")
     if not files:
         flash("Choose at least one file.", "problem")
@@ -61,11 +64,12 @@ def free_name(wish: str, taken: set[str]) -> str:
 def replace(name: str) -> ResponseReturnValue:
     """Makes it the new version of an earlier upload."""
     with parts.reading() as session:
-        content, earlier = named(session, CalendarRow, name).content, request.form.get("earlier", "")
+        row, earlier = named(session, CalendarRow, name), request.form.get("earlier", "")
+        content, options = row.content, revised_options(row.definition, {})
         if content is None or earlier not in _uploads(session) - {name}:
             raise DefinitionError("only an upload can replace another")
     before = _open_findings()
-    parts.editor.upload(earlier, content, {})
+    parts.editor.upload(earlier, content, options)
     parts.editor.remove(CalendarRow, name)
     _tell_of_replacing([earlier], before)
     return redirect(url_for("pages.calendars.added", name=earlier), 303)
@@ -89,7 +93,7 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
     contents: dict[str, bytes] = {}
     purposes: dict[str, Purpose] = {}
     for filename, whole in files:
-        own = _own_calendars(whole)
+        own = _own_calendars(filename, whole)
         for title, content in own or [(PureWindowsPath(filename).stem, whole)]:
             wish, others = name_like(title) or "calendar", uploads - contents.keys()
             # A name alone proves little: Google calls every calendar basic.ics.
@@ -102,10 +106,7 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
                 purposes[name] = "waiting"
     before = _open_findings() if taken & contents.keys() else {}
     refusals = parts.editor.upload_all(contents, options or {}, purposes)
-    for error in list(refusals.values())[:_MOST_MESSAGES]:
-        flash(f"Not added: {str(error)[:300]}", "problem")
-    if len(refusals) > _MOST_MESSAGES:
-        flash(f"{len(refusals) - _MOST_MESSAGES} more files were not added.", "problem")
+    _tell_of_refusals(refusals)
     names = [name for name in contents if name not in refusals]
     with parts.reading() as session:
         # While the upload still shows its progress, so that the pages after it are quick.
@@ -115,14 +116,26 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
     return url_for("pages.calendars.added", name=names) if names else url_for("pages.overview.index")
 
 
-def _own_calendars(content: bytes) -> list[tuple[str, bytes]]:
-    """The files of a zip by their names, if it has several and each names itself differently, as Google's do."""
-    try:
-        files = [data for _, data in unpacked([("", content)])] if is_zip(content) else []
-    except CoincideError:
+def _own_calendars(filename: str, content: bytes) -> list[tuple[str, bytes]]:
+    """The calendars of a bundle by their names, or none if it is no bundle."""
+    bundle = parts.context.workers.run(bundle_in, content) if is_zip(content) else None
+    if bundle is None:
         return []
-    names = [match[1].decode(errors="replace").strip() for data in files if (match := _OWN_NAME.search(data[:4000]))]
-    return list(zip(names, files, strict=True)) if 1 < len(set(names)) == len(files) <= _MOST_OWN else []
+    if bundle.passed_over:
+        files = plural(len(bundle.passed_over), "file")
+        flash(f"Passed over {files} with no schedule in {filename[:60]}: {_some_of(bundle.passed_over)}.", "quiet")
+    return list(bundle.calendars.items())
+
+
+def _tell_of_refusals(refusals: dict[str, CoincideError]) -> None:
+    for error in list(refusals.values())[:_MOST_MESSAGES]:
+        flash(f"Not added: {str(error)[:300]}", "problem")
+    if rest := list(refusals)[_MOST_MESSAGES:]:
+        flash(f"Not added either, {plural(len(rest), 'file')}: {_some_of(rest)}.", "problem")
+
+
+def _some_of(names: list[str]) -> str:
+    return list_words([name[-40:] for name in names], most=_MOST_MESSAGES)
 
 
 def _earlier_among(names: set[str], content: bytes) -> str | None:

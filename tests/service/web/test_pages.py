@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.browser import assert_accessible, enter, follow, press, remove
 from tests.support.ics import DATA, GOOGLE, OUTLOOK, event, ics
 from tests.support.jobs import CRONTAB
 from tests.support.peers import LOOPBACK
@@ -13,38 +13,6 @@ from tests.support.server import eventually
 
 MARKUP = "<img src=x onerror=alert(1)><script>alert(2)</script>"
 OFFICE = {"events": [{"name": "Office", "cron": "0 9 * * 1-5", "duration": "8h"}]}
-
-expect.set_options(timeout=20_000)
-
-
-def enter(page, running):
-    page.goto(f"{running.url}/sign-in?code={running.service.access.new_link_code()}")
-    expect(page.locator("footer")).to_contain_text("Europe/Berlin")
-    page.wait_for_load_state()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.click()
-
-
-def remove(page, label="Remove"):
-    page.get_by_text(label, exact=True).click()
-    press(page, f"Yes, {label.lower()}")
-
-
-def assert_accessible(page):
-    for scheme, width in ("light", 1200), ("dark", 360):
-        page.emulate_media(color_scheme=scheme)
-        page.set_viewport_size({"width": width, "height": 800})
-        found = Axe().run(page).response["violations"]
-        assert not [
-            (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")
-        ]
-        assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
 
 
 def test_from_the_first_visit_to_the_feed(serve, page):
