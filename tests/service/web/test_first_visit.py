@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from calendars import InvalidValueError
 from service.times import parse_datetime
-from tests.service.web.test_pages import assert_accessible, enter, follow, press
+from tests.support.browser import assert_accessible, enter, follow, press
 from tests.support.ics import event, ics, zipped
 from tests.support.server import eventually
 
