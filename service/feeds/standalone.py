@@ -5,12 +5,13 @@ from datetime import datetime
 
 from calendars import Calendar, Report, RuleResult
 from calendars.doubts import doubt_words
+from calendars.places import Places
 from service.config.rule import ADDED, RuleDefinition
 from service.feeds.ics import ics_feed
 from service.feeds.topics import topics_of
 from service.feeds.versions import Versions
 from service.findings.coming import coming_of
-from service.findings.from_results import findings_of
+from service.findings.from_results import Checked, findings_of
 from service.findings.identity import identified
 from service.times import unix_of
 
@@ -30,8 +31,9 @@ def results_ics(
 ) -> bytes:
     topics, now = [], unix_of(since)
     for name, rule in rules.items():
+        own = [calendars[calendar] for calendar in rule.calendar_names() if calendar in calendars]
         coming = coming_of(rule.rule(), results[name], calendars, now, tz)
-        seen = findings_of(name, rule, results[name], coming, now)
+        seen = findings_of(Checked(name, rule, Places.of(own)), results[name], coming, now)
         findings = identified([], [each.finding for each in seen], now)
         seen = [each._replace(finding=finding) for each, finding in zip(seen, findings, strict=True)]
         topics += topics_of(name, rule, results[name], seen, coming[0], now, tz)

@@ -6,7 +6,6 @@ from typing import Any, Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
-from calendars.words import comparable
 from service.times import from_unix
 from service.wire_types import ConflictJson, OffenderJson, SeriesJson, SpanJson
 
@@ -62,7 +61,7 @@ class Finding:
     @property
     def search_text(self) -> str:
         series = (each[key] for each in self.series for key in ("calendar", "uid"))
-        return " ".join([self.title, self.pair.get("shared") or "", *series, *map(group_mark, self.groups)]).casefold()
+        return " ".join([self.title, self.pair.get("shared") or "", *series]).casefold()
 
     @property
     def groups(self) -> list[str]:
@@ -107,12 +106,6 @@ class Change(NamedTuple):
 
     event: Literal["opened", "changed", "reminder", "resolved"] | None
     finding: Finding
-
-
-def group_mark(value: str) -> str:
-    """A word for the search text that only this room or person has. No title can hold it, nor a search match it."""
-    digits = short_hash(comparable(value).removeprefix("mailto:"))[:16]
-    return "\x01" + "".join(chr(0xE000 + int(digit, 16)) for digit in digits)
 
 
 def short_hash(*parts: object) -> str:

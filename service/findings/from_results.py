@@ -3,16 +3,16 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, islice, product
 from typing import Any, Literal, NamedTuple
 
 from calendars import Conflict, RuleResult, Series
 from calendars.conflicts import shared_by_both
 from calendars.doubts import doubt_words
 from calendars.model import Recurrence, Single, is_job, title_of
+from calendars.places import Place, Places
 from calendars.recurrence import with_days_from
 from calendars.rules import Offender
-from calendars.sharing import places_in
 from calendars.time import DAY
 from service.config.rule import RuleDefinition
 from service.findings.coming import Coming, year_ahead
@@ -31,17 +31,24 @@ class Seen(NamedTuple):
     times: Iterable[tuple[int, int]] | None = None
 
 
+class Checked(NamedTuple):
+    """A rule, and the places of its calendars."""
+
+    name: str
+    rule: RuleDefinition
+    places: Places
+
+
 def findings_of(
-    name: str, rule: RuleDefinition, result: RuleResult, coming: list[Coming], now: int, doubt: str | None = None
+    checked: Checked, result: RuleResult, coming: list[Coming], now: int, doubt: str | None = None
 ) -> list[Seen]:
     """`doubt` is why the rule's sources cannot be trusted, if they cannot. Two findings may still have one id."""
-    seen = [
-        Seen(_conflict_finding(name, conflict, rule.per), _times_of(conflict, now)) for conflict in result.conflicts
-    ]
+    name, rule = checked.name, checked.rule
+    seen = [Seen(_conflict_finding(checked, conflict), _times_of(conflict, now)) for conflict in result.conflicts]
     if result.status == "violated" and not seen:
         offenders: Sequence[Offender | None] = result.offenders or [None]
         for offender, own in zip(offenders, coming, strict=True):
-            finding = _violation_finding(name, rule, offender or result, own)
+            finding = _violation_finding(checked, offender or result, own)
             seen.append(Seen(finding, own.spans if own.spans and not rule.together else None))
     if doubt:
         return [*seen, Seen(unknown_finding(name, doubt, "source"))]
@@ -57,25 +64,33 @@ def _times_of(conflict: Conflict, now: int) -> Iterator[tuple[int, int]]:
         yield unix_of(start), unix_of(end)
 
 
-def _conflict_finding(rule: str, conflict: Conflict, per: str | None) -> Finding:
+def _conflict_finding(checked: Checked, conflict: Conflict) -> Finding:
     a, b = sorted((conflict.a, conflict.b), key=lambda series: (series.uid, series.calendar, series.first_start))
     first = next(conflict.overlaps())
     titles = [_shortened(title_of(series)) for series in (a, b)]
+    traits = {"essence": short_hash(_timing(a), _timing(b)), **_identifying(a, b)}
+    shared = shared_by_both(conflict)
+    if checked.rule.per == "location":
+        traits["locations"] = short_hash(sorted({*_locations(a), *_locations(b)}))
+        shared = rooms = _rooms_of_clash(a, b, shared, checked.places)
+    else:
+        rooms = _rooms_of([a, b], checked.places)
     return Finding(
-        id=short_hash(rule, a.uid, b.uid),
-        rule=rule,
+        id=short_hash(checked.name, a.uid, b.uid),
+        rule=checked.name,
         kind=CONFLICT,
         title=f"{titles[0]} overlaps itself" if a is b else f"{titles[0]} and {titles[1]}",
         reason=conflict.reason,
         start=unix_of(first.start),
         end=unix_of(first.end),
         pair={"a": series_json(a), "b": series_json(b), "shared": conflict.shared, "repeats": conflict.repeats}
-        | _about(a, b, shared=shared_by_both(conflict), per=per),
-        traits={"essence": short_hash(_timing(a), _timing(b)), **_identifying(a, b)},
+        | _about([a, b], rooms, shared),
+        traits=traits,
     )
 
 
-def _violation_finding(name: str, rule: RuleDefinition, result: RuleResult | Offender, coming: Coming) -> Finding:
+def _violation_finding(checked: Checked, result: RuleResult | Offender, coming: Coming) -> Finding:
+    name, rule = checked.name, checked.rule
     start, end = map(unix_of, result.first) if result.first else (None, None)
     demands = {key: value for key, value in rule.stored().items() if key not in _NOT_DEMANDS}
     traits: dict[str, Any] = {"essence": short_hash(json.dumps(demands, sort_keys=True))}
@@ -87,20 +102,41 @@ def _violation_finding(name: str, rule: RuleDefinition, result: RuleResult | Off
         series = result.series
         key, title = short_hash(name, VIOLATION, series.uid), f"{_shortened(title_of(series))} violates {name}"
         pair, traits = (
-            {"a": series_json(series)} | _about(series),
+            {"a": series_json(series)} | _about([series], _rooms_of([series], checked.places)),
             traits | _identifying(series, demands=traits["essence"]),
         )
     return Finding(key, name, VIOLATION, title, result.reason, start, end, pair, traits)
 
 
-def _about(*series: Series, shared: Sequence[str] = (), per: str | None = None) -> dict[str, Any]:
+def _locations(series: Series) -> list[str]:
+    return list(dict.fromkeys(part.details.location for part in series.parts))
+
+
+def _rooms_of(everything: Sequence[Series], places: Places) -> list[str]:
+    """Where those series usually are."""
+    locations = [part.details.location for series in everything for part in series.parts[:1]]
+    return [place.name for location in locations for place in places.read(location)]
+
+
+def _rooms_of_clash(a: Series, b: Series, shared: Sequence[str], places: Places) -> list[str]:
+    """A clash of `Annex` with `Room 4, Annex` is in Room 4, and is no concern of Room 5."""
+    shared_places = [place for name in shared for place in places.read(name)]
+
+    def booked(series: Series) -> list[Place]:
+        own = (place for location in _locations(series) for place in places.read(location))
+        return [place for place in own if any(map(place.meets, shared_places))]
+
+    meeting = [(first, second) for first, second in product(booked(a), booked(b)) if first.meets(second)]
+    return [first.name if first.lies_in(second) else second.name for first, second in meeting] or list(shared)
+
+
+def _about(series: Sequence[Series], rooms: Sequence[str], shared: Sequence[str] = ()) -> dict[str, Any]:
     """Without `per`, it belongs to each job, or to the rooms of its events."""
     details = [part.details for each in series for part in each.parts[:1]]
-    rooms = [share.spelling for each in details for share in places_in(each.location).values() if not share.in_part]
     jobs = [each.summary for each in series if is_job(each)]
     return {
         "groups": list(dict.fromkeys(shared or jobs or rooms)),
-        "room": ", ".join(dict.fromkeys(filter(None, shared if per == "location" else rooms))),
+        "room": ", ".join(dict.fromkeys(rooms)),
         "organizers": list(dict.fromkeys(filter(None, (each.organizer for each in details)))),
     }
 

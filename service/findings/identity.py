@@ -40,6 +40,9 @@ def _keys(now: int) -> Iterator[tuple[_Key, _Key]]:
     def with_uids(key: str) -> _Key:
         return lambda finding: tuple(sorted((each["uid"], each[key]) for each in finding.series))
 
+    def in_any_reading(finding: Finding) -> Hashable:
+        return finding.traits.get("content") or finding.id, finding.start
+
     same: list[_Key] = [
         lambda finding: (content(finding), with_uids("calendar")(finding)),
         lambda finding: (content(finding), finding.start),
@@ -48,6 +51,8 @@ def _keys(now: int) -> Iterator[tuple[_Key, _Key]]:
     # Its next occurrence is another only once the known one has begun.
     yield (lambda old: (old.start or 0) <= now and content(old)), content
     yield from ((with_uids(key), with_uids(key)) for key in ("calendar", "summary"))
+    # Its UIDs are new, just as its room is read in a new way.
+    yield in_any_reading, in_any_reading
 
 
 def shared_out(known: Sequence[Finding], seen: Sequence[Finding]) -> list[Finding]:

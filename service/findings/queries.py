@@ -1,19 +1,25 @@
 """Reads and writes findings."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 from sqlalchemy import Select, delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from calendars.words import comparable
 from service.errors import DefinitionError, NotFoundError
-from service.findings.finding import ACKNOWLEDGED, CONFLICT, OPEN, RESOLVED, Change, Finding, group_mark
+from service.findings.finding import ACKNOWLEDGED, CONFLICT, OPEN, RESOLVED, Change, Finding
+from service.findings.groups import GroupName
+from service.store.places import known_places
 from service.store.tables import FindingRow, RuleRow
 
 _COLUMNS = [getattr(FindingRow, field.name) for field in fields(Finding)]
+# The JSON text of the list, which either database can compare.
+_GROUPS = FindingRow.pair["groups"].as_string()
 _KEEP_RESOLVED = 90 * 86_400
 _BATCH = 500
 _SOONEST = 8
@@ -26,31 +32,54 @@ class Filter:
     rule: str | None = None
     state: str | None = None
     search: str | None = None
-    # A room, person or job, exactly.
+    # A room, person or job. See `GroupName`.
     shared: str | None = None
 
 
-def _select(wanted: Filter) -> Select[*tuple[Any, ...]]:
+class GroupList(NamedTuple):
+    """A number of findings of one rule that are about the same rooms, people or jobs."""
+
+    rule: str
+    groups: list[str]
+    findings: int
+
+
+def _select(session: Session, wanted: Filter) -> Select[*tuple[Any, ...]]:
     query = select(*_COLUMNS).join(RuleRow, RuleRow.name == FindingRow.rule)
     query = query.where(FindingRow.state == wanted.state if wanted.state else FindingRow.state != RESOLVED)
     if wanted.rule:
         query = query.where(FindingRow.rule == wanted.rule)
     if wanted.shared:
-        query = query.where(FindingRow.search_text.contains(group_mark(wanted.shared)))
+        query = query.where(_GROUPS.in_(_group_lists_with(session, query, wanted.shared)))
     for word in (wanted.search or "").casefold().split()[:20]:
         query = query.where(FindingRow.search_text.contains(word, autoescape=True))
     return query
 
 
+def _group_lists_with(session: Session, query: Select[*tuple[Any, ...]], shared: str) -> list[str]:
+    """A name is looked up when it is asked for, so that it also finds what was stored under an earlier reading."""
+    means = cache(GroupName(shared, known_places(session)).means)
+    stored = session.scalars(query.with_only_columns(_GROUPS).distinct())
+    return [text for text in stored if text and any(map(means, json.loads(text)))]
+
+
+def group_lists(session: Session, rules: Sequence[str]) -> list[GroupList]:
+    """What the unresolved conflicts of those rules are about."""
+    query = select(FindingRow.rule, _GROUPS.label("groups"), func.count())
+    query = query.where(FindingRow.rule.in_(rules), FindingRow.kind == CONFLICT, FindingRow.state != RESOLVED)
+    rows = session.execute(query.group_by(FindingRow.rule, "groups"))
+    return [GroupList(rule, json.loads(text), count) for rule, text, count in rows if text]
+
+
 def matching(session: Session, wanted: Filter, offset: int = 0, limit: int | None = None) -> list[Finding]:
     """Soonest first, after those that have no date."""
-    query = _select(wanted).order_by(FindingRow.start.nulls_first(), FindingRow.id).offset(offset).limit(limit)
+    query = _select(session, wanted).order_by(FindingRow.start.nulls_first(), FindingRow.id).offset(offset).limit(limit)
     return [Finding(*row) for row in session.execute(query)]
 
 
 def without_series(session: Session, rule: str) -> list[Finding]:
     """Those that are about the whole rule."""
-    rows = session.execute(_select(Filter(rule)).where(FindingRow.kind != CONFLICT))
+    rows = session.execute(_select(session, Filter(rule)).where(FindingRow.kind != CONFLICT))
     return [finding for row in rows if not (finding := Finding(*row)).series]
 
 
@@ -60,13 +89,13 @@ def soonest(session: Session, wanted: Filter) -> tuple[list[Finding], int]:
 
 
 def count(session: Session, wanted: Filter) -> int:
-    return session.scalar(_select(wanted).with_only_columns(func.count(FindingRow.id))) or 0
+    return session.scalar(_select(session, wanted).with_only_columns(func.count(FindingRow.id))) or 0
 
 
 def worst_groups(session: Session, wanted: Filter) -> list[tuple[str, int]]:
     """Each room, person or job with the number of its findings, most first."""
     spellings: dict[str, str] = {}
-    rows = session.scalars(_select(wanted).with_only_columns(FindingRow.pair["groups"]))
+    rows = session.scalars(_select(session, wanted).with_only_columns(FindingRow.pair["groups"]))
     counts = Counter(spellings.setdefault(comparable(each), each) for groups in rows for each in groups or ())
     return sorted(counts.items(), key=lambda row: (-row[1], row[0]))
 

@@ -3,33 +3,39 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from math import inf
+from typing import NamedTuple
 
 from calendars.conflicts import ONCE_IN_RANGE, ONLY_ONCE
-from calendars.sharing import places_in
+from calendars.places import Places
 from calendars.words import comparable
 from service.findings.finding import CONFLICT, OPEN, RESOLVED, VIOLATION, Change, Finding
+from service.findings.groups import same_room
+
+
+class Circumstances(NamedTuple):
+    """Of one check. `same_inputs` is whether only time has passed since the one before."""
+
+    now: int
+    warn_before: int
+    same_inputs: bool
+    places: Places
 
 
 def changes_between(
-    known: Iterable[Finding],
-    seen: Iterable[Finding],
-    unverified: Callable[[Finding], bool],
-    now: int,
-    warn_before: int,
-    *,
-    same_inputs: bool,
+    known: Iterable[Finding], seen: Iterable[Finding], unverified: Callable[[Finding], bool], check: Circumstances
 ) -> Iterator[Change]:
     """A finding that was not seen is resolved, unless this check could not have seen it."""
+    now = check.now
     missing = {finding.id: finding for finding in known}
     for new in seen:
         old = missing.pop(new.id, None)
         if old is None:
             yield Change("opened", replace(new, opened_at=now, changed_at=now, alerted_at=now))
-        elif _is_different(old, new, now, same_inputs):
+        elif _is_different(old, new, check):
             yield Change("changed", replace(new, opened_at=old.opened_at, changed_at=now, alerted_at=now))
         else:
-            current = _moved_on(old, new, now, same_inputs)
-            due = reminder_due(current, warn_before)
+            current = _moved_on(old, new, now, check.same_inputs)
+            due = reminder_due(current, check.warn_before)
             if due is not None and current.start is not None and due <= now < current.start:
                 yield Change("reminder", replace(current, alerted_at=now))
             elif current != old:
@@ -46,25 +52,35 @@ def reminder_due(finding: Finding, warn_before: int) -> int | None:
     return finding.start - warn_before if finding.alerted_at < finding.start - warn_before else None
 
 
-def _is_different(old: Finding, new: Finding, now: int, same_inputs: bool) -> bool:
+def _is_different(old: Finding, new: Finding, check: Circumstances) -> bool:
     has_same_content = "content" in old.traits and old.traits["content"] == new.traits.get("content")
     if old.traits["essence"] != new.traits["essence"] and not has_same_content:
         return True
     if old.start is None or new.start is None:
         return False
     # Time only moves a finding later. One that comes sooner than was said is news.
-    if max(new.start, now) < old.start:
+    if max(new.start, check.now) < old.start:
         return True
     if new.kind == CONFLICT:
-        return not same_inputs and _is_another_clash(old, new)
-    return "spans" in new.traits and _has_unforeseen_spans(old, new, now)
+        return not check.same_inputs and (_is_elsewhere(old, new, check.places) or _is_at_new_times(old, new))
+    return "spans" in new.traits and _has_unforeseen_spans(old, new, check.now)
 
 
-def _is_another_clash(old: Finding, new: Finding) -> bool:
-    # What was stored can be a whole LOCATION, of which a check names one place.
-    was, shared = old.pair["shared"] or "", comparable(new.pair["shared"] or "")
-    if shared != comparable(was) and shared not in places_in(was):
+def _is_elsewhere(old: Finding, new: Finding, places: Places) -> bool:
+    """Whether the two now need another room or person. A room that is only read in a new way is the same room."""
+    was, shared = old.pair["shared"] or "", new.pair["shared"] or ""
+    if comparable(was) == comparable(shared):
+        return False
+    if not was or "locations" not in new.traits:
         return True
+    if old.traits.get("locations") == new.traits["locations"]:
+        return False
+    # A finding with no `locations` may be named after a label beside its room, as in `TBC, Elm`.
+    is_named_after_label = "locations" not in old.traits and not places.read(was)
+    return not is_named_after_label and not same_room(places, was, shared)
+
+
+def _is_at_new_times(old: Finding, new: Finding) -> bool:
     is_once = new.pair["repeats"] in (ONLY_ONCE, ONCE_IN_RANGE)
     return old.pair["repeats"] == ONLY_ONCE and not (is_once and new.start == old.start)
 

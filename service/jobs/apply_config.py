@@ -12,12 +12,13 @@ from calendars.errors import CoincideError
 from service.config.base import Definition
 from service.config.file import Config
 from service.config.rule import ADDED, BUILT_IN_RULE, RuleDefinition
-from service.errors import SetupError
+from service.errors import DefinitionError, SetupError
 from service.sources.state import Reading, expiry_of, is_awaited, save_calendar
 from service.sources.stored_calendar import READING_VERSION, StoredCalendar
 from service.store import definitions
+from service.store.places import save_ignored_attendees, save_places
 from service.store.purposes import is_built_in
-from service.store.tables import SESSION_KEY, CalendarRow, GateRow, Named, RuleRow, SettingRow, TargetRow
+from service.store.tables import SESSION_KEY, CalendarRow, GateRow, Named, PlaceRow, RuleRow, SettingRow, TargetRow
 from service.wire import warnings_json
 
 _BUILT_IN = RuleDefinition.parse({"never": [ADDED]}).stored()
@@ -42,6 +43,8 @@ def prepare(session: Session, config: Config, now: int) -> str:
         definitions.save_gate(session, name, gate.stored(), from_config=True)
     for name, target in values.alerts.items():
         definitions.save_target(session, name, target.stored(), now, from_config=True)
+    _save_places(session, config)
+    save_ignored_attendees(session, values.ignore_attendees)
     _check_all_if_grounds_changed(session, config, now)
     for row in definitions.all_of(session, CalendarRow):
         if is_awaited(row, now):
@@ -52,22 +55,24 @@ def prepare(session: Session, config: Config, now: int) -> str:
 
 def _make_way(session: Session, table: type[Named], given: Mapping[str, Definition]) -> None:
     for row in definitions.all_of(session, table):
+        _refuse_namesake(row, given)
         if row.from_config and row.name not in given:
             definitions.remove(session, row)
-        elif (
-            not row.from_config
-            and row.name in given
-            and row.definition != given[row.name].stored()
-            and not is_built_in(row.definition)
-        ):
-            raise SetupError(
-                f"the config defines the {table.noun} {row.name!r}, but one of that name was added through "
-                "the page or the API; rename it in the config, or remove the other first"
-            )
         elif row.name in given and not row.from_config:
             if isinstance(row, CalendarRow):
                 definitions.calendar_changed(session, row)
             row.from_config = True
+
+
+def _refuse_namesake(row: Named, given: Mapping[str, Definition]) -> None:
+    """The config takes over what was added under the same name only if nothing is lost by that."""
+    if row.from_config or row.name not in given or is_built_in(row.definition):
+        return
+    if row.definition != given[row.name].stored():
+        raise SetupError(
+            f"the config defines the {row.noun} {row.name!r}, but one of that name was added through "
+            "the page or the API; rename it in the config, or remove the other first"
+        )
 
 
 def _save_calendars(session: Session, config: Config, now: int) -> None:
@@ -86,6 +91,20 @@ def _save_calendars(session: Session, config: Config, now: int) -> None:
             _summarize(row, config, now)
             definitions.calendar_changed(session, row)
         row.next_fetch_at = now
+
+
+def _save_places(session: Session, config: Config) -> None:
+    given = config.values.places
+    gone = [row.name for row in definitions.all_of(session, PlaceRow) if row.from_config and row.name not in given]
+    for row in definitions.all_of(session, PlaceRow):
+        _refuse_namesake(row, given)
+    try:
+        save_places(session, {**dict.fromkeys(gone), **given}, from_config=True)
+    except DefinitionError as error:
+        raise SetupError(
+            f"the config's places contradict those from the Rooms page or the API ({error}); "
+            "change the config, or change the other place first"
+        ) from None
 
 
 def _summarize(row: CalendarRow, config: Config, now: int) -> None:

@@ -1,11 +1,12 @@
 """One check of one rule, from stored inputs to all that must be stored. It runs in a worker, with no database."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from calendars import Calendar, LimitError, Never, RuleResult, check_rule
 from calendars.model import title_of
+from calendars.places import Places
 from calendars.rules import Selection, names_pairs
 from calendars.time import seconds_of
 from service.config.rule import RuleDefinition
@@ -14,9 +15,9 @@ from service.feeds.topics import topics_of
 from service.feeds.web_feeds import Site
 from service.findings.coming import Coming, coming_of
 from service.findings.finding import CONFLICT, OPEN, RESOLVED, UNKNOWN, Change, Finding
-from service.findings.from_results import Seen, findings_of, unknown_finding
+from service.findings.from_results import Checked, Seen, findings_of, unknown_finding
 from service.findings.identity import identified, shared_out
-from service.findings.tracking import changes_between, reminder_due
+from service.findings.tracking import Circumstances, changes_between, reminder_due
 from service.sources.stored_calendar import StoredCalendar, read_all
 from service.times import from_unix, parse_duration
 from service.wire import result_json
@@ -50,6 +51,15 @@ class Outcome:
     wake_at: int | None
 
 
+@dataclass(frozen=True)
+class _Sight:
+    """What a check has seen, which known findings it could not have seen, and how it read places."""
+
+    seen: list[Seen]
+    unverified: Callable[[Finding], bool]
+    places: Places = field(default_factory=lambda: Places([]))
+
+
 def evaluate(job: Job) -> Outcome:
     calendars = read_all(job.calendars, job.tz)
     since = from_unix(job.now)
@@ -57,9 +67,10 @@ def evaluate(job: Job) -> Outcome:
     coming = coming_of(job.definition.rule(job.added), result, calendars, job.now, job.tz)
     if not job.definition.calendar_names(job.added):
         # A new service has a rule but no calendar yet. That is nothing to raise an alert about.
-        return _conclude(job, result, coming[0], [], lambda _: False)
-    seen = findings_of(job.name, job.definition, result, coming, job.now, job.doubt)
-    outcome = _conclude(job, result, coming[0], seen, _unverified(job, result))
+        return _conclude(job, result, coming[0], _Sight([], lambda _: False))
+    places = Places.of(calendars.values())
+    seen = findings_of(Checked(job.name, job.definition, places), result, coming, job.now, job.doubt)
+    outcome = _conclude(job, result, coming[0], _Sight(seen, _unverified(job, result), places))
     return replace(outcome, result=outcome.result | {"free_clashes": _free_clashes(job, calendars)})
 
 
@@ -84,7 +95,8 @@ def failed(job: Job, cause: str) -> Outcome:
     """A check that did not finish proves nothing, so all that was known stays."""
     result = RuleResult("unknown", None, f"The check could not be done: {cause.rstrip('.')}.")
     coming = coming_of(job.definition.rule(job.added), result, {}, job.now, job.tz)
-    return _conclude(job, result, coming[0], [Seen(unknown_finding(job.name, result.reason, "check"))], lambda _: True)
+    seen = [Seen(unknown_finding(job.name, result.reason, "check"))]
+    return _conclude(job, result, coming[0], _Sight(seen, lambda _: True))
 
 
 def _unverified(job: Job, result: RuleResult) -> Callable[[Finding], bool]:
@@ -102,13 +114,13 @@ def _unverified(job: Job, result: RuleResult) -> Callable[[Finding], bool]:
     return unverified
 
 
-def _conclude(
-    job: Job, result: RuleResult, coming: Coming, seen: list[Seen], unverified: Callable[[Finding], bool]
-) -> Outcome:
+def _conclude(job: Job, result: RuleResult, coming: Coming, sight: _Sight) -> Outcome:
+    seen = sight.seen
     warn_before = seconds_of(parse_duration(job.definition.warn_before or "0"))
     known = shared_out(job.known, [each.finding for each in seen])
     current = identified(known, [each.finding for each in seen], job.now)
-    changes = list(changes_between(known, current, unverified, job.now, warn_before, same_inputs=job.same_inputs))
+    circumstances = Circumstances(job.now, warn_before, job.same_inputs, sight.places)
+    changes = list(changes_between(known, current, sight.unverified, circumstances))
     latest = {finding.id: finding for finding in (*known, *(change.finding for change in changes))}
     times = {finding.id: each.times for finding, each in zip(current, seen, strict=True)}
     findings = [finding for finding in latest.values() if finding.state != RESOLVED]

@@ -1,6 +1,7 @@
 """`coincide check`, `suggest` and `plan` on the body of a request."""
 
 import json
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
@@ -18,9 +19,20 @@ from service.errors import DefinitionError
 from service.jobs.evaluate import MAX_FINDINGS
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import Hours, PlanOptions, Task
+from service.store.declared import Declared
 from service.times import duration_doubts, parse_duration, parse_moment
 from service.wire import passed_over_json, report_text, result_json, suggestions_json, warnings_json
 from service.wire_types import SuggestionsJson
+
+
+@dataclass(frozen=True)
+class Sent:
+    """The files of a request by their names, and what the service reads them with."""
+
+    files: list[tuple[str, bytes]]
+    now: datetime
+    default_tz: str
+    declared: Declared
 
 
 class _Options(Definition):
@@ -33,16 +45,18 @@ class _Options(Definition):
     per: Per | None = None
     include_free: bool = False
 
-    def read(self, files: list[tuple[str, bytes]], default_tz: str) -> list[Calendar]:
+    def read(self, sent: Sent) -> list[Calendar]:
         options = CalendarOptions(timezone=self.tz, duration=self.duration, dialect=self.dialect, ignore=self.ignore)
-        return [options.read(name, [("", data)], default_tz) for name, data in files]
+        calendars = [options.read(name, [("", data)], sent.default_tz) for name, data in sent.files]
+        return [sent.declared.applied_to(calendar) for calendar in calendars]
 
-    def by_name(self, files: list[tuple[str, bytes]], default_tz: str) -> dict[str, Calendar]:
-        named = zip(unique_names([name for name, _ in files]), files, strict=True)
-        return {each.name: each for each in self.read([(name, data) for name, (_, data) in named], default_tz)}
+    def by_name(self, sent: Sent) -> dict[str, Calendar]:
+        names = unique_names([name for name, _ in sent.files])
+        files = [(name, data) for name, (_, data) in zip(names, sent.files, strict=True)]
+        return {calendar.name: calendar for calendar in self.read(replace(sent, files=files))}
 
-    def start(self, now: datetime, default_tz: str) -> datetime:
-        return parse_moment(self.since, self.tz or default_tz) if self.since else now
+    def start(self, sent: Sent) -> datetime:
+        return parse_moment(self.since, self.tz or sent.default_tz) if self.since else sent.now
 
 
 class CheckOptions(_Options):
@@ -50,8 +64,8 @@ class CheckOptions(_Options):
     between: bool = False
     at_most: int | None = Field(default=None, ge=0)
 
-    def end(self, default_tz: str) -> datetime | None:
-        return parse_moment(self.until, self.tz or default_tz) if self.until else None
+    def end(self, sent: Sent) -> datetime | None:
+        return parse_moment(self.until, self.tz or sent.default_tz) if self.until else None
 
 
 class SuggestOptions(_Options):
@@ -65,16 +79,16 @@ class FilePlanOptions(CheckOptions, PlanOptions):
     pass
 
 
-def check_files(files: list[tuple[str, bytes]], options: CheckOptions, now: datetime, default_tz: str) -> str:
+def check_files(sent: Sent, options: CheckOptions) -> str:
     """As JSON text: it can be long, and the web server should not have to write it."""
-    if options.between and len(files) < 2:
+    if options.between and len(sent.files) < 2:
         raise DefinitionError("this needs at least two files, sent as a form", ("between",))
     if options.at_most is not None:
-        return _check_at_most(files, options, now, default_tz)
+        return _check_at_most(sent, options)
     report = find_conflicts(
-        options.read(files, default_tz),
-        since=options.start(now, default_tz),
-        until=options.end(default_tz),
+        options.read(sent),
+        since=options.start(sent),
+        until=options.end(sent),
         tz=options.tz,
         gap=parse_duration(options.gap),
         per=options.per,
@@ -86,28 +100,26 @@ def check_files(files: list[tuple[str, bytes]], options: CheckOptions, now: date
     return "".join(report_text(report))
 
 
-def _check_at_most(files: list[tuple[str, bytes]], options: CheckOptions, now: datetime, default_tz: str) -> str:
+def _check_at_most(sent: Sent, options: CheckOptions) -> str:
     if options.between or parse_duration(options.gap):
         raise DefinitionError("cannot go with gap or between", ("at_most",))
-    calendars, tz = options.by_name(files, default_tz), options.tz or default_tz
+    calendars, tz = options.by_name(sent), options.tz or sent.default_tz
     [(name, rule)] = rule_of_options(
         list(calendars), None, options.per, False, options.include_free, options.at_most
     ).items()
-    result = rule.check(name, calendars, options.start(now, default_tz), tz, until=options.end(default_tz))
+    result = rule.check(name, calendars, options.start(sent), tz, until=options.end(sent))
     passed_over = passed_over_json(item for calendar in calendars.values() for item in calendar.passed_over)
     return json.dumps(
         {"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings), "passed_over": passed_over}
     )
 
 
-def suggest_in_files(
-    files: list[tuple[str, bytes]], options: SuggestOptions, now: datetime, default_tz: str
-) -> SuggestionsJson:
-    calendars = options.read(files, default_tz)
+def suggest_in_files(sent: Sent, options: SuggestOptions) -> SuggestionsJson:
+    calendars = options.read(sent)
     found = suggest(
         calendars,
         options.uid,
-        since=options.start(now, default_tz),
+        since=options.start(sent),
         step=parse_duration(options.step),
         within=parse_duration(options.within),
         tz=options.tz,
@@ -116,15 +128,13 @@ def suggest_in_files(
         include_free=options.include_free,
         hours=options.hours,
     )
-    scope = scope_of(options.start(now, default_tz), None, None, parse_duration(options.gap))
+    scope = scope_of(options.start(sent), None, None, parse_duration(options.gap))
     warnings = warnings_in_check(calendars, scope, options.per, include_free=options.include_free)
     return suggestions_json(found, warnings + duration_doubts("the request", {"gap": options.gap}))
 
 
-def plan_for_files(
-    files: list[tuple[str, bytes]], options: FilePlanOptions, now: datetime, default_tz: str
-) -> PlanJson:
-    calendars, gap = options.by_name(files, default_tz), options.gap if parse_duration(options.gap) else None
+def plan_for_files(sent: Sent, options: FilePlanOptions) -> PlanJson:
+    calendars, gap = options.by_name(sent), options.gap if parse_duration(options.gap) else None
     rules = rule_of_options(list(calendars), gap, options.per, options.between, options.include_free, options.at_most)
-    task = Task(rules, calendars, options.start(now, default_tz), options.end(default_tz), options.tz)
+    task = Task(rules, calendars, options.start(sent), options.end(sent), options.tz)
     return plan_json(task.plan(options))

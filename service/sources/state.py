@@ -11,6 +11,7 @@ from calendars.words import moment_words
 from service.config.calendar import CalendarDefinition
 from service.sources.stored_calendar import StoredCalendar
 from service.store.definitions import calendar_changed, digest_of
+from service.store.places import declared_in
 from service.store.tables import CalendarRow
 from service.times import from_unix
 
@@ -87,8 +88,9 @@ def doubts_about(session: Session, names: Iterable[str], now: int, tz: str) -> s
 def stored_calendars(session: Session, names: list[str]) -> list[StoredCalendar]:
     """Those of the names that exist and have something to read."""
     rows = (session.get(CalendarRow, name) for name in names)
+    declared = declared_in(session)
     return [
-        StoredCalendar(row.name, row.definition, row.content)
+        StoredCalendar(row.name, row.definition, row.content, declared)
         for row in rows
         if row is not None and (row.next_fetch_at is None or row.fetched_at is not None)
     ]

@@ -1,10 +1,11 @@
 """A calendar as it is stored, in a form that can be handed to a worker."""
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from calendars import Calendar
+from calendars import Calendar, Series
 from calendars.doubts import weighed
 from calendars.explain import looks_like
 from calendars.meetings import event_key
@@ -12,11 +13,12 @@ from calendars.model import Recurrence, is_job
 from calendars.time import Scope, instant_of
 from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.sources.account import account_of
+from service.store.declared import Declared
 from service.times import from_unix
 from service.wire import warnings_json
 
 # Raise this when a summary gets a new key, or input is read in a new way. What is stored is then read again.
-READING_VERSION = 2
+READING_VERSION = 3
 _MOST_WARNINGS = 1000
 
 
@@ -25,8 +27,12 @@ class StoredCalendar:
     name: str
     definition: dict[str, Any]
     content: bytes | None
+    declared: Declared = field(default_factory=Declared)
 
     def read(self, default_tz: str) -> Calendar:
+        return self.declared.applied_to(self._as_written(default_tz))
+
+    def _as_written(self, default_tz: str) -> Calendar:
         if self.content is None:
             return CalendarDefinition.parse(self.definition).schedule(self.name, default_tz)
         options = {key: value for key, value in self.definition.items() if key in CalendarOptions.model_fields}
@@ -50,8 +56,19 @@ class StoredCalendar:
             "timezone_assumed": calendar.used_default_zone,
             "warning_count": len(calendar.warnings),
             "warnings": warnings_json(gravest_first[:_MOST_WARNINGS]),
+            "bookings": _bookings_of(calendar),
             **account_of(calendar),
         }
+
+
+def _bookings_of(calendar: Calendar) -> list[dict[str, Any]]:
+    """How many series have each LOCATION, as `service.store.places.Bookings`."""
+    counts = Counter(_locations_of(series) for series in calendar.series)
+    return [{"locations": locations, "count": count} for locations, count in counts.items() if locations]
+
+
+def _locations_of(series: Series) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(part.details.location for part in series.parts if part.details.location))
 
 
 def read_all(stored: Iterable[StoredCalendar], default_tz: str) -> dict[str, Calendar]:

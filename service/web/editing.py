@@ -1,11 +1,12 @@
 """Every change that the API and the pages can make. Input is read in full before anything stored is touched."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 from urllib.parse import urlsplit
 
 from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
 
 from calendars.errors import CoincideError
 from calendars.words import nearest_words
@@ -13,6 +14,7 @@ from service.alerts import by_apprise, outbox
 from service.alerts.messages import trial_payload
 from service.config.base import require_name
 from service.config.calendar import CalendarDefinition, CalendarOptions
+from service.config.place import PlaceDefinition
 from service.config.rule import GateDefinition, RuleDefinition
 from service.config.target import TargetDefinition
 from service.errors import DefinitionError, FetchError
@@ -24,10 +26,11 @@ from service.jobs.refresh import read_checked
 from service.net.addresses import Guard
 from service.sources.fetch import Copy, fetch
 from service.sources.state import note_fetched, save_calendar
-from service.store import definitions
+from service.store import definitions, place_changes
 from service.store.definitions import changeable, named
+from service.store.place_changes import PlaceChange
 from service.store.purposes import Purpose, assign
-from service.store.tables import CalendarRow, FeedRow, GateRow, Named, RuleRow, TargetRow
+from service.store.tables import CalendarRow, FeedRow, GateRow, Named, PlaceRow, RuleRow, TargetRow
 
 # Most checks end well within this, and a caller then reads their result in its next request.
 _PATIENCE = 5
@@ -126,6 +129,32 @@ class Editor:
             is_new = changeable(session, GateRow, name) is None
             definitions.save_gate(session, name, definition.stored())
         return is_new
+
+    def save_place(self, name: str, data: object) -> bool:
+        definition = PlaceDefinition.parse(data)
+        with self._database.reading() as session:
+            is_new = session.get(PlaceRow, name) is None
+        self.change_places(lambda _: PlaceChange(f"Declared {name} through the API.", {name: definition}))
+        return is_new
+
+    def remove_place(self, name: str) -> None:
+        def removal(session: Session) -> PlaceChange:
+            return PlaceChange(f"Removed {name} through the API.", {named(session, PlaceRow, name).name: None})
+
+        self.change_places(removal)
+
+    def change_places(self, work_out: Callable[[Session], PlaceChange]) -> PlaceChange:
+        """The change is worked out in the transaction that makes it, so that none is lost to another."""
+        with self._database.writing() as session:
+            change = work_out(session)
+            rules = place_changes.make(session, change)
+        self._check(rules)
+        return change
+
+    def undo_place_change(self, change_id: str) -> None:
+        with self._database.writing() as session:
+            rules = place_changes.undo(session, change_id)
+        self._check(rules)
 
     def save_target(self, name: str, data: object) -> tuple[bool, str | None]:
         """Also returns a warning, if the address rule will keep its alerts from it."""

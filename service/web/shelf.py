@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 
 from calendars import Calendar
 from service.sources.state import stored_calendars
+from service.store.places import declared_in
 from service.store.tables import CalendarRow
 
 _MOST = 32
@@ -19,7 +20,10 @@ class Shelf:
     def calendars(self, session: Session, names: list[str], tz: str) -> list[Calendar]:
         """Those that have something to read."""
         rows = [row for name in names if (row := session.get(CalendarRow, name))]
-        return [calendar for row in rows if (calendar := self._calendar(session, row, tz))]
+        kept = [self._calendar(session, row, tz) for row in rows]
+        # What is declared may have changed since they were read.
+        declared = declared_in(session)
+        return [declared.applied_to(calendar) for calendar in kept if calendar]
 
     def _calendar(self, session: Session, row: CalendarRow, tz: str) -> Calendar | None:
         with self._lock:

@@ -1,4 +1,4 @@
-"""Answers for stored gates, from timetables that are kept until a gate or one of its calendars changes."""
+"""Answers for stored gates, from timetables that are kept until a gate, one of its calendars or a place changes."""
 
 import threading
 from datetime import datetime
@@ -13,6 +13,7 @@ from service.jobs.context import Context
 from service.sources.state import doubts_about, stored_calendars
 from service.sources.stored_calendar import read_all
 from service.store.definitions import named
+from service.store.places import declared_in
 from service.store.tables import CalendarRow, GateRow
 from service.times import duration_doubts, from_unix, parse_duration, unix_of
 
@@ -35,7 +36,7 @@ class Timetables:
             doubt = doubts_about(session, names, now, context.tz)
             if doubt := doubt or doubt_words(duration_doubts("the request", {"for": duration})):
                 return closed_in_doubt(at, doubt)
-            inputs = stored, context.tz, {row.name: row.digest for row in used}
+            inputs = stored, context.tz, declared_in(session), {row.name: row.digest for row in used}
             with self._locks.setdefault(name, threading.Lock()):
                 known, timetable = self._timetables.get(name, (None, None))
                 if timetable is None or known != inputs:

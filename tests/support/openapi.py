@@ -19,13 +19,18 @@ def description():
     return describe(app, "/")
 
 
+def _pattern_of(path):
+    """Only the name of a place can hold a slash."""
+    return re.sub(r"\{\w+\}", ".+" if "/places/" in path else "[^/]+", path) + "$"
+
+
 def hold_to_description(response):
     response.read()
     method, media = response.request.method.lower(), response.headers.get("content-type", "").partition(";")[0]
     operations = [
         item[method]
         for path, item in description()["paths"].items()
-        if method in item and re.search(re.sub(r"\{\w+\}", "[^/]+", path) + "$", response.request.url.path)
+        if method in item and re.search(_pattern_of(path), response.request.url.path)
     ]
     if not response.is_error or (operations and str(response.status_code) in operations[0]["responses"]):
         assert operations, f"{method} {response.request.url.path} is not described"

@@ -4,12 +4,12 @@ from typing import Any
 
 from flask import Blueprint, current_app, request
 
-from service.web.api import alerts, calendars, findings, gates, questions, rules, tokens
+from service.web.api import alerts, calendars, findings, gates, places, questions, rules, tokens
 from service.web.bearer import require_token
 from service.web.openapi import describe, documented
 
 api = Blueprint("api", __name__, url_prefix="/api/v1")
-for _module in alerts, calendars, findings, gates, questions, rules, tokens:
+for _module in alerts, calendars, findings, gates, places, questions, rules, tokens:
     api.register_blueprint(_module.blueprint)
 
 

@@ -6,6 +6,7 @@ from service.config.base import Text
 from service.jobs.one_off import (
     CheckOptions,
     FilePlanOptions,
+    Sent,
     SuggestOptions,
     check_files,
     plan_for_files,
@@ -13,6 +14,7 @@ from service.jobs.one_off import (
 )
 from service.plans.answer import PlanJson
 from service.plans.asking import PlanOptions
+from service.store.places import declared_in
 from service.times import from_unix
 from service.web.api.requests import query, sent_files
 from service.web.openapi import documented
@@ -27,12 +29,17 @@ class StoredPlanOptions(PlanOptions):
     rule: Text | None = None
 
 
+def _sent() -> Sent:
+    files = sent_files()
+    with parts.reading() as session:
+        return Sent(files, from_unix(parts.context.now()), parts.context.tz, declared_in(session))
+
+
 @blueprint.post("/check")
 @documented(ReportJson, query=CheckOptions, takes_files=True)
 def check() -> Response:
     """As `coincide check`. With `at_most`, the answer has `rules` in place of `conflicts`."""
-    context = parts.context
-    report = context.workers.run(check_files, sent_files(), query(CheckOptions), from_unix(context.now()), context.tz)
+    report = parts.context.workers.run(check_files, _sent(), query(CheckOptions))
     return Response(report, content_type="application/json")
 
 
@@ -40,19 +47,16 @@ def check() -> Response:
 @documented(SuggestionsJson, query=SuggestOptions, takes_files=True)
 def suggest() -> SuggestionsJson:
     """As `coincide suggest`."""
-    context = parts.context
-    return context.workers.run(
-        suggest_in_files, sent_files(), query(SuggestOptions), from_unix(context.now()), context.tz
-    )
+    return parts.context.workers.run(suggest_in_files, _sent(), query(SuggestOptions))
 
 
 @blueprint.post("/plan")
 @documented(PlanJson, query=FilePlanOptions, takes_files=True)
 def plan() -> PlanJson:
     """As `coincide plan`."""
-    context, options = parts.context, query(FilePlanOptions)
+    options = query(FilePlanOptions)
     options = options.model_copy(update=in_time(options))
-    return context.workers.run(plan_for_files, sent_files(), options, from_unix(context.now()), context.tz)
+    return parts.context.workers.run(plan_for_files, _sent(), options)
 
 
 @blueprint.get("/plan")

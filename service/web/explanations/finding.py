@@ -1,5 +1,6 @@
 """Works out what a page shows about a finding, within the selections of its rule."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
 from itertools import islice
@@ -10,14 +11,16 @@ from calendars.doubts import doubt_words
 from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
 from calendars.meetings import by_meeting, copies_in
-from calendars.model import Series, SeriesPart, title_of
+from calendars.model import Details, Series, SeriesPart, title_of
+from calendars.places import Places
 from calendars.repair import Leeway, suggest_under_rules
 from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
-from calendars.sharing import shared_values
+from calendars.sharing import Per
 from calendars.time import DAY, HOUR, MINUTE, Instant, Scope, instant_of, scope_of, zone_named
 from calendars.timesets import Window
 from calendars.words import comparable
 from service.findings.finding import CONFLICT, Finding
+from service.findings.groups import same_room
 from service.plans.stored import StoredTask
 from service.sources.stored_calendar import read_all
 from service.times import from_unix
@@ -42,9 +45,9 @@ def explain_finding(finding: Finding, requirement: Rule, inputs: PageInputs) -> 
         return _explain_violation(finding, requirement, selections, calendars, inputs)
     if not isinstance(requirement, Never):
         return None
-    sharing = finding.pair["shared"] and comparable(finding.pair["shared"])
+    takes_shared = _taking(finding.pair["shared"], requirement.per, Places.of(calendars.values()))
     own = [_meeting_of(finding, index, selections) for index in (0, 1)]
-    parts = [[part for _, part in side if sharing in shared_values(part.details, requirement.per)] for side in own]
+    parts = [[part for _, part in side if takes_shared(part.details)] for side in own]
     if not all(parts):
         return None
     a, b = (replace(side[0][0], parts=tuple(dict.fromkeys(kept))) for side, kept in zip(own, parts, strict=True))
@@ -52,6 +55,20 @@ def explain_finding(finding: Finding, requirement: Rule, inputs: PageInputs) -> 
     warnings = warnings_of(selections, calendars, scope, requirement.per)
     explanation = explain(a, b, warnings, since=inputs.now, tz=inputs.tz, gap=requirement.gap)
     return view_of_pair(explanation, inputs)
+
+
+def _taking(shared: str | None, per: Per | None, places: Places) -> Callable[[Details], bool]:
+    """Tells whether an event takes the room, person or resource that a conflict is about."""
+
+    def takes(details: Details) -> bool:
+        if not shared or not per:
+            return not shared and not per
+        if per == "location":
+            return same_room(places, details.location, shared)
+        names = details.people if per == "attendee" else details.resources + details.invited.resources
+        return comparable(shared) in map(comparable, names)
+
+    return takes
 
 
 class Slots(NamedTuple):

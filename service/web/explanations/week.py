@@ -1,10 +1,10 @@
 """A week of some series: each occurrence with its clashes marked, or how many run at once."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import accumulate, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from calendars.model import Series, title_of
 from calendars.sequences import occurrence_starts
@@ -41,30 +41,41 @@ class _Shown(NamedTuple):
     start: Instant
     end: Instant
     title: str
+    location: str
 
 
-def week_of(everything: Iterable[Series], monday: Day, zone: Zone, *, as_counts: bool) -> Week:
+# Whether events at two LOCATIONs clash when they overlap.
+CanClash: TypeAlias = Callable[[str, str], bool]
+
+
+def week_of(everything: Iterable[Series], monday: Day, zone: Zone, can_clash: CanClash, *, as_counts: bool) -> Week:
     low, high = zone.instant(monday * DAY), zone.instant((monday + 7) * DAY)
     found = (
-        _Shown(start, start + sequence.length, sequence.part.details.summary or title_of(series))
+        _Shown(
+            start,
+            start + sequence.length,
+            sequence.part.details.summary or title_of(series),
+            sequence.part.details.location,
+        )
         for series in everything
         for start, sequence in occurrence_starts(series, low, high)
         if sequence.length and not sequence.part.details.free
     )
     shown = sorted(islice(found, _MOST_OCCURRENCES))
     is_cut = len(shown) == _MOST_OCCURRENCES
-    if as_counts or len(shown) > _MOST_BARS or (week := _as_bars(shown, monday, zone)) is None:
+    if as_counts or len(shown) > _MOST_BARS or (week := _as_bars(shown, monday, zone, can_clash)) is None:
         return _as_counts(shown, monday, zone, is_cut)
     return week
 
 
-def _as_bars(shown: list[_Shown], monday: Day, zone: Zone) -> Week | None:
+def _as_bars(shown: list[_Shown], monday: Day, zone: Zone, can_clash: CanClash) -> Week | None:
     ends: list[Instant] = []
     pieces = []
     for each in shown:
         lane = next((number for number, end in enumerate(ends) if end <= each.start), len(ends))
         ends[lane : lane + 1] = [each.end]
-        clashes = any(other is not each and other.start < each.end and each.start < other.end for other in shown)
+        at_once = [other for other in shown if other is not each and other.start < each.end and each.start < other.end]
+        clashes = any(can_clash(each.location, other.location) for other in at_once)
         start, end = zone.wall(each.start), max(zone.wall(each.end), zone.wall(each.start) + MINUTE)
         for day in range(max(start // DAY, monday), min((end - 1) // DAY + 1, monday + 7)):
             pieces.append((day, max(start - day * DAY, 0), min(end - day * DAY, DAY), lane, each.title, clashes))

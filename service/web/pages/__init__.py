@@ -11,6 +11,7 @@ from service.web.pages import (
     gates,
     overview,
     plans,
+    rooms,
     rules,
     signin,
     tokens,
@@ -21,5 +22,6 @@ from service.web.pages import (
 pages = Blueprint("pages", __name__)
 pages.before_request(signin.require_session)
 display.register(pages)
-for _module in alerts, calendars, compare, findings, gates, overview, plans, rules, signin, tokens, uploads, week:
+_MODULES = alerts, calendars, compare, findings, gates, overview, plans, rooms, rules, signin, tokens, uploads, week
+for _module in _MODULES:
     pages.register_blueprint(_module.blueprint)

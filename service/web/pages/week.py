@@ -1,22 +1,24 @@
 """The week of a calendar, a room or a person."""
 
 from dataclasses import replace
+from functools import cache
 
 from flask import Blueprint, render_template, request
 
 from calendars import Inside
 from calendars.model import Part, Series, is_job
-from calendars.sharing import shared_values
+from calendars.places import Places
 from calendars.time import DAY, END_OF_TIME, date_of, instant_of
 from calendars.words import comparable
 from service.config.rule import RuleDefinition
 from service.findings import queries as findings
+from service.findings.groups import GroupName, same_room
 from service.sources.state import doubts_about
 from service.store.definitions import added_calendars, named, rules_using
 from service.store.purposes import purposes_of
 from service.store.tables import CalendarRow, RuleRow
 from service.times import from_unix, parse_moment
-from service.web.explanations.week import week_of
+from service.web.explanations.week import CanClash, week_of
 from service.web.pages.display import viewer_zone
 from service.web.parts import parts
 
@@ -50,10 +52,11 @@ def show() -> str:
     day = min(max(zone.wall(instant_of(moment)) // DAY, 14), END_OF_TIME // DAY - 21)
     monday, everything = day - day % 7, [series for calendar in calendars for series in calendar.series]
     is_jobs = any(is_job(series) for series in everything)
-    chosen = _only(everything, comparable(shared)) if shared and not is_jobs else everything
+    places = Places.of(calendars)
+    chosen = _only(everything, shared, places) if shared and not is_jobs else everything
     return render_template(
         "week.html",
-        week=week_of(chosen, monday, zone, as_counts=is_jobs),
+        week=week_of(chosen, monday, zone, _can_clash(shared, places), as_counts=is_jobs),
         title=shared if shared and not is_jobs else given.get("calendar") or rule,
         shared=shared,
         groups=[] if is_jobs else groups,
@@ -62,12 +65,24 @@ def show() -> str:
     )
 
 
-def _only(everything: list[Series], key: str) -> list[Series]:
+def _only(everything: list[Series], name: str, places: Places) -> list[Series]:
+    """The parts that take the room, person or resource of that name."""
+    wanted = GroupName(name, places)
+    is_in_room = cache(wanted.is_at)
+
     def takes(part: Part) -> bool:
         details = part.details
-        has_people = details.organizer or details.invited.attendees or details.resources
-        return key in shared_values(details, "location") or bool(
-            has_people and key in shared_values(details, "attendee") | shared_values(details, "resource")
-        )
+        others = (*details.people, *details.resources, *details.invited.resources)
+        return is_in_room(details.location) or comparable(name) in map(comparable, others)
 
     return [replace(series, parts=own) for series in everything if (own := tuple(filter(takes, series.parts)))]
+
+
+def _can_clash(name: str, places: Places) -> CanClash:
+    """In the week of a building, two of its rooms can be booked at once."""
+    wanted = GroupName(name, places)
+
+    def can_clash(first: str, second: str) -> bool:
+        return same_room(places, first, second) or not (wanted.is_at(first) and wanted.is_at(second))
+
+    return cache(can_clash)

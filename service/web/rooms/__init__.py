@@ -1,0 +1,1 @@
+"""What the Rooms page shows, and the changes that it offers."""

@@ -1,0 +1,168 @@
+"""Every place of the service, with its spellings, its bookings and its clashes."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Literal
+
+from sqlalchemy.orm import Session
+
+from calendars.places import Place, place_key
+from service.config.rule import RuleDefinition
+from service.errors import NotFoundError
+from service.findings import queries as findings
+from service.findings.finding import UNKNOWN
+from service.store.definitions import added_calendars, all_of
+from service.store.places import bookings_by_calendar, known_places
+from service.store.tables import PlaceRow, RuleRow
+from service.web.status import current_result
+
+
+@dataclass(frozen=True)
+class Room:
+    """`rules` are those that look for its clashes. `clashes` proves nothing unless `state` is "checked"."""
+
+    place: Place
+    spellings: list[str]
+    bookings: int
+    calendars: list[str]
+    rules: list[str]
+    clashes: int
+    state: Literal["checked", "pending", "unknown", "unchecked"]
+    from_config: bool
+
+
+@dataclass(frozen=True)
+class _Watcher:
+    """A rule against overlaps that can find the clashes of a room."""
+
+    name: str
+    calendars: set[str]
+    is_per_room: bool
+    is_pending: bool
+    is_in_doubt: bool
+
+
+class Directory:
+    """Made from the calendars' summaries and the stored findings, so that no calendar has to be read."""
+
+    def __init__(self, session: Session) -> None:
+        self.places = known_places(session)
+        self._rows = all_of(session, PlaceRow)
+        self._configured = {row.name for row in self._rows if row.from_config}
+        self._by_calendar = bookings_by_calendar(session)
+        self._watchers = _watchers(session)
+        self._bookings: dict[Place, Counter[str]] = defaultdict(Counter)
+        self._count_bookings()
+        # For each place that a finding names, the positions in `_group_lists` that name it.
+        self._group_lists = findings.group_lists(session, [watcher.name for watcher in self._watchers])
+        self._named_in: dict[Place, set[int]] = defaultdict(set)
+        for position, group_list in enumerate(self._group_lists):
+            for group in group_list.groups:
+                for place in self.places.read(group):
+                    self._named_in[place].add(position)
+        self._named_by_part: dict[str, list[Place]] = defaultdict(list)
+        for place in self._named_in:
+            for part in _parts_of(place):
+                self._named_by_part[part].append(place)
+
+    def rooms(self) -> list[Room]:
+        """Those with the most clashes first, and then by name, with Room 2 before Room 10."""
+        rooms = [self.room(place) for place in self.places.all]
+        return sorted(rooms, key=lambda room: (-room.clashes, _natural_order(room.place.name)))
+
+    def room(self, place: Place) -> Room:
+        """All that is known about one place."""
+        calendars = list(self._bookings[place])
+        # One that nobody has booked yet will be booked where the others are.
+        by_calendar = [self._watchers_of(calendar) for calendar in calendars or self._by_calendar]
+        watchers = {watcher.name: watcher for own in by_calendar for watcher in own}
+        if not calendars and any(watcher.is_per_room for watcher in watchers.values()):
+            watchers = {name: watcher for name, watcher in watchers.items() if watcher.is_per_room}
+        is_watched = all(by_calendar) if calendars else bool(watchers)
+        return Room(
+            place,
+            self._spellings(place),
+            self._bookings[place].total(),
+            calendars,
+            list(watchers),
+            self._clashes(place, set(watchers)),
+            _state_of(list(watchers.values())) if is_watched else "unchecked",
+            place.name in self._configured,
+        )
+
+    @property
+    def has_rule_per_room(self) -> bool:
+        """Whether any rule compares bookings room by room."""
+        return any(watcher.is_per_room for watcher in self._watchers)
+
+    def ignored(self) -> list[PlaceRow]:
+        """Those that are declared to be no place."""
+        return [row for row in self._rows if row.definition.get("ignore")]
+
+    def placeless(self) -> list[tuple[str, int]]:
+        """Each LOCATION that names no place, with its number of bookings, most first."""
+        counts: Counter[str] = Counter()
+        for own in self._by_calendar.values():
+            for bookings in own:
+                counts.update({text: bookings.count for text in bookings.locations if not self.places.read(text)})
+        return counts.most_common()
+
+    def _count_bookings(self) -> None:
+        for calendar, own in self._by_calendar.items():
+            for bookings in own:
+                for place in {place for location in bookings.locations for place in self.places.read(location)}:
+                    self._bookings[place][calendar] += bookings.count
+
+    def _watchers_of(self, calendar: str) -> list[_Watcher]:
+        """Where a rule compares room by room, what the others find is no clash of a room."""
+        using = [watcher for watcher in self._watchers if calendar in watcher.calendars]
+        return [watcher for watcher in using if watcher.is_per_room] or using
+
+    def _spellings(self, place: Place) -> list[str]:
+        aliases = place.declared.aliases if place.declared else ()
+        written = dict.fromkeys([*aliases, *self.places.locations_of(place)])
+        return [spelling for spelling in written if spelling != place.name]
+
+    def _clashes(self, place: Place, rules: set[str]) -> int:
+        near = {other for part in _parts_of(place) for other in self._named_by_part[part]}
+        positions = {position for other in near if other.meets(place) for position in self._named_in[other]}
+        group_lists = (self._group_lists[position] for position in positions)
+        return sum(group_list.findings for group_list in group_lists if group_list.rule in rules)
+
+
+def place_called(name: str, places: list[Place]) -> Place:
+    """The place of that name or alias, in any spelling."""
+    key = place_key(name)
+    for place in places:
+        aliases = place.declared.aliases if place.declared else ()
+        if key == place.key or key in map(place_key, aliases):
+            return place
+    raise NotFoundError(f"there is no room called {name[:120]!r}; choose one from the list of rooms")
+
+
+def _watchers(session: Session) -> list[_Watcher]:
+    added = added_calendars(session)
+    watchers = []
+    for row in all_of(session, RuleRow):
+        rule = RuleDefinition.parse(row.definition)
+        if rule.never and rule.per in (None, "location"):
+            has_doubt = any(finding.kind == UNKNOWN for finding in findings.without_series(session, row.name))
+            is_pending = current_result(session, row)["pending"]
+            watchers.append(_Watcher(row.name, set(rule.calendar_names(added)), bool(rule.per), is_pending, has_doubt))
+    return watchers
+
+
+def _state_of(watchers: list[_Watcher]) -> Literal["checked", "pending", "unknown"]:
+    if any(watcher.is_pending for watcher in watchers):
+        return "pending"
+    return "unknown" if any(watcher.is_in_doubt for watcher in watchers) else "checked"
+
+
+def _parts_of(place: Place) -> set[str]:
+    """Two places can only meet if they have one of these in common."""
+    return {part for site in place.sites for part in site}
+
+
+def _natural_order(name: str) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), "".join(name.split()).casefold())
