@@ -21,7 +21,7 @@ from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import Hours, PlanOptions, Task
 from service.store.declared import Declared
 from service.times import duration_doubts, parse_duration, parse_moment
-from service.wire import passed_over_json, report_text, result_json, suggestions_json, warnings_json
+from service.wire import input_json, report_text, result_json, suggestions_json, warnings_json
 from service.wire_types import SuggestionsJson
 
 
@@ -85,8 +85,9 @@ def check_files(sent: Sent, options: CheckOptions) -> str:
         raise DefinitionError("this needs at least two files, sent as a form", ("between",))
     if options.at_most is not None:
         return _check_at_most(sent, options)
+    calendars = options.read(sent)
     report = find_conflicts(
-        options.read(sent),
+        calendars,
         since=options.start(sent),
         until=options.end(sent),
         tz=options.tz,
@@ -97,7 +98,7 @@ def check_files(sent: Sent, options: CheckOptions) -> str:
         max_conflicts=MAX_FINDINGS,
     )
     report.warnings.extend(duration_doubts("the request", {"gap": options.gap}))
-    return "".join(report_text(report))
+    return "".join(report_text(report, calendars))
 
 
 def _check_at_most(sent: Sent, options: CheckOptions) -> str:
@@ -108,10 +109,8 @@ def _check_at_most(sent: Sent, options: CheckOptions) -> str:
         list(calendars), None, options.per, False, options.include_free, options.at_most
     ).items()
     result = rule.check(name, calendars, options.start(sent), tz, until=options.end(sent))
-    passed_over = passed_over_json(item for calendar in calendars.values() for item in calendar.passed_over)
-    return json.dumps(
-        {"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings), "passed_over": passed_over}
-    )
+    answer = {"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings)}
+    return json.dumps({**answer, **input_json(list(calendars.values()))})
 
 
 def suggest_in_files(sent: Sent, options: SuggestOptions) -> SuggestionsJson:

@@ -1,13 +1,10 @@
 """Tells whether a zip is a bundle of named calendars, as Google exports, and takes it apart. It runs in a worker."""
 
-import io
 import re
-import zipfile
 from typing import NamedTuple
 
-from calendars import read_calendar
 from calendars.errors import CoincideError
-from calendars.formats import is_zip, unpacked
+from calendars.formats import Passed, is_zip, members_of
 
 _MOST_CALENDARS = 60
 _OWN_NAME = re.compile(rb"\nX-WR-CALNAME[^:\n]*:([^\n]+)")
@@ -30,27 +27,18 @@ def bundle_in(content: bytes) -> Bundle | None:
 
 
 def _bundle_in(content: bytes) -> Bundle | None:
-    calendars: dict[str, bytes] = {}
-    taken = []
-    for file, data in unpacked([("", content)]):
-        if match := _OWN_NAME.search(data[:4000]):
-            calendars[match[1].decode(errors="replace").strip()] = data
-            taken.append(file)
-    if not 1 < len(calendars) == len(taken) <= _MOST_CALENDARS:
-        return None
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        others = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
-    for file in taken:
-        others.remove(file)
-    return Bundle(calendars, others) if _hold_nothing(others, content) else None
+    bundle = Bundle({}, [])
+    for file, member in members_of([("", content)]):
+        if isinstance(member, Passed):
+            bundle.passed_over.append(file)
+            continue
+        name = _own_name(member) if isinstance(member, bytes) else None
+        if not isinstance(member, bytes) or name is None or name in bundle.calendars:
+            return None
+        bundle.calendars[name] = member
+    return bundle if 1 < len(bundle.calendars) <= _MOST_CALENDARS else None
 
 
-def _hold_nothing(files: list[str], content: bytes) -> bool:
-    """Whether the reader passes over each of those files of the zip as a whole."""
-    if not files:
-        return True
-    calendar = read_calendar(content)
-    harmless = {item.file for item in calendar.passed_over if item.line is None}
-    harmless -= {warning.file for warning in calendar.warnings}
-    harmless -= {series.origin.file for series in calendar.series if series.origin}
-    return harmless.issuperset(files)
+def _own_name(content: bytes) -> str | None:
+    match = _OWN_NAME.search(content[:4000])
+    return match[1].decode(errors="replace").strip() if match else None

@@ -15,8 +15,7 @@ from alembic.runtime.migration import MigrationContext
 from service.config.file import load_config
 from service.errors import SetupError
 from service.store.database import Database, database_url
-from service.store.definitions import all_of
-from service.store.tables import Base, PlaceRow
+from service.store.tables import Base
 from tests.support.ics import GOOGLE, event, ics
 from tests.support.server import COMMAND, Api, eventually, install_database
 
@@ -128,7 +127,7 @@ def test_a_second_service_on_one_sqlite_file_or_port_is_refused(spawn, tmp_path)
 
 def everything(api):
     rules = [{**rule, "feeds": rule["feeds"]["ics"].rpartition("/")[2]} for rule in api.read("/rules")["rules"]]
-    paths = "/calendars", "/findings", "/tokens", "/rules/conflicts/runs"
+    paths = "/calendars", "/places", "/findings", "/tokens", "/rules/conflicts/runs"
     return rules, [api.read(path) for path in paths], api.get("/calendars/a/source").content, api.feed().content
 
 
@@ -137,6 +136,7 @@ def everything(api):
 def test_a_backup_of_a_running_service_restores_whole(serve, tmp_path, monkeypatch, request, restored_to):
     running = serve()
     running.api.save("/calendars/a", GOOGLE)
+    running.api.save("/places/Büro 1/2", {"aliases": ["Office"], "seats": 4})
     running.api.post("/tokens", json={"name": "monitor"})
     running.api.put(f"/findings/{running.api.read('/findings')['findings'][0]['id']}/acknowledgement")
     eventually(lambda: b"acknowledged" in running.api.feed().content)
@@ -194,6 +194,5 @@ def test_a_database_of_each_schema_opens_whole_and_raises_no_alert(serve, tmp_pa
     assert b"SEQUENCE:0" in api.get(f"{running.url}/feeds/first-schema-conflicts.ics").content
     with Api(running.url, "first-schema-monitor") as reader:
         assert reader.get("/rules").status_code == 200
-    with running.service.context.database.reading() as session:
-        places = {row.name: row.definition for row in all_of(session, PlaceRow)}
+    places = {place["name"]: place["definition"] for place in api.read("/places")["places"]}
     assert places == (PLACES_OF_0003 if revision == "0003" else {})

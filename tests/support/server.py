@@ -17,7 +17,7 @@ import yaml
 
 from service.config.file import load_config
 from service.server import Service, listen
-from tests.support.ics import DATA, SINCE, at
+from tests.support.ics import DATA, SINCE, at, event, ics
 from tests.support.openapi import hold_to_description
 
 COMMAND = str(Path(sys.executable).with_name("coincide"))
@@ -205,3 +205,14 @@ def run(tmp_path):
         return done.returncode, done.stdout.decode(), done.stderr.decode()
 
     return run
+
+
+def bookings(**rooms):
+    """A calendar with a yearly booking for each title, all at one time. Each value is a LOCATION."""
+    escaped = {title: re.sub(r"([\;,])", r"\\\1", location) for title, location in rooms.items()}
+    return ics(
+        *(
+            event(title, "20270104T090000Z", "PT1H", "FREQ=YEARLY", f"LOCATION:{text}")
+            for title, text in escaped.items()
+        )
+    )

@@ -9,7 +9,7 @@ from tests.support.peers import LOOPBACK
 from tests.support.server import install_database
 
 PICTURE = b"\x89PNG\r\n\x1a\n" + bytes(200)
-CRON = b"# duration: 5m\n0 1 * * * backup\n@reboot warm\n"
+CRON = b"0 1 * * * backup # duration: 5m\n@reboot warm\n"
 OPTIONS = {"dialect": "cronie", "ignore": ["docs/*", "old, unused.txt"]}
 
 
@@ -34,13 +34,13 @@ def test_a_long_list_is_cut_but_has_true_counts_and_some_for_each_reason(serve, 
     assert (state["cancelled"], state["idle"], state["passed_over_count"]) == (1500, 1, 1501)
     assert [group["count"] for group in state["passed_over_reasons"]] == [1500, 1]
     assert len(state["passed_over"]) == 1000
-    assert ("z/crontab", 3) in [(item["file"], item["line"]) for item in state["passed_over"]]
+    assert ("z/crontab", 2) in [(item["file"], item["line"]) for item in state["passed_over"]]
     enter(page, running)
     page.goto(f"{running.url}/added?name=mixed")
     follow(page, "See what was passed over")
     account = page.locator("#account")
     expect(account).to_contain_text("Read 2 files: 2 schedules; passed over 1,500 cancelled")
-    expect(account).to_contain_text("z/crontab, line 3")
+    expect(account).to_contain_text("z/crontab, line 2")
     expect(account).to_contain_text("and 501 more")
     assert account.locator("b").count() == 0
     assert_accessible(page)
@@ -50,7 +50,7 @@ def test_calendars_that_the_last_release_stored_get_a_true_account(serve, tmp_pa
     install_database(tmp_path, "schema-0002-rooms.sql")
     bookings, jobs = serve().api.read("/calendars")["calendars"]
     assert bookings["account"] == "Read 1 file: 18 schedules; passed over 1 cancelled or declined event."
-    assert [item["name"] for item in bookings["passed_over"]] == ["Dropped"]
+    assert [item["kind"] for item in bookings["passed_over"]] == ["cancelled or declined event"]
     assert jobs["account"] == "Read 1 schedule."
 
 
