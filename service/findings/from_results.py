@@ -65,7 +65,9 @@ def _times_of(conflict: Conflict, now: int) -> Iterator[tuple[int, int]]:
 
 
 def _conflict_finding(checked: Checked, conflict: Conflict) -> Finding:
-    a, b = sorted((conflict.a, conflict.b), key=lambda series: (series.uid, series.calendar, series.first_start))
+    a, b = sorted(
+        (conflict.a, conflict.b), key=lambda series: (series.uid, series.calendar, series.first_start, series.summary)
+    )
     first = next(conflict.overlaps())
     titles = [_shortened(title_of(series)) for series in (a, b)]
     traits = {"essence": short_hash(_timing(a), _timing(b)), **_identifying(a, b)}
@@ -142,9 +144,13 @@ def _about(series: Sequence[Series], rooms: Sequence[str], shared: Sequence[str]
 
 
 def _identifying(*series: Series, demands: str = "") -> dict[str, Any]:
-    """`content` is the same whatever the UIDs are. `first_starts` tell apart events that share a UID."""
+    """`content` is the same whatever the UIDs are. The others tell apart events that share a UID."""
     content = sorted((each.calendar, each.summary, _timing(each)) for each in series)
-    return {"content": short_hash(content, demands), "first_starts": [each.first_start for each in series]}
+    return {
+        "content": short_hash(content, demands),
+        "first_starts": [each.first_start for each in series],
+        "shared_titles": sorted(one.summary for one in series if one.identity.uid_is_shared),
+    }
 
 
 def unknown_finding(name: str, reason: str, cause: Literal["source", "input", "check"]) -> Finding:

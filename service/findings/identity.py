@@ -40,6 +40,9 @@ def _keys(now: int) -> Iterator[tuple[_Key, _Key]]:
     def with_uids(key: str) -> _Key:
         return lambda finding: tuple(sorted((each["uid"], each[key]) for each in finding.series))
 
+    def in_same_calendars(finding: Finding) -> Hashable:
+        return with_uids("calendar")(finding), tuple(finding.traits.get("shared_titles", ()))
+
     def in_any_reading(finding: Finding) -> Hashable:
         return finding.traits.get("content") or finding.id, finding.start
 
@@ -50,7 +53,8 @@ def _keys(now: int) -> Iterator[tuple[_Key, _Key]]:
     yield from zip(same, same, strict=True)
     # Its next occurrence is another only once the known one has begun.
     yield (lambda old: (old.start or 0) <= now and content(old)), content
-    yield from ((with_uids(key), with_uids(key)) for key in ("calendar", "summary"))
+    yield in_same_calendars, in_same_calendars
+    yield with_uids("summary"), with_uids("summary")
     # Its UIDs are new, just as its room is read in a new way.
     yield in_any_reading, in_any_reading
 

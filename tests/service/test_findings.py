@@ -71,6 +71,19 @@ def test_clashes_between_events_with_numbered_uids_are_findings_of_their_own(ser
     assert sorted(states(api)) == ["x1 and x2", "x1 and y1", "x1 and y2", "x2 and y2", "y1 and x2", "y1 and y2"]
 
 
+def test_an_accepted_clash_of_two_talks_does_not_pass_to_others_with_their_uid(serve):
+    def programme(*times):
+        return ics(*(weekly("conference", title, time) for title, time in zip("ABC", times, strict=True)))
+
+    api = serve().api
+    api.save("/calendars/talks", programme("0900", "0900", "1400"))
+    [accepted] = api.read("/findings")["findings"]
+    api.put(f"/findings/{accepted['id']}/acknowledgement")
+    api.save("/calendars/talks", programme("0900", "1400", "0900"))
+    api.rule()
+    assert states(api) == {"A and C": "open"}
+
+
 @pytest.mark.parametrize("renumbered", [False, True])
 def test_a_series_that_differs_only_in_its_uid_is_the_same_series(serve, hook, clock, renumbered):
     def export(turn):

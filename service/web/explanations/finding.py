@@ -93,6 +93,8 @@ def _meeting_of(finding: Finding, index: int, selections: list[Selection]) -> li
     named, first_starts = finding.series[index], finding.traits.get("first_starts")
 
     def is_named(series: Series) -> bool:
+        if series.identity.uid_is_shared and series.summary != named["summary"]:
+            return False
         return series.calendar == named["calendar"] and (not first_starts or series.first_start == first_starts[index])
 
     meetings = by_meeting(each for selection in selections for each in selection.parts if each[0].uid == named["uid"])

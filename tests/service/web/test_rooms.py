@@ -8,7 +8,7 @@ from tests.support.ics import event, ics
 from tests.support.server import bookings
 
 RULES = {"rooms": {"never": "bookings", "per": "location"}}
-ODD = '<img src=x onerror=alert(1)> "Head\'s" 1/2, 会議室 & ?#%'
+ODD = '<img src=x onerror=alert(1)> "Head\'s" 1/2, 会議室 #5&6?7%'
 
 
 @pytest.fixture
