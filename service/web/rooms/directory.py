@@ -24,6 +24,8 @@ class Room:
 
     place: Place
     spellings: list[str]
+    # The LOCATIONs that name it together with other rooms.
+    lists: list[str]
     bookings: int
     calendars: list[str]
     rules: list[str]
@@ -83,6 +85,7 @@ class Directory:
         return Room(
             place,
             self._spellings(place),
+            [location for location in self.places.locations_of(place) if self._is_list(location)],
             self._bookings[place].total(),
             calendars,
             list(watchers),
@@ -122,7 +125,10 @@ class Directory:
     def _spellings(self, place: Place) -> list[str]:
         aliases = place.declared.aliases if place.declared else ()
         written = dict.fromkeys([*aliases, *self.places.locations_of(place)])
-        return [spelling for spelling in written if spelling != place.name]
+        return [spelling for spelling in written if spelling != place.name and not self._is_list(spelling)]
+
+    def _is_list(self, location: str) -> bool:
+        return len(self.places.read(location)) > 1
 
     def _clashes(self, place: Place, rules: set[str]) -> int:
         near = {other for part in _parts_of(place) for other in self._named_by_part[part]}

@@ -74,7 +74,7 @@ function offerDrop(form) {
 }
 
 function reloadWhenChecked() {
-  const isBusy = () => document.querySelector(".drop progress:not([hidden]), .careful[open]");
+  const isBusy = () => document.querySelector(".drop progress:not([hidden]), .careful[open], .feed[open]");
   const timer = setInterval(async () => {
     const html = await (await fetch(location.href)).text();
     const fresh = new DOMParser().parseFromString(html, "text/html");

@@ -51,10 +51,8 @@ def test_each_room_has_its_spellings_bookings_clashes_and_feed(serve, plain_page
         expect(row(page, "A 101")).to_contain_text(words)
     expect(row(page, "Gym")).to_contain_text("No clash found")
     expect(page.locator("main")).to_contain_text("1 booking with no room, where the location is TBA")
-    feeds = [
-        running.api.get(page.get_by_role("link", name=f"Feed of {name}").get_attribute("href"))
-        for name in ("A 101", "Gym")
-    ]
+    addresses = [row(page, name).get_by_label("Calendar address").input_value() for name in ("A 101", "Gym")]
+    feeds = [running.api.get(address) for address in addresses]
     assert [(feed.status_code, "Choir and Dance" in feed.text) for feed in feeds] == [(200, True), (200, False)]
     open_room(page, "A 101")
     expect(page.locator(".warnings li")).to_contain_text(["Choir: Every year", "Dance: Every year"])
