@@ -1,12 +1,13 @@
 """Routes for calendars."""
 
+import re
 from typing import Literal
 
 from flask import Blueprint, Response, request
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from calendars.formats import is_only_ics, is_zip, kind_of
+from calendars.formats import is_only_ics, is_zip
 from service.config.base import Definition, PositiveDuration, Text, Texts, ZoneName
 from service.config.calendar import CalendarDefinition
 from service.errors import DefinitionError, NotFoundError
@@ -19,6 +20,8 @@ from service.web.parts import parts
 from service.web.status import CalendarStatus, calendar_status
 
 blueprint = Blueprint("calendars", __name__, url_prefix="/calendars")
+
+_KEY_OF_A_MANIFEST = re.compile(rb'[{,]\s*"(?:apiVersion|kind|(?:mute_)?time_intervals)"\s*:')
 
 
 class CalendarList(TypedDict):
@@ -73,9 +76,9 @@ def put_calendar(name: str) -> tuple[CalendarStatus, int]:
 
 
 def _is_definition(body: bytes) -> bool:
-    """Manifests come as JSON too."""
+    """Manifests come as JSON too. Either can hold a cron expression, so only their keys tell them apart."""
     is_json = request.is_json or (not request.files and body[:100].lstrip().startswith(b"{"))
-    return is_json and kind_of("", body) != "manifests"
+    return is_json and not _KEY_OF_A_MANIFEST.search(body)
 
 
 @blueprint.delete("/<name>")
