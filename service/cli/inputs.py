@@ -1,6 +1,7 @@
 """Loads the calendars that a command is given."""
 
 import gc
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import click
 
 from calendars.errors import CoincideError, LimitError
-from calendars.formats import File, ReadOptions, calendars_apart, read_files
+from calendars.formats import File, ReadOptions, calendars_apart, read_by_one_systemd, read_files, with_drop_ins_unread
 from calendars.model import Calendar, Notice
 from calendars.time import zone_named
 from service.cli.options import ReadFlags
@@ -174,10 +175,15 @@ def _noting_machine_zone(calendar: Calendar) -> Calendar:
 
 def _each_argument(arguments: Sequence[str]) -> list[tuple[str, Path | None, Files]]:
     names = [_short_name(argument) for argument in arguments]
-    return [
-        (name if names.count(name) == 1 else f"{name} ({index + 1})", _path(argument), _named_contents(name, argument))
-        for index, (name, argument) in enumerate(zip(names, arguments, strict=True))
-    ]
+    real_paths = [os.path.realpath(argument) for argument in arguments]
+    parted = read_by_one_systemd(set(real_paths))
+    found = []
+    for index, (name, argument) in enumerate(zip(names, arguments, strict=True)):
+        files = _named_contents(name, argument)
+        if real_paths[index] in parted:
+            files = with_drop_ins_unread(files)
+        found.append((name if names.count(name) == 1 else f"{name} ({index + 1})", _path(argument), files))
+    return found
 
 
 def _path(argument: str) -> Path | None:

@@ -164,6 +164,13 @@ def test_between_the_files_of_a_folder_a_drop_in_is_not_lost(tmp_path, run):
     assert (status, "a.timer.d/x.conf: the file was skipped: it is a drop-in" in err) == (3, True)
 
 
+def test_a_drop_in_is_not_lost_between_two_folders_of_one_machine(tmp_path, run):
+    timer, own, packaged = "[Timer]\nOnCalendar={}\n".format, "etc/systemd/system", "usr/lib/systemd/system"
+    files = {f"{own}/a.timer": timer("02:30"), f"{packaged}/b.timer": timer("02:00")}
+    write(tmp_path, files | {f"{own}/timer.d/late.conf": "[Timer]\nRandomizedDelaySec=1h\n"})
+    assert (run("check", own, packaged, *FLAGS)[0], run("check", ".", *FLAGS)[0]) == (3, 1)
+
+
 def test_a_reader_that_forgets_a_file_blocks_the_all_clear(monkeypatch):
     monkeypatch.setattr(IcsReader, "finish", lambda _: Reading([], None, False))
     [(_, message)] = doubts(read(zipped({"a.ics": GOOGLE})))

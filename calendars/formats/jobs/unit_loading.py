@@ -13,8 +13,7 @@ from calendars.errors import LimitError
 from calendars.formats.jobs.unit_files import UnitFile
 from calendars.formats.jobs.unit_paths import ALL_TIMERS, Manager, drop_in_folders, instance_of, standings, template_of
 from calendars.formats.outcomes import Joined, Passed, Reason, Unread, skipped
-
-MAX_DROP_IN_PAIRS = 1_000_000
+from calendars.limits import MAX_DROP_IN_PAIRS
 
 _UNUSED = "unused unit file"
 _REPLACED = Reason(_UNUSED, "a file of the same name with a higher rank replaces it")
