@@ -86,7 +86,7 @@ def test_a_merge_keeps_what_was_declared_and_can_be_undone_or_separated(serve, p
     press(page, f"Separate {ODD}")
     assert running.api.rule("rooms")["status"] == "ok"
     page.get_by_text("Earlier changes").click()
-    page.get_by_role("button", name="Undo: Merged").click()
+    page.get_by_role("button", name="Undo Merged").click()
     expect(page.get_by_role("alert")).to_contain_text("undo the later change first")
 
 
@@ -107,7 +107,7 @@ def test_a_room_can_be_split_or_be_no_room_and_each_is_undone(serve, plain_page)
     assert [finding["title"] for finding in running.api.read("/findings", rule="rooms")["findings"]] == [
         "Fair and Play"
     ]
-    press(page, "It is a room: Off site")
+    press(page, "It is a room (Off site)")
     page.get_by_label("Its name").fill("Yew")
     press(page, "Add")
     expect(page.get_by_label("Calendar address")).to_be_visible()
