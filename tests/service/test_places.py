@@ -80,7 +80,7 @@ def test_places_of_the_config_are_read_only_and_follow_its_edits(serve, tmp_path
     api.save("/calendars/bookings", HALLS)
     assert api.rule("rooms")["status"] == "violated"
     assert {api.put("/places/Main Hall", json={}).status_code, api.delete("/places/Main Hall").status_code} == {409}
-    write_config(tmp_path, config | {"places": {"Yew": None}})
+    write_config(tmp_path, config | {"places": {"Yew": {}}})
     eventually(lambda: api.rule("rooms")["status"] == "ok")
     assert api.read("/places")["places"] == [{"name": "Yew", "from_config": True, "definition": {}}]
     api.save("/places/Elm", {"aliases": ["Ulme"]})
