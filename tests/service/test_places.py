@@ -10,7 +10,11 @@ from tests.support.ics import event, ics
 from tests.support.server import Api, bookings, eventually, install_database, write_config
 
 ROOMS = {"never": "bookings", "per": "location"}
-HALLS = bookings(Choir="Main Hall", Dance="Great Hall")
+HALLS = ics(
+    event("Choir", "20270104T090000Z", "PT1H", "FREQ=YEARLY", "LOCATION:Main Hall"),
+    event("Dance", "20270104T090000Z", "PT1H", "FREQ=YEARLY", "LOCATION:Great Hall"),
+    event("Tea", "20270105T090000Z", "PT1H", "FREQ=YEARLY", "LOCATION:Yew"),
+)
 
 
 def titles(api, **params):
@@ -46,7 +50,6 @@ def test_a_change_reaches_rules_gates_plans_and_one_off_checks(serve):
     assert answers() == ("violated", "violated", True)
     assert titles(api, shared="great hall") == ["Choir and Dance"]
     api.delete("/rules/conflicts")
-    api.save("/places/Yew", {})
     assert [move["location"] for move in api.read("/plan", rooms="true", within="0")["moves"]] == ["Yew"]
     api.save("/places/Yew", {"offer": False})
     assert api.read("/plan", rooms="true", within="0")["moves"] == []
