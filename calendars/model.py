@@ -220,6 +220,8 @@ class Calendar:
     # These two hold for all calendars of a check that this one takes part in.
     places: tuple[DeclaredPlace, ...] = ()
     ignored_attendees: tuple[str, ...] = ()  # addresses that are no person, such as a booking system's
+    # In an excerpt of a calendar: the LOCATIONs of the whole, on which the reading of its own depends.
+    context_locations: tuple[str, ...] = ()
 
     @property
     def cancelled(self) -> int:

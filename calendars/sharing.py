@@ -1,80 +1,177 @@
 """The places, people and resources that an event takes. With `per`, only events that share one are compared."""
 
-import re
 from collections.abc import Iterable
-from functools import lru_cache
-from typing import Literal, NamedTuple, TypeAlias
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from calendars.errors import InvalidValueError
-from calendars.model import Details, SeriesPart
+from calendars.model import Calendar, Details, SeriesPart
+from calendars.places import Nesting, Place, Places, Site, key_of, parts_without_numbers
 from calendars.words import comparable
 
 Per: TypeAlias = Literal["location", "attendee", "resource"]
 
-_LINK = re.compile(
-    r"<?\b(?:[a-z][a-z0-9+]*://|(?:www|meet|teams)\.\w+\.\w+|(?:\w+\.)?zoom\.us/)[^\s;,)]*", re.IGNORECASE
-)
-_JOINT = re.compile(r"(\s[-/|+&]\s|[()\[\]]|:\s|:$)")
-_ONLINE = {"teams", "zoom", "webex", "skype", "meet", "hangouts", "gotomeeting", "jitsi", "online", "virtual"}
-# What stands beside those in a label, in the languages of Outlook's.
-_LABEL = _ONLINE | {
-    "microsoft", "ms", "google", "cisco", "for", "business", "via", "on", "call", "link", "video", "meeting",
-    "besprechung", "réunion", "reunión", "reunião", "riunione", "vergadering", "möte", "møde", "møte", "kokous",
-    "spotkanie", "w", "aplikacji", "de", "di", "do", "собрание", "会議", "会议", "모임",
-}  # fmt: skip
-
 
 class Share(NamedTuple):
-    """`Room 4, Annex` takes Room 4 and is `in_part` in the Annex: it meets what takes the Annex, but not Room 5."""
+    """An event's place in one group. Two that are both only `in_part` there are not compared.
+
+    `Room 4, Annex` is in part in the Annex: it meets what takes the Annex, but not `Room 5, Annex`. Where two events
+    meet in several groups at once, the one of the lowest `rank` names the conflict.
+    """
 
     spelling: str | None
     in_part: bool = False
+    rank: int = 0
 
 
-_EVERYTHING: dict[str | None, Share] = {None: Share(None)}
+# By the key of each group.
+Shares: TypeAlias = dict[str | None, Share]
+
+_EVERYTHING: Shares = {None: Share(None)}
 
 
-def shared_values(details: Details, per: Per | None) -> dict[str | None, Share]:
-    """The values that put an event in a group, by their `comparable` form. Without `per`, one for all events."""
-    match per:
-        case None:
-            return _EVERYTHING
-        case "location":
-            return places_in(details.location)
-        case "attendee":
-            values = details.people
-        case "resource":
-            values = details.resources + details.invited.resources
-        case _:
+class Sharing:
+    """Says which groups an event is in. This one is for a check without `per`, where all are in one group."""
+
+    per: Per | None = None
+
+    @staticmethod
+    def of(calendars: Iterable[Calendar], per: Per | None) -> "Sharing":
+        """The one for a check of those calendars."""
+        if per is not None and per not in get_args(Per):
             raise InvalidValueError(f"cannot compare per {per!r}: use location, attendee or resource")
-    return {key: Share(value.strip()) for value in values if (key := comparable(value))}
+        if per == "location":
+            return _PlaceSharing(Places.of(calendars))
+        if per:
+            return _InvitedSharing(per, [address for calendar in calendars for address in calendar.ignored_attendees])
+        return Sharing()
+
+    def values(self, details: Details) -> Shares:
+        """The groups of an occurrence with those details."""
+        return _EVERYTHING
+
+    def has_any(self, parts: Iterable[SeriesPart]) -> bool:
+        """Whether any of them is in a group."""
+        return any(self.values(part.details) for _, part in parts)
+
+    def for_counting(self) -> "Sharing":
+        """The groups within which occurrences are counted, not paired. Nothing is `in_part` in these."""
+        return self
+
+    def unsure(self) -> "UnsureSharing | None":
+        """The groups of events that may share a value, if there are such."""
+        return None
 
 
-@lru_cache(maxsize=4096)
-def places_in(location: str) -> dict[str | None, Share]:
-    """Semicolons part places. What follows a comma or a line break may be another, or only where the first lies."""
-    places: dict[str | None, Share] = {}
-    for piece in _LINK.sub("", location).split(";"):
-        names = filter(None, map(_without_online_labels, re.split("[,\n]", piece)))
-        for position, name in enumerate(names):
-            if not position or comparable(name) not in places:
-                places[comparable(name)] = Share(name, position > 0)
-    return places
+class _InvitedSharing(Sharing):
+    def __init__(self, per: Per, ignored_attendees: Iterable[str]) -> None:
+        self.per = per
+        self._ignored = {comparable(address).removeprefix("mailto:") for address in ignored_attendees}
+
+    def values(self, details: Details) -> Shares:
+        if self.per == "attendee":
+            values = [person for person in details.people if comparable(person) not in self._ignored]
+        else:
+            values = [*details.resources, *details.invited.resources]
+        return {comparable(value): Share(value.strip()) for value in values if value.strip()}
 
 
-def _without_online_labels(name: str) -> str:
-    """Such as in `Birch (Microsoft Teams Meeting)`. A `Zoom Room` is a room."""
-    chunks = _JOINT.split(name)
-    if not any(map(_is_online_label, chunks)):
-        return name.strip(" \t-/|+&").removesuffix("()").strip()
-    return " ".join(chunk.strip() for chunk in chunks[::2] if chunk.strip() and not _is_online_label(chunk))
+class _LocationSharing(Sharing):
+    """Works out the groups once for each LOCATION."""
+
+    per = "location"
+
+    def __init__(self, places: Places) -> None:
+        self._places = places
+        self._by_location: dict[str, Shares] = {}
+
+    @cached_property
+    def _nesting(self) -> Nesting:
+        return Nesting(self._places)
+
+    def values(self, details: Details) -> Shares:
+        location = details.location
+        if location not in self._by_location:
+            self._by_location[location] = self._shares(self._places.read(location))
+        return self._by_location[location]
+
+    def _shares(self, places: tuple[Place, ...]) -> Shares:
+        raise NotImplementedError
+
+    def _share(self, site: Site, taker: Place, *, in_part: bool = False) -> Share:
+        owner = self._nesting.owner(site) or taker
+        # A building comes before its rooms, and a hall before its declared parts.
+        return Share(owner.name, in_part, len(site) - len(owner.sites))
 
 
-def _is_online_label(text: str) -> bool:
-    words = set(re.findall(r"\w+", text.casefold()))
-    return words <= _LABEL and not words.isdisjoint(_ONLINE)
+class _PlaceSharing(_LocationSharing):
+    """A booking is in the group of each place that it takes, and in part in those of the places around them."""
+
+    def _shares(self, places: tuple[Place, ...]) -> Shares:
+        taken = {site: place for place in places for site in place.sites}
+        shares: Shares = {key_of(site): self._share(site, place) for site, place in taken.items()}
+        for site, place in taken.items():
+            for wider in self._nesting.wider(site):
+                shares.setdefault(key_of(wider), self._share(wider, place, in_part=True))
+        return shares
+
+    def for_counting(self) -> Sharing:
+        return _CountedSharing(self._places)
+
+    def unsure(self) -> "UnsureSharing | None":
+        return UnsureSharing(self._places) if self._nesting.unsure else None
 
 
-def has_any(parts: Iterable[SeriesPart], per: Per | None) -> bool:
-    """Whether any of them has such a value."""
-    return any(shared_values(part.details, per) for _, part in parts)
+class _CountedSharing(_LocationSharing):
+    """A booking counts in each place that it takes, and in all that lie within those."""
+
+    def _shares(self, places: tuple[Place, ...]) -> Shares:
+        return {
+            key_of(site): self._share(site, place)
+            for place in places
+            for taken in place.sites
+            for site in (taken, *self._nesting.narrower(taken))
+        }
+
+
+class UnsureSharing(_LocationSharing):
+    """A group for each part such as the `Oak` of `Elm, Oak` and `Ash, Oak`, with all that may take it as a room.
+
+    A place that is known to be no list is `in_part` there, since there is no doubt between two of those.
+    """
+
+    def _shares(self, places: tuple[Place, ...]) -> Shares:
+        shares: Shares = {}
+        # A place in doubt comes last, so that it prevails.
+        for place in sorted(places, key=lambda place: place.may_be_a_list):
+            for part in parts_without_numbers(place.sites):
+                if part in self._nesting.unsure:
+                    shares[part] = Share(part, in_part=not place.may_be_a_list)
+        return shares
+
+    def places_sharing(self, part: str) -> list[Place]:
+        """The places in doubt in the group that has this `spelling`."""
+        return self._nesting.unsure[part]
+
+    def unsure_pair(self, part: str, a: Details, b: Details) -> tuple[Place, Place] | None:
+        """For two occurrences in that group: a place of each that has the part, unless they meet for sure."""
+        a_places, b_places = self._places.read(a.location), self._places.read(b.location)
+        if any(own.meets(other) for own in a_places for other in b_places):
+            return None
+        return _place_with(part, a_places), _place_with(part, b_places)
+
+
+def _place_with(part: str, places: Iterable[Place]) -> Place:
+    having = (place for place in places if part in parts_without_numbers(place.sites))
+    return max(having, key=lambda place: place.may_be_a_list)
+
+
+def places_in(location: str) -> Shares:
+    """The groups of a LOCATION that is read by itself."""
+    return shared_values(Details(location=location), "location")
+
+
+def shared_values(details: Details, per: Per | None) -> Shares:
+    """The groups of an occurrence that is read by itself."""
+    sharing = _PlaceSharing(Places([details.location])) if per == "location" else Sharing.of((), per)
+    return sharing.values(details)

@@ -9,10 +9,11 @@ from calendars.conflicts.conflict import (
     first_overlap,
     shared_by_both,
 )
-from calendars.conflicts.find import find_conflicts, report_on, warnings_in_check
+from calendars.conflicts.find import find_conflicts, report_on, sharing_warnings, warnings_in_check
 from calendars.conflicts.repeats import ONCE_IN_RANGE, ONLY_ONCE
+from calendars.conflicts.shared_values import unsure_warning
 
 __all__ = [
     "ONCE_IN_RANGE", "ONLY_ONCE", "Conflict", "Report", "Status", "Undecided", "find_conflicts", "first_as_iso",
-    "first_overlap", "report_on", "shared_by_both", "warnings_in_check",
+    "first_overlap", "report_on", "shared_by_both", "sharing_warnings", "unsure_warning", "warnings_in_check",
 ]  # fmt: skip

@@ -1,14 +1,15 @@
 """Finds the conflicts among calendars."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from calendars.conflicts.conflict import Conflict, Report, Undecided
+from calendars.conflicts.shared_values import booking_systems, unsure_places
 from calendars.doubts import weighed
 from calendars.limits import MAX_CONFLICTS
-from calendars.model import Calendar, Extent, Notice
-from calendars.sharing import Per, has_any, shared_values
+from calendars.model import Calendar, Extent, Notice, SeriesPart
+from calendars.sharing import Per, Sharing
 from calendars.solver import Groups, Progress, compare_groups
 from calendars.time import UTC_ZONE, Scope, scope_of
 
@@ -34,11 +35,14 @@ def find_conflicts(
     sides = [calendar.parts(include_free=include_free) for calendar in calendars]
     scope = scope_of(since, until, tz, gap)
     warnings = warnings_in_check(calendars, scope, per, include_free=include_free)
-    lacking = [each.name for each, parts in zip(calendars, sides, strict=True) if not has_any(parts, per)]
+    sharing = Sharing.of(calendars, per)
+    lacking = [calendar.name for calendar, parts in zip(calendars, sides, strict=True) if not sharing.has_any(parts)]
     if per and (between or len(lacking) == len(calendars)):
         message = f"no event has any {per}, so nothing in it was compared"
         warnings += [Notice(name, None, None, message, True) for name in lacking]
-    report = report_on(Groups(sides, scope, per, between=between), warnings, max_conflicts, progress)
+    report = report_on(Groups(sides, scope, sharing, between=between), warnings, max_conflicts, progress)
+    warnings = warnings + sharing_warnings(sides, scope, sharing, report.conflicts, between=between)
+    report = replace(report, warnings=warnings)
     if include_free:
         return report
     free = {series for calendar in calendars for series, part in calendar.parts() if part.details.free}
@@ -46,15 +50,26 @@ def find_conflicts(
 
 
 def warnings_in_check(
-    calendars: Iterable[Calendar], scope: Scope, per: Per | None, *, include_free: bool
+    calendars: Sequence[Calendar], scope: Scope, per: Per | None, *, include_free: bool
 ) -> list[Notice]:
     """All their warnings. Only those that could change such a check block its all-clear."""
+    sharing = Sharing.of(calendars, per)
 
     def takes_part(_: Notice, extent: Extent) -> bool:
         is_busy = include_free or not all(details.free for details in extent.details)
-        return is_busy and any(shared_values(details, per) for details in extent.details)
+        return is_busy and any(sharing.values(details) for details in extent.details)
 
     return weighed((warning for calendar in calendars for warning in calendar.warnings), scope, takes_part)
+
+
+def sharing_warnings(
+    sides: Sequence[list[SeriesPart]], scope: Scope, sharing: Sharing, conflicts: list[Conflict], *, between: bool
+) -> list[Notice]:
+    """What there is to say of the places or people of a comparison that found those `conflicts`."""
+    if sharing.per == "attendee" and conflicts:
+        return booking_systems([row for side in sides for row in side], conflicts)
+    unsure = sharing.unsure()
+    return unsure_places(Groups(sides, scope, unsure, between=between), unsure) if unsure else []
 
 
 def report_on(

@@ -7,8 +7,8 @@ from typing import Literal
 
 from calendars.limits import WorkLimitError
 from calendars.model import Calendar, Series, is_job
+from calendars.places import Places
 from calendars.sequences import OccurrenceSequence, sequences_of
-from calendars.sharing import places_in
 from calendars.time import DAY, Instant
 
 Look = Literal["diary", "rooms", "jobs", "window", "freeze"]
@@ -27,13 +27,14 @@ def looks_like(calendar: Calendar, since: Instant) -> Look:
             return look
     if any(is_job(series) for series in calendar.series):
         return "jobs"
-    return "rooms" if _are_bookings(calendar.series, since) else "diary"
+    return "rooms" if _are_bookings(calendar, since) else "diary"
 
 
-def _are_bookings(everything: tuple[Series, ...], since: Instant) -> bool:
+def _are_bookings(calendar: Calendar, since: Instant) -> bool:
     """A diary has places too, but one person is seldom in two of them at once."""
+    read = Places.of([calendar]).read
     places = {
-        series: next(iter(places_in(series.parts[0].details.location)), None) for series in everything if series.parts
+        series: next(iter(read(series.parts[0].details.location)), None) for series in calendar.series if series.parts
     }
     counts = Counter(filter(None, places.values()))
     if len(counts) < 2 or counts.total() < 0.8 * len(places) or counts.total() < 2 * len(counts):

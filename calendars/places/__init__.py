@@ -2,16 +2,13 @@
 
 from calendars.model import DeclaredPlace
 from calendars.places.declared import PlaceError, check_declared, with_places
-from calendars.places.reading import Place, Places
-from calendars.places.spelling import location_key, place_key
+from calendars.places.nesting import Nesting, parts_without_numbers
+from calendars.places.pattern import PlacePatterns
+from calendars.places.reading import Place, Places, keeping_context
+from calendars.places.settling import settling_words
+from calendars.places.spelling import Site, key_of, location_key, place_key
 
 __all__ = [
-    "DeclaredPlace",
-    "Place",
-    "PlaceError",
-    "Places",
-    "check_declared",
-    "location_key",
-    "place_key",
-    "with_places",
-]
+    "DeclaredPlace", "Nesting", "Place", "PlaceError", "PlacePatterns", "Places", "Site", "check_declared",
+    "keeping_context", "key_of", "location_key", "parts_without_numbers", "place_key", "settling_words", "with_places",
+]  # fmt: skip

@@ -7,21 +7,13 @@ Annex, Room 4           one place, which meets `Room 4, Annex` and `Annex`, but 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Self, TypeAlias
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import TypeAlias
 
 from calendars.model import Calendar, DeclaredPlace
 from calendars.places.declared import Declarations
-from calendars.places.spelling import (
-    Site,
-    has_number,
-    key_of,
-    names_in,
-    pieces_of,
-    place_key,
-    without_labels,
-    without_numbers,
-)
+from calendars.places.spelling import Site, key_of, names_in, pieces_of, place_key, without_labels, without_numbers
 
 # The parts of one piece of a LOCATION, as they are spelt, by their keys.
 _Parts: TypeAlias = dict[str, str]
@@ -33,7 +25,9 @@ class Place:
 
     key: str
     name: str = field(compare=False)
-    # What a booking of it takes: itself first, and then its aliases that have commas and its declared parts.
+    # That of its name, and those of its aliases that have commas.
+    own_sites: tuple[Site, ...] = field(compare=False, repr=False)
+    # What a booking of it takes: its own sites, and those of its declared parts.
     sites: tuple[Site, ...] = field(compare=False, repr=False)
     declared: DeclaredPlace | None = field(default=None, compare=False, repr=False)
 
@@ -53,12 +47,12 @@ class Place:
 
     def lies_in(self, other: "Place") -> bool:
         """Whether a booking of the other takes all of this one. A place lies in itself."""
-        return self == other or any(site <= self.sites[0] for site in other.sites)
+        return self == other or any(theirs <= own for own in self.own_sites for theirs in other.sites)
 
     @property
     def may_be_a_list(self) -> bool:
-        """Whether it has several parts and no number, like `Elm, Oak`: two rooms, or one room in a building."""
-        return len(self.sites[0]) > 1 and not any(map(has_number, self.sites[0]))
+        """Whether it has several parts and is not declared, like `Elm, Oak`: two rooms, or one in a building."""
+        return self.declared is None and len(self.own_sites[0]) > 1
 
 
 class Places:
@@ -80,14 +74,13 @@ class Places:
                 self._known.setdefault(place.key, place)
                 self._locations[place].append(location)
 
-    @classmethod
-    def of(cls, calendars: Iterable[Calendar]) -> Self:
+    @staticmethod
+    def of(calendars: Iterable[Calendar]) -> "Places":
         """Those of all events in the calendars, past and free ones too, and those that the calendars declare."""
         calendars = list(calendars)
-        everything = (series for calendar in calendars for series in calendar.series)
-        locations = (part.details.location for series in everything for part in series.parts)
+        locations = dict.fromkeys(location for calendar in calendars for location in _locations_in(calendar))
         declared = dict.fromkeys(place for calendar in calendars for place in calendar.places)
-        return cls(locations, list(declared))
+        return _places_of(tuple(locations), tuple(declared))
 
     @property
     def all(self) -> list[Place]:
@@ -102,6 +95,11 @@ class Places:
         """The places that a LOCATION names. It need not be one of those given, and then changes no other reading."""
         known = self._readings.get(location)
         return self._places_in(self._pieces(location)) if known is None else known
+
+    def ignores(self, name: str) -> bool:
+        """Whether that name is declared to be no place."""
+        declared = self._declared.named(name)
+        return declared is not None and declared.ignore
 
     def _pieces(self, location: str) -> list[_Parts]:
         """What stands between its semicolons, less all that is no place."""
@@ -155,15 +153,32 @@ class Places:
             part = self._declared.at(frozenset([key]))
             if part:
                 sites += [(site - {key}) | inner for inner in self._sites_taken(part)]
-        place = Place(key_of(site), ", ".join(parts.values()), tuple(dict.fromkeys(sites)))
+        place = Place(key_of(site), ", ".join(parts.values()), (site,), tuple(dict.fromkeys(sites)))
         return self._known.get(place.key, place)
 
     def _declared_place(self, declared: DeclaredPlace) -> Place:
-        return Place(place_key(declared.name), declared.name, self._sites_taken(declared), declared)
+        own_sites = tuple(self._declared.sites_of(declared))
+        return Place(place_key(declared.name), declared.name, own_sites, self._sites_taken(declared), declared)
 
     def _sites_taken(self, declared: DeclaredPlace) -> tuple[Site, ...]:
         taken = [declared, *(inner for inner in self._declared.inside(declared) if not inner.ignore)]
         return tuple(dict.fromkeys(site for place in taken for site in self._declared.sites_of(place)))
+
+
+@lru_cache(maxsize=8)
+def _places_of(locations: tuple[str, ...], declared: tuple[DeclaredPlace, ...]) -> Places:
+    """The steps of one check, and the many checks of one plan, all read the same LOCATIONs."""
+    return Places(locations, declared)
+
+
+def _locations_in(calendar: Calendar) -> list[str]:
+    own = (part.details.location for series in calendar.series for part in series.parts)
+    return list(dict.fromkeys([*calendar.context_locations, *own]))
+
+
+def keeping_context(calendar: Calendar) -> Calendar:
+    """The same calendar, whose LOCATIONs are read as they are now even after series are moved or taken out."""
+    return replace(calendar, context_locations=tuple(_locations_in(calendar)))
 
 
 def _alike(parts: _Parts) -> set[str]:

@@ -159,7 +159,7 @@ class Cluster:
         scope = replace(self._setting.scope, gap=fault.demand.gap)
 
         def overlaps_itself(option: Option) -> bool:
-            groups = Groups([parts_of(option.series[0])], scope, fault.demand.per, between=False)
+            groups = Groups([parts_of(option.series[0])], scope, fault.demand.sharing, between=False)
             return any(first_overlaps(group, scope.since, scope.until).by_pair for group in groups)
 
         overlapping = list(filter(overlaps_itself, options))

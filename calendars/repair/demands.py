@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from calendars.model import Calendar, Details, Recurrence, Series
-from calendars.rules import AtMost, Inside, Never, Rule, SelectedTime, Selection, names_pairs
-from calendars.sharing import shared_values
+from calendars.rules import AtMost, Inside, Never, Rule, SelectedTime, Selection, names_pairs, selections_of, sharing_of
 from calendars.solver import ANY_SIDE
 from calendars.time import HOUR, Instant, seconds_of
 
@@ -34,9 +33,10 @@ class Demand:
 
     def __init__(self, name: str, rule: Rule, calendars: Mapping[str, Calendar], since: Instant) -> None:
         self.name, self.rule = name, rule
-        self.selections = [Selection(selector, calendars) for selector in rule.selectors]
+        self.selections = selections_of(rule.selectors, calendars)
         self.gap = seconds_of(rule.gap) if isinstance(rule, Never) else 0
-        self.per = rule.per if isinstance(rule, Never | AtMost) else None
+        sharing = sharing_of(rule, calendars)
+        self.sharing = sharing.for_counting() if isinstance(rule, AtMost) else sharing
         self.limit = rule.limit if isinstance(rule, AtMost) else 1 if isinstance(rule, Never | Inside) else None
         self.counts_pairs = names_pairs(rule) or isinstance(rule, Inside)
         self.backdrops: dict[int, SelectedTime] = {}
@@ -44,7 +44,7 @@ class Demand:
             is_window = isinstance(rule, Inside) and side == 1
             if is_window or selection.selector.outside:
                 selector = replace(selection.selector, outside=selection.selector.outside != is_window)
-                self.backdrops[side] = SelectedTime(Selection(selector, calendars), since, self.gap)
+                self.backdrops[side] = SelectedTime(Selection(selector, calendars, rule.selectors), since, self.gap)
         self.referred_to = {series for side in self.backdrops for series, _ in self.selections[side].parts}
         self._seats: dict[tuple[Series, Details], list[Seat]] = {}
 
@@ -58,7 +58,7 @@ class Demand:
             ]
             if sides and (len(self.selections) == 1 or (sides[1:] and self.counts_pairs)):
                 sides = [ANY_SIDE]
-            shares = shared_values(details, self.per).items()
+            shares = self.sharing.values(details).items()
             self._seats[series, details] = [Seat(key, side, share.in_part) for side in sides for key, share in shares]
         return self._seats[series, details]
 

@@ -104,10 +104,10 @@ class Model:
             self._at_most(1, dict.fromkeys([variable, *sorted(others)], 1), [fault])
 
     def _add_count(self, demand: Demand, row: list[_Entry]) -> None:
-        """A selection counts once however much of it is in progress, and so do all that lie in parts of a place."""
+        """A selection counts once however much of it is in progress."""
         assert demand.limit is not None, "only such a rule has moments"
-        factors = Counter(variable for variable, _, seat in row if seat.side == ANY_SIDE and not seat.in_part)
-        units = {seat: self.program.variable() for _, _, seat in row if seat.side != ANY_SIDE or seat.in_part}
+        factors = Counter(variable for variable, _, seat in row if seat.side == ANY_SIDE)
+        units = {seat: self.program.variable() for _, _, seat in row if seat.side != ANY_SIDE}
         for variable, _, seat in row:
             if seat in units:
                 self.program.at_most(0, {variable: 1, units[seat]: -1})

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 
 from calendars.errors import InvalidValueError, LimitError
 from calendars.formats.ics.writer import can_write
 from calendars.limits import MAX_SHIFTS
 from calendars.model import Calendar, Series, is_job
+from calendars.places import Place, Places
 from calendars.repair.moves import room_before_next, shifted
 from calendars.repair.rewriting import keeps_past, rescheduled
 from calendars.sequences import OccurrenceSequence, sequences_of
-from calendars.sharing import places_in
 from calendars.time import CYCLE_DAYS, DAY, HOUR, MINUTE, UTC_ZONE, Scope, Zone
 
 _HOURS = re.compile(r"([0-9]{1,2})(?::([0-5][0-9]))?\s*-\s*([0-9]{1,2})(?::([0-5][0-9]))?")
@@ -74,8 +75,8 @@ class Option:
 class Habits:
     """The hours, weekdays and rooms that a calendar uses from now on."""
 
-    def __init__(self, calendar: Calendar, scope: Scope) -> None:
-        self._calendar, self._scope = calendar, scope
+    def __init__(self, calendar: Calendar, scope: Scope, places: Places) -> None:
+        self._calendar, self._scope, self._places = calendar, scope, places
         self._uses: dict[Series, list[tuple[int, int]]] = {}
 
     def uses(self, series: Series) -> list[tuple[int, int]]:
@@ -121,19 +122,32 @@ class Habits:
             for starts in each.start_ranges(max(since, each.first * DAY), (max(since // DAY, each.first) + _YEAR) * DAY)
         }
 
+    def rooms_for(self, location: str) -> list[str]:
+        """The LOCATIONs to which a booking of one room may move: those of other rooms with seats enough."""
+        own = room_of(location, self._places)
+        if own is None:
+            return []
+        return [spelling for room, spelling in self._offered if room != own and _seats_enough(room, own)]
+
     @cached_property
-    def rooms(self) -> list[str]:
-        spellings: dict[str | None, str] = {}
+    def _offered(self) -> list[tuple[Place, str]]:
+        """Each room with the first LOCATION that names it, in the order of those."""
+        spellings: dict[Place, str] = {}
         for _, part in self._calendar.parts():
-            if room := room_of(part.details.location):
+            room = room_of(part.details.location, self._places)
+            if room and room.is_offered:
                 spellings.setdefault(room, part.details.location)
-        return sorted(spellings.values())
+        return sorted(spellings.items(), key=itemgetter(1))
 
 
-def room_of(location: str) -> str | None:
-    """Its key, if it takes just one place."""
-    whole = [key for key, share in places_in(location).items() if not share.in_part]
-    return whole[0] if len(whole) == 1 else None
+def room_of(location: str, places: Places) -> Place | None:
+    """The place that it names, if it names just one."""
+    named = places.read(location)
+    return named[0] if len(named) == 1 else None
+
+
+def _seats_enough(new: Place, old: Place) -> bool:
+    return new.seats is None or old.seats is None or new.seats >= old.seats
 
 
 def moves_of(
@@ -148,12 +162,9 @@ def moves_of(
     shifts = [
         each for each in _in_hours(copies, habits, leeway, are_jobs) if each >= earliest or (are_jobs and writable)
     ]
-    places = {part.details.location for each in copies for part in each.parts}
-    own = room_of(places.pop()) if leeway.rooms and len(places) == 1 else None
-    moves = [
-        *((0, room) for room in (habits.rooms if own else ()) if room_of(room) != own),
-        *((each, None) for each in shifts),
-    ]
+    locations = {part.details.location for each in copies for part in each.parts}
+    rooms = habits.rooms_for(locations.pop()) if leeway.rooms and len(locations) == 1 else []
+    moves = [*((0, room) for room in rooms), *((shift, None) for shift in shifts)]
     if not writable:
         return [Option(copies, scope.since, shift, room) for shift, room in moves]
     if all(map(keeps_past, copies)):

@@ -12,6 +12,7 @@ from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_ROOM_OPTIONS
 from calendars.meetings import by_meeting, copies_in
 from calendars.model import Calendar, Series
+from calendars.places import Places, keeping_context
 from calendars.repair.cluster import Cluster, Setting
 from calendars.repair.demands import Demand
 from calendars.repair.moves import in_room
@@ -55,14 +56,15 @@ def plan(
 
     demands = [Demand(name, rule, calendars, scope.since) for name, rule in rules.items()]
     before = {each: check(each.rule, calendars) for each in demands}
-    setting = Setting(
-        calendars, {each for each in demands if before[each].status == "violated"}, scope, leeway.step, check
-    )
+    violated = {demand for demand in demands if before[demand].status == "violated"}
+    # A cluster is checked with only its own series, and must still read their LOCATIONs as the whole check does.
+    in_context = {name: keeping_context(calendar) for name, calendar in calendars.items()}
+    setting = Setting(in_context, violated, scope, leeway.step, check)
     meetings, untried = _meetings(demands, setting, leeway, keep, move) if setting.violated else ([], [])
     is_optimal = not untried
     # Rooms join all into one cluster. If that is too large, only some are tried.
     if sum(each.location is not None for options in meetings for each in options) > MAX_ROOM_OPTIONS:
-        meetings, is_optimal = _with_few_rooms(meetings), False
+        meetings, is_optimal = _with_few_rooms(meetings, Places.of(calendars.values())), False
     clusters = sorted(_clusters(meetings, demands, setting), key=lambda cluster: cluster.size)
     for done, cluster in enumerate(clusters):
         if progress:
@@ -121,7 +123,8 @@ def _meetings(
 ) -> tuple[list[list[Option]], list[Series]]:
     """Each as its options, with the one of no move first. Also the series whose moves are past the work limit."""
     scope, windows = setting.scope, {series for demand in demands for series in demand.referred_to}
-    habits = {name: Habits(calendar, scope) for name, calendar in setting.calendars.items()}
+    places = Places.of(setting.calendars.values())
+    habits = {name: Habits(calendar, scope, places) for name, calendar in setting.calendars.items()}
 
     def may_move(series: Series) -> bool:
         is_allowed = (move is None or series.calendar in move) and series not in windows and not _is_kept(series, keep)
@@ -139,14 +142,14 @@ def _meetings(
     return meetings, untried
 
 
-def _with_few_rooms(meetings: list[list[Option]]) -> list[list[Option]]:
+def _with_few_rooms(meetings: list[list[Option]], places: Places) -> list[list[Option]]:
     """Each may go only to the rooms that are next to its own by name, which keeps the clusters small."""
     rooms = sorted({each.location for options in meetings for each in options if each.location})
-    blocks = {room_of(room): index // 3 for index, room in enumerate(rooms)}
+    blocks = {room_of(room, places): index // 3 for index, room in enumerate(rooms)}
 
     def is_near(option: Option) -> bool:
         own = option.copies[0].parts[0].details.location
-        return option.location is None or blocks.get(room_of(own)) == blocks[room_of(option.location)]
+        return option.location is None or blocks.get(room_of(own, places)) == blocks[room_of(option.location, places)]
 
     return [list(filter(is_near, options)) for options in meetings]
 

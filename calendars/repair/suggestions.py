@@ -7,9 +7,10 @@ from itertools import islice
 
 from calendars.meetings import as_one_series, is_same_meeting, meeting_named
 from calendars.model import Calendar, Series, SeriesPart, parts_of
+from calendars.places import Places
 from calendars.repair.moves import next_start
 from calendars.repair.options import Habits, Leeway, Option, moves_of
-from calendars.sharing import Per, shared_values
+from calendars.sharing import Per, Sharing
 from calendars.solver import Groups, first_overlaps
 from calendars.time import Scope, scope_of, seconds_of
 
@@ -47,8 +48,11 @@ def suggest(
     others = [each for calendar in calendars for each in calendar.parts(include_free=include_free)]
     series, home = as_one_series(own), next(each for each in calendars if own[0][0] in each.series)
     leeway = Leeway(seconds_of(step), seconds_of(within), hours)
-    options = [Option([series], scope.since), *moves_of([series], Habits(home, scope), leeway, scope, writable=False)]
-    return nearest(options, [clear_of(series, others, scope, per)], scope, most)
+    options = [
+        Option([series], scope.since),
+        *moves_of([series], Habits(home, scope, Places.of(calendars)), leeway, scope, writable=False),
+    ]
+    return nearest(options, [clear_of(series, others, scope, Sharing.of(calendars, per))], scope, most)
 
 
 def nearest(options: list[Option], sieves: Sequence[Sieve], scope: Scope, most: int) -> list[Suggestion]:
@@ -71,18 +75,22 @@ def clear_of(
     series: Series,
     others: list[SeriesPart],
     scope: Scope,
-    per: Per | None,
+    sharing: Sharing,
     takes_part: Callable[[SeriesPart], bool] = bool,
 ) -> Sieve:
     """Proves options of `series` clear of the others. All are decided in one sweep, on a side of their own."""
     others = [each for each in others if not is_same_meeting(each[0], series)]
+    unsure = sharing.unsure()
 
     def sieve(given: Iterable[Option]) -> list[Option]:
-        options = list(given)
+        options = clear_by(sharing, list(given))
+        return clear_by(unsure, options) if unsure else options
+
+    def clear_by(grouping: Sharing, options: list[Option]) -> list[Option]:
         moved = [each for option in options for own in option.series for each in parts_of(own) if takes_part(each)]
-        keys = {key for _, part in moved for key in shared_values(part.details, per)}
-        rivals = [each for each in others if not keys.isdisjoint(shared_values(each[1].details, per))]
-        groups = Groups([moved, rivals], scope, per, between=True)
+        keys = {key for _, part in moved for key in grouping.values(part.details)}
+        rivals = [each for each in others if not keys.isdisjoint(grouping.values(each[1].details))]
+        groups = Groups([moved, rivals], scope, grouping, between=True)
         taken: set[Series] = set()
         for group in groups:
             found = first_overlaps(group, scope.since, scope.until)

@@ -5,9 +5,20 @@ from dataclasses import replace
 from functools import partial
 
 from calendars.model import Calendar, Series, SeriesPart
+from calendars.places import Places
 from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
 from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
-from calendars.rules import Never, Rule, Selection, check_rule, is_blameless, names_pairs, within_horizon
+from calendars.rules import (
+    Never,
+    Rule,
+    Selection,
+    check_rule,
+    is_blameless,
+    names_pairs,
+    selections_of,
+    sharing_of,
+    within_horizon,
+)
 from calendars.time import Scope, seconds_of, utc_of
 
 _MOST_ROOMS = 2
@@ -25,7 +36,8 @@ def suggest_under_rules(
     named = [rule for rule in rules if any(each.calendar in own.calendars for each in copies for own in rule.selectors)]
     sieves = [sieve for rule in named if names_pairs(rule) for sieve in _apart(copies, rule, calendars, scope)]
     sieves += [_kept(copies, rule, calendars, scope) for rule in named if not names_pairs(rule)]
-    moves = moves_of(copies, Habits(calendars[copies[0].calendar], scope), leeway, scope, writable=False)
+    habits = Habits(calendars[copies[0].calendar], scope, Places.of(calendars.values()))
+    moves = moves_of(copies, habits, leeway, scope, writable=False)
     shifts = [Option(copies, scope.since), *(each for each in moves if each.location is None)]
     rooms = nearest([each for each in moves if each.location is not None], sieves, scope, _MOST_ROOMS)
     return rooms + nearest(shifts, sieves, scope, most)
@@ -33,14 +45,14 @@ def suggest_under_rules(
 
 def _apart(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Iterator[Sieve]:
     assert isinstance(rule, Never), "it names pairs"
-    selections = [Selection(selector, calendars) for selector in rule.selectors]
+    selections = selections_of(rule.selectors, calendars)
     for own in selections:
         rivals = [each for other in selections if other is not own or not selections[1:] for each in other.parts]
         yield clear_of(
             copies[0],
             rivals,
             within_horizon(rule, replace(scope, gap=seconds_of(rule.gap))),
-            rule.per,
+            sharing_of(rule, calendars),
             partial(_picks, own),
         )
 

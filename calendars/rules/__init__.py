@@ -6,10 +6,11 @@ from calendars.rules.gates import GateState, Timetable, check_gate, closed_in_do
 from calendars.rules.kinds import AtMost, Covered, Gate, Inside, Never, Rule, Selector, Together
 from calendars.rules.result import Offender, Peak, RuleResult
 from calendars.rules.selected_time import SelectedTime
-from calendars.rules.selection import Selection, warnings_of
+from calendars.rules.selection import Selection, selections_of, sharing_of, warnings_of
 
 __all__ = [
     "AtMost", "Covered", "Gate", "GateState", "Inside", "Never", "Offender", "Peak", "Rule", "RuleResult",
     "SelectedTime", "Selection", "Selector", "Timetable", "Together", "check_gate", "check_rule", "closed_in_doubt",
-    "coming_spans", "is_blameless", "names_pairs", "warnings_of", "with_warnings", "within_horizon",
+    "coming_spans", "is_blameless", "names_pairs", "selections_of", "sharing_of", "warnings_of", "with_warnings",
+    "within_horizon",
 ]  # fmt: skip

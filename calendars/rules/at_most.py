@@ -5,16 +5,19 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.model import Series, quoted
+from calendars.conflicts import unsure_warning
+from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
+from calendars.model import Notice, Series, quoted
+from calendars.places import Place
 from calendars.rules.conditions import Condition
 from calendars.rules.peak import Highest, highest
 from calendars.rules.result import Peak, RuleResult
 from calendars.rules.selected_time import SelectedTime, all_sequences
-from calendars.sharing import Per
-from calendars.solver import ComparedSeries
+from calendars.rules.selection import Selection
+from calendars.sharing import Per, Sharing, UnsureSharing
+from calendars.solver import ComparedSeries, Groups
 from calendars.time import DAY, Instant, Scope, span_in
-from calendars.timesets import Copies, Found, Load, TimeSet, Window, time_covered
+from calendars.timesets import Copies, Found, Load, TimeSet, Window
 from calendars.words import day_words, list_words, moment_words, plural, span_words
 
 
@@ -63,9 +66,7 @@ class FewOccurrences(Condition):
         self._name, self._groups, self._limit, self._per = name, groups, limit, per
 
     def over(self, window: Window) -> TimeSet:
-        return window.union(
-            _above(group, Load(_meetings(group), window), window, self._limit) for group in self._groups
-        )
+        return window.union(Load(_meetings(group), window).above(self._limit) for group in self._groups)
 
     def check(self) -> RuleResult:
         # Where one of many groups is violated soon, the others are not followed for 400 years just for their peak.
@@ -108,7 +109,6 @@ class FewOccurrences(Condition):
         [group] = self._groups
         running = _running(group, start)
         count = Load(_meetings(group), Window(start // DAY, 1, Budget(MAX_SET_STEPS))).at(start)
-        count += any(each.in_part for each in running)
         where = f" ({group[0].shared})" if group[0].shared else ""
         titles = [quoted(each.series) for each in running]
         return _excess_words(span_words(start, end, self.zone) + where, titles, count, self._limit)
@@ -118,16 +118,34 @@ class FewOccurrences(Condition):
         return f"At no time are more than {self._limit} occurrences of {self._name}{sharing} in progress"
 
 
-def _above(group: list[ComparedSeries], load: Load, window: Window, limit: int) -> TimeSet:
-    # All that lie in parts of a place take it once between them.
-    if in_part := [sequence for each in group if each.in_part for sequence in each.sequences]:
-        return window.union([load.above(limit), load.above(max(limit - 1, 0)) & time_covered(in_part, window)])
-    return load.above(limit)
+def counted_groups(selection: Selection, scope: Scope, sharing: Sharing) -> list[list[ComparedSeries]]:
+    """The groups within which its occurrences are counted. Raises `WorkLimitError`."""
+    groups = Groups([selection.parts], scope, sharing, between=False)
+    if groups.too_intricate:
+        raise WorkLimitError
+    return list(groups)
+
+
+def unsure_excess(selection: Selection, scope: Scope, limit: int, sharing: UnsureSharing) -> list[Notice]:
+    """Warnings that block the all-clear, for places that may share a room and would then exceed the limit."""
+    warnings: dict[frozenset[Place], Notice] = {}
+    for group in counted_groups(selection, scope, sharing):
+        places = sharing.places_sharing(group[0].shared or "")
+        if frozenset(places) in warnings:
+            continue
+        together = FewOccurrences(selection.name, [group], scope, limit, sharing.per)
+        found = together.first_violation()
+        if found.span:
+            what = f"more than {limit} are in progress on {moment_words(found.span[0], together.zone)}"
+            warnings[frozenset(places)] = unsure_warning(_running(group, found.span[0])[0].series, what, places, [])
+        elif found.checked_until is not None:
+            warnings[frozenset(places)] = unsure_warning(group[0].series, "the work limit was reached", places, [])
+    return list(warnings.values())
 
 
 def _levels(group: list[ComparedSeries], window: Window) -> tuple[int, Callable[[int], TimeSet]]:
     load = Load(_meetings(group), window)
-    return load.most + any(each.in_part for each in group), partial(_above, group, load, window)
+    return load.most, load.above
 
 
 def _running(group: list[ComparedSeries], instant: Instant) -> list[ComparedSeries]:
@@ -151,8 +169,7 @@ def _with_peak(
 def _meetings(group: list[ComparedSeries]) -> Iterable[Copies]:
     copies = defaultdict(list)
     for each in group:
-        if not each.in_part:
-            copies[each.meeting].append(each.sequences)
+        copies[each.meeting].append(each.sequences)
     return copies.values()
 
 

@@ -6,12 +6,13 @@ from datetime import datetime
 
 from calendars.limits import WorkLimitError
 from calendars.model import Calendar, Series
+from calendars.places import keeping_context
 from calendars.rules.check import question_of, rule_scope
 from calendars.rules.conditions import Condition
 from calendars.rules.kinds import AtMost, Rule
-from calendars.rules.selection import Selection
+from calendars.rules.selection import selections_of, sharing_of
 from calendars.sequences import sequences_of
-from calendars.sharing import shared_values
+from calendars.sharing import Sharing
 from calendars.timesets import Found, Window, first_span, search_forever, time_covered
 
 
@@ -23,11 +24,12 @@ def is_blameless(
     `own` are the changed series, as they are in `after`. A `together` rule has no time in violation to compare.
     """
     scope = rule_scope(rule, since, None, "UTC")
-    selections = (Selection(selector, after) for selector in rule.selectors if not selector.outside)
+    selections = (selection for selection in selections_of(rule.selectors, after) if not selection.selector.outside)
     parts = [part for selection in selections for series, part in selection.parts if series in own]
     if isinstance(rule, AtMost) and rule.per:
-        keys = {key for part in parts for key in shared_values(part.details, rule.per)}
-        before, after = (_sharing(each, rule, keys) for each in (before, after))
+        sharing = sharing_of(rule, after).for_counting()
+        keys = {key for part in parts for key in sharing.values(part.details)}
+        before, after = _taking(before, sharing, keys), _taking(after, sharing, keys)
 
     def first_fault(window: Window) -> tuple[int, int] | None:
         violated = new.over(window)
@@ -35,7 +37,10 @@ def is_blameless(
         return first_span(faults.within(scope.since, window.end))
 
     try:
-        questions = [question_of(rule, [Selection(x, each) for x in rule.selectors], scope) for each in (before, after)]
+        questions = [
+            question_of(rule, selections_of(rule.selectors, calendars), scope, sharing_of(rule, calendars))
+            for calendars in (before, after)
+        ]
         sequences = [each for part in parts for each in sequences_of(part, scope.since, scope.gap)]
     except WorkLimitError:
         return False
@@ -47,10 +52,13 @@ def is_blameless(
     return found == Found(None)
 
 
-def _sharing(calendars: Mapping[str, Calendar], rule: AtMost, keys: set[str | None]) -> dict[str, Calendar]:
+def _taking(calendars: Mapping[str, Calendar], sharing: Sharing, keys: set[str | None]) -> dict[str, Calendar]:
     """Only the series that take one of those rooms or people."""
 
     def shares(series: Series) -> bool:
-        return any(not keys.isdisjoint(shared_values(part.details, rule.per)) for part in series.parts)
+        return any(not keys.isdisjoint(sharing.values(part.details)) for part in series.parts)
 
-    return {name: replace(each, series=tuple(filter(shares, each.series))) for name, each in calendars.items()}
+    return {
+        name: replace(keeping_context(calendar), series=tuple(filter(shares, calendar.series)))
+        for name, calendar in calendars.items()
+    }

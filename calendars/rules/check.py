@@ -10,17 +10,16 @@ from calendars.errors import InvalidValueError
 from calendars.limits import MAX_CONFLICTS, MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.meetings import by_meeting
 from calendars.model import Calendar, Notice
-from calendars.rules.at_most import FewOccurrences, FewSelections
+from calendars.rules.at_most import FewOccurrences, FewSelections, counted_groups, unsure_excess
 from calendars.rules.conditions import AlwaysCovered, Condition
 from calendars.rules.inside import AlwaysInside
 from calendars.rules.kinds import AtMost, Covered, Inside, Never, Rule, Together
 from calendars.rules.never import check_never
 from calendars.rules.result import Offender, RuleResult, unfinished
 from calendars.rules.selected_time import SelectedTime
-from calendars.rules.selection import Selection, warnings_of
+from calendars.rules.selection import Selection, selections_of, sharing_of, warnings_of
 from calendars.rules.together import Stretches
-from calendars.sharing import Per, has_any, shared_values
-from calendars.solver import Groups
+from calendars.sharing import Sharing
 from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Scope, Span, instant_of, scope_of, seconds_of, span_in
 from calendars.timesets import Window
 from calendars.words import list_words, moment_words, plural
@@ -36,21 +35,25 @@ def check_rule(
     max_conflicts: int = MAX_CONFLICTS,
 ) -> RuleResult:
     """Decide `rule` from `since` on. Selectors name calendars by their keys; times come in the zone `tz`."""
-    scope, per = rule_scope(rule, since, until, tz), rule.per if isinstance(rule, Never | AtMost) else None
-    selections = [Selection(selector, calendars) for selector in rule.selectors]
+    scope, sharing = rule_scope(rule, since, until, tz), sharing_of(rule, calendars)
+    selections = selections_of(rule.selectors, calendars)
     problems = " ".join(dict.fromkeys(selection.problem for selection in selections if selection.problem))
     try:
-        result = RuleResult("unknown", None, problems) if problems else _decide(rule, selections, scope, max_conflicts)
+        if problems:
+            result = RuleResult("unknown", None, problems)
+        else:
+            result = _decide(rule, selections, scope, sharing, max_conflicts)
     except WorkLimitError:
         result = unfinished(scope.since, scope.zone or UTC_ZONE)
     if result.checked_until:
         clear_until = moment_words(instant_of(result.checked_until), scope.zone or UTC_ZONE)
         result = replace(result, reason=f"{result.reason} It was checked up to {clear_until}.")
     if result.status == "ok":
-        result = _with_left_out(result, selections, per)
+        result = _with_left_out(result, selections, sharing)
     # A stretch that begins within the horizon may have to last beyond it.
     reach = replace(scope, until=END_OF_TIME) if isinstance(rule, Together) else scope
-    return with_warnings(result, warnings_of(selections, calendars, reach, per))
+    warnings = warnings_of(selections, calendars, reach, sharing.per) + result.warnings
+    return with_warnings(replace(result, warnings=[]), warnings)
 
 
 def with_warnings(result: RuleResult, warnings: list[Notice]) -> RuleResult:
@@ -62,11 +65,12 @@ def with_warnings(result: RuleResult, warnings: list[Notice]) -> RuleResult:
     return replace(result, reason=f"{result.reason} {doubt}" if doubt else result.reason, warnings=warnings)
 
 
-def _with_left_out(result: RuleResult, selections: list[Selection], per: Per | None) -> RuleResult:
-    if lacking := [selection.name for selection in selections if not has_any(selection.parts, per)]:
+def _with_left_out(result: RuleResult, selections: list[Selection], sharing: Sharing) -> RuleResult:
+    per = sharing.per
+    if lacking := [selection.name for selection in selections if not sharing.has_any(selection.parts)]:
         return RuleResult("unknown", None, f"No event of {lacking[0]} has any {per}, so none of them was compared.")
     free = {series for selection in selections for series, _ in selection.left_out_free}
-    apart = {series for each in selections for series, part in each.parts if not shared_values(part.details, per)}
+    apart = {series for each in selections for series, part in each.parts if not sharing.values(part.details)}
     counts = (free, "marked free"), (apart, f"with no {per}")
     left_out = [f"{plural(len(events), 'event')} {why}" for events, why in counts if events]
     return replace(result, reason=f"{result.reason} That leaves out {list_words(left_out)}.") if left_out else result
@@ -92,7 +96,7 @@ def coming_spans(
     margin = seconds_of(back) // DAY
     foresight = seconds_of(rule.lasting) if isinstance(rule, Together) else 0
     first, stop = scope.since // DAY - margin, min(scope.until + foresight, END_OF_TIME) // DAY + margin
-    selections = [Selection(selector, calendars) for selector in rule.selectors]
+    selections = selections_of(rule.selectors, calendars)
 
     def spans_of(question: Condition | Stretches) -> list[Span]:
         times = question.over(Window(first, stop - first, Budget(MAX_SET_STEPS)))
@@ -100,7 +104,7 @@ def coming_spans(
         return [span_in(question.zone, start, end) for start, end in spans if start < scope.until]
 
     try:
-        question = question_of(rule, selections, replace(scope, since=first * DAY))
+        question = question_of(rule, selections, replace(scope, since=first * DAY), sharing_of(rule, calendars))
         if not offenders or not isinstance(question, AlwaysInside):
             return [spans_of(question)]
         parts = {own[0][0]: own for own in by_meeting(selections[0].parts)}
@@ -140,13 +144,17 @@ def _validate(rule: Rule) -> None:
         raise InvalidValueError("`total` needs `every`")
 
 
-def _decide(rule: Rule, selections: list[Selection], scope: Scope, max_conflicts: int) -> RuleResult:
+def _decide(rule: Rule, selections: list[Selection], scope: Scope, sharing: Sharing, max_conflicts: int) -> RuleResult:
     if isinstance(rule, Never) and names_pairs(rule):
-        return check_never(rule, selections, scope, max_conflicts)
-    return question_of(rule, selections, scope).check()
+        return check_never(selections, scope, sharing, max_conflicts)
+    result = question_of(rule, selections, scope, sharing).check()
+    unsure = sharing.unsure()
+    if isinstance(rule, AtMost) and unsure and result.status == "ok":
+        return replace(result, warnings=unsure_excess(selections[0], scope, rule.limit, unsure))
+    return result
 
 
-def question_of(rule: Rule, selections: list[Selection], scope: Scope) -> Condition | Stretches:
+def question_of(rule: Rule, selections: list[Selection], scope: Scope, sharing: Sharing) -> Condition | Stretches:
     times = (SelectedTime(selection, scope.since, scope.gap) for selection in selections)
     match rule:
         case Inside():
@@ -154,10 +162,8 @@ def question_of(rule: Rule, selections: list[Selection], scope: Scope) -> Condit
         case Covered():
             return AlwaysCovered(next(times), scope)
         case AtMost(selectors=[only]) if not only.outside:
-            groups = Groups([selections[0].parts], scope, rule.per, between=False)
-            if groups.too_intricate:
-                raise WorkLimitError
-            return FewOccurrences(selections[0].name, list(groups), scope, rule.limit, rule.per)
+            groups = counted_groups(selections[0], scope, sharing.for_counting())
+            return FewOccurrences(selections[0].name, groups, scope, rule.limit, rule.per)
         case AtMost():
             return FewSelections(list(times), scope, rule.limit)
         case Never():

@@ -11,7 +11,7 @@ from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.model import Calendar, quoted
 from calendars.rules.kinds import Gate
 from calendars.rules.selected_time import SelectedTime, all_sequences
-from calendars.rules.selection import Selection, warnings_of
+from calendars.rules.selection import Selection, selections_of, warnings_of
 from calendars.sequences import sequences_of
 from calendars.time import DAY, END_OF_TIME, Day, Instant, Scope, instant_of, seconds_of, zone_named
 from calendars.timesets import Found, TimeSet, Window, first_span, search_forever
@@ -47,7 +47,8 @@ class Timetable:
 
     def __init__(self, gate: Gate, calendars: Mapping[str, Calendar], tz: str) -> None:
         self._zone = zone_named(tz)
-        opening, closing = ([Selection(each, calendars) for each in side] for side in (gate.open, gate.closed))
+        selections = selections_of(gate.selectors, calendars)
+        opening, closing = selections[: len(gate.open)], selections[len(gate.open) :]
         self._problem = next(filter(None, (selection.problem for selection in opening + closing)), None)
         warnings = warnings_of(opening + closing, calendars, Scope(0))
         self._doubts = [warning for warning in warnings if warning.blocks_all_clear]
@@ -57,7 +58,9 @@ class Timetable:
             each for each in closing if not each.selector.outside
         ]
         stricter = {
-            each: Selection(replace(each.selector, free=True), calendars) for each in closers if each.left_out_free
+            each: Selection(replace(each.selector, free=True), calendars, gate.selectors)
+            for each in closers
+            if each.left_out_free
         }
         self._free = [each for selection in stricter for each in selection.left_out_free]
         opening, closing = ([stricter.get(each, each) for each in side] for side in (opening, closing))

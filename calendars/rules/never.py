@@ -1,19 +1,26 @@
 """`never` rules, which name each pair that overlaps and so use the conflict finder."""
 
-from calendars.conflicts import Report, report_on
+from dataclasses import replace
+
+from calendars.conflicts import Report, report_on, sharing_warnings
 from calendars.model import quoted
-from calendars.rules.kinds import Never
 from calendars.rules.result import RuleResult
 from calendars.rules.selection import Selection
+from calendars.sharing import Per, Sharing
 from calendars.solver import Groups
 from calendars.time import Scope
 from calendars.words import duration_words, list_words, plural, reach_words
 
 
-def check_never(rule: Never, selections: list[Selection], scope: Scope, limit: int) -> RuleResult:
+def check_never(selections: list[Selection], scope: Scope, sharing: Sharing, limit: int) -> RuleResult:
     """For a rule without `outside`. Raises `LimitError` past `limit` conflicts."""
-    groups = Groups([selection.parts for selection in selections], scope, rule.per, between=len(selections) > 1)
-    report = report_on(groups, [], limit)
+    sides, between = [selection.parts for selection in selections], len(selections) > 1
+    report = report_on(Groups(sides, scope, sharing, between=between), [], limit)
+    warnings = sharing_warnings(sides, scope, sharing, report.conflicts, between=between)
+    return replace(_result(report, selections, scope, sharing.per), warnings=warnings)
+
+
+def _result(report: Report, selections: list[Selection], scope: Scope, per: Per | None) -> RuleResult:
     if report.conflicts:
         return RuleResult("violated", report.conflicts[0].first, _violation(report), report.conflicts, report.undecided)
     if report.undecided:
@@ -21,7 +28,7 @@ def check_never(rule: Never, selections: list[Selection], scope: Scope, limit: i
         reason = f"The work limit was reached for {quoted(pair.a)} and {quoted(pair.b)}."
         return RuleResult("unknown", None, reason, [], report.undecided, pair.checked_until)
     names = [selection.name for selection in selections]
-    sharing = f" with the same {rule.per}" if rule.per else ""
+    sharing = f" with the same {per}" if per else ""
     if len(names) == 1:
         verb = f"come within {duration_words(scope.gap)} of each other" if scope.gap else "overlap"
         return RuleResult("ok", None, f"No two events of {names[0]}{sharing} {verb}, {reach_words(scope)}.")

@@ -1,12 +1,13 @@
 """Applies a selector to calendars."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 from calendars.doubts import weighed
 from calendars.model import Calendar, Details, Extent, Notice, Series, SeriesPart, quoted
-from calendars.rules.kinds import Selector
-from calendars.sharing import Per, places_in, shared_values
+from calendars.places import PlacePatterns, Places
+from calendars.rules.kinds import AtMost, Never, Rule, Selector
+from calendars.sharing import Per, Sharing
 from calendars.time import Scope
 from calendars.words import comparable, list_words, matches_pieces, nearest_words
 
@@ -14,10 +15,14 @@ _FIELDS = ("summary", "category", "location", "attendee", "uid")
 
 
 class Selection:
-    """The parts that a selector picks. `problem` says why there are none."""
+    """The parts that a selector picks. `problem` says why there are none.
 
-    def __init__(self, selector: Selector, calendars: Mapping[str, Calendar]) -> None:
+    `beside` are the other selectors of its rule or gate: LOCATIONs are read among those of all their calendars.
+    """
+
+    def __init__(self, selector: Selector, calendars: Mapping[str, Calendar], beside: Sequence[Selector] = ()) -> None:
         self.selector = selector
+        self._context = calendars_named([*beside, selector], calendars)
         missing = [name for name in selector.calendars if name not in calendars]
         everything = [
             each for name in dict.fromkeys(selector.calendars) if name in calendars for each in calendars[name].parts()
@@ -28,8 +33,8 @@ class Selection:
             if (patterns := [comparable(pattern).split("*") for pattern in _patterns(selector, field)])
         }
         matching = everything
-        for field, patterns in self._patterns.items():
-            matching = [row for row in matching if _any_match(patterns, _values(row[0].uid, row[1].details, field))]
+        for field in self._patterns:
+            matching = [(series, part) for series, part in matching if self._matches(field, series.uid, part.details)]
         self.parts = [(series, part) for series, part in matching if selector.free or not part.details.free]
         self.left_out_free = [] if selector.free else [(series, part) for series, part in matching if part.details.free]
         self.problem: str | None = None
@@ -59,9 +64,17 @@ class Selection:
     def may_pick(self, uid: str, details: Sequence[Details]) -> bool:
         """Whether it would pick an event that has each of its details from any one of those."""
         return (self.selector.free or not all(each.free for each in details)) and all(
-            any(_any_match(patterns, _values(uid, each, field)) for each in details)
-            for field, patterns in self._patterns.items()
+            any(self._matches(field, uid, version) for version in details) for field in self._patterns
         )
+
+    def _matches(self, field: str, uid: str, details: Details) -> bool:
+        if field == "location":
+            return self._locations.picks(details.location)
+        return _any_match(self._patterns[field], _values(uid, details, field))
+
+    @cached_property
+    def _locations(self) -> PlacePatterns:
+        return PlacePatterns(self.selector.location, Places.of(self._context))
 
     def _why_empty(self, everything: list[SeriesPart]) -> str:
         if not self.selector.calendars:
@@ -69,14 +82,35 @@ class Selection:
         if self.left_out_free:
             example = quoted(self.left_out_free[-1][0])
             return f"Only free events match {self.name}. To count {example} and its like, add `free: true`."
-        hints = (
-            nearest_words(pattern, known)
-            for field in _FIELDS
-            for pattern in _patterns(self.selector, field)
-            if (known := {value for series, part in everything for value in _values(series.uid, part.details, field)})
-            and not _any_match([comparable(pattern).split("*")], known)
-        )
+        hints = (self._hint(field, everything) for field in self._patterns)
         return f"No event matches {self.name}.{next(filter(None, hints), '')}"
+
+    def _hint(self, field: str, everything: list[SeriesPart]) -> str:
+        """The known value that is nearest to a pattern, if that field alone rules out every event."""
+        if any(self._matches(field, series.uid, part.details) for series, part in everything):
+            return ""
+        known = {value for series, part in everything for value in _values(series.uid, part.details, field)}
+        if field == "location":
+            places = Places.of(self._context)
+            known = {place.name for location in known for place in places.read(location)}
+        return next(filter(None, (nearest_words(pattern, known) for pattern in _patterns(self.selector, field))), "")
+
+
+def selections_of(selectors: Sequence[Selector], calendars: Mapping[str, Calendar]) -> list[Selection]:
+    """Those of one rule or gate, which all read LOCATIONs alike."""
+    return [Selection(selector, calendars, selectors) for selector in selectors]
+
+
+def calendars_named(selectors: Iterable[Selector], calendars: Mapping[str, Calendar]) -> list[Calendar]:
+    """Those that the selectors name and that exist, each once."""
+    names = dict.fromkeys(name for selector in selectors for name in selector.calendars)
+    return [calendars[name] for name in names if name in calendars]
+
+
+def sharing_of(rule: Rule, calendars: Mapping[str, Calendar]) -> Sharing:
+    """What the rule's `per` compares, if it has one."""
+    per = rule.per if isinstance(rule, Never | AtMost) else None
+    return Sharing.of(calendars_named(rule.selectors, calendars), per)
 
 
 def _patterns(selector: Selector, field: str) -> list[str]:
@@ -91,7 +125,7 @@ def _values(uid: str, details: Details, field: str) -> Sequence[str]:
         case "attendee":
             return details.people
         case "location":
-            return [details.location, *(place.spelling or "" for place in places_in(details.location).values())]
+            return [details.location]
     return [uid if field == "uid" else details.summary]
 
 
@@ -103,10 +137,11 @@ def warnings_of(
     selections: Sequence[Selection], calendars: Mapping[str, Calendar], scope: Scope, per: Per | None = None
 ) -> list[Notice]:
     """The warnings of every calendar that is named. Only those about what may be selected block the all-clear."""
+    sharing = Sharing.of(calendars_named((selection.selector for selection in selections), calendars), per)
 
     def takes_part(name: str, warning: Notice, extent: Extent) -> bool:
         own = (selection for selection in selections if name in selection.selector.calendars)
-        has_value = any(shared_values(details, per) for details in extent.details)
+        has_value = any(sharing.values(details) for details in extent.details)
         return has_value and any(selection.may_pick(warning.uid or "", extent.details) for selection in own)
 
     names = dict.fromkeys(name for each in selections for name in each.selector.calendars if name in calendars)

@@ -12,7 +12,7 @@ from calendars.meetings import Meetings
 from calendars.model import Part, Recurrence, Series, SeriesPart
 from calendars.recurrence import Freq
 from calendars.sequences import OccurrenceSequence, sequences_of
-from calendars.sharing import Per, shared_values
+from calendars.sharing import Share, Sharing
 from calendars.time import DAY, MINUTE, Instant, Scope
 
 ANY_SIDE = -1
@@ -67,17 +67,19 @@ class ComparedSeries:
 
 
 class Groups:
-    """One group for each value of `per`, or a single one without it. Only series with a time to come are in them.
+    """The groups that `sharing` makes, or a single one without it. Only series with a time to come are in them.
 
     With `between`, a part is compared only with those of other sides. One that is on several sides is one
     event, compared with everything.
     """
 
-    def __init__(self, sides: Sequence[Iterable[SeriesPart]], scope: Scope, per: Per | None, *, between: bool) -> None:
-        self.scope, self._per = scope, per
+    def __init__(
+        self, sides: Sequence[Iterable[SeriesPart]], scope: Scope, sharing: Sharing | None, *, between: bool
+    ) -> None:
+        self.scope, self._sharing = scope, sharing or Sharing()
         self._meetings = Meetings()
         self._groups: defaultdict[str | None, dict[tuple[Series, int, bool], ComparedSeries]] = defaultdict(dict)
-        self._spellings: dict[str | None, str | None] = {}
+        self._first_shares: dict[str | None, Share] = {}
         # The series that could not be turned into sequences within the work limit.
         self.too_intricate: list[Series] = []
         if between:
@@ -88,8 +90,9 @@ class Groups:
                 self._add(series, part, ANY_SIDE)
 
     def __iter__(self) -> Iterator[list[ComparedSeries]]:
-        groups = (list(group.values()) for group in self._groups.values())
-        return (group for group in groups if not all(each.in_part for each in group))
+        keys = sorted(self._groups, key=lambda key: self._first_shares[key].rank)
+        groups = (list(self._groups[key].values()) for key in keys)
+        return (group for group in groups if not all(member.in_part for member in group))
 
     def __len__(self) -> int:
         return len(self._groups)
@@ -100,7 +103,7 @@ class Groups:
         return len(self._meetings)
 
     def _add(self, series: Series, part: Part, side: int) -> None:
-        values = shared_values(part.details, self._per)
+        values = self._sharing.values(part.details)
         if not values:
             return
         meeting = self._meetings.number_of(series)
@@ -111,10 +114,11 @@ class Groups:
             return
         if not sequences:
             return
-        for key, (spelling, in_part) in values.items():
-            group = self._groups[key]
+        for key, share in values.items():
+            group, in_part = self._groups[key], share.in_part
             if (series, side, in_part) not in group:
-                shared, rank = self._spellings.setdefault(key, spelling), meeting << 32 | len(group)
+                shared = self._first_shares.setdefault(key, share).spelling
+                rank = meeting << 32 | len(group)
                 group[series, side, in_part] = ComparedSeries(series, [], shared, in_part, side, meeting, rank)
             group[series, side, in_part].sequences += sequences
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from calendars.errors import LimitError
 from calendars.limits import too_many_conflicts
 from calendars.sequences import OccurrenceSequence
 from calendars.solver.groups import ComparedSeries
@@ -37,6 +38,15 @@ class Overlap:
         return min(a_start + self.a_sequence.length, b_start + self.b_sequence.length)
 
 
+class TooManyPairsError(LimitError):
+    """More pairs overlap than a comparison may keep."""
+
+
+def too_many_pairs(limit: int) -> TooManyPairsError:
+    """The refusal for more than `limit` conflicts."""
+    return TooManyPairsError(str(too_many_conflicts(limit)))
+
+
 class FirstOverlaps:
     """Keeps the earliest overlap of each pair. Raises `LimitError` past `limit` pairs."""
 
@@ -61,6 +71,6 @@ class FirstOverlaps:
             a, x, b, y = b, y, a, x
         known = self.by_pair.get((a, b))
         if known is None and len(self.by_pair) >= self._limit:
-            raise too_many_conflicts(self._limit)
+            raise too_many_pairs(self._limit)
         if known is None or start < known.start:
             self.by_pair[a, b] = Overlap(a, b, start, x, y)

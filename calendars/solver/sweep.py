@@ -6,6 +6,7 @@ of days. Those with more meet on masks of minutes if they can. The rest go to th
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -15,7 +16,7 @@ from calendars.sequences import OccurrenceSequence
 from calendars.solver.daily import DailySweep
 from calendars.solver.groups import ANY_SIDE, ComparedSeries
 from calendars.solver.minutes import Minutes
-from calendars.solver.overlap import FirstOverlaps
+from calendars.solver.overlap import FirstOverlaps, TooManyPairsError
 from calendars.solver.pair import Apart, first_overlap_start
 from calendars.time import DAY, Instant
 
@@ -30,6 +31,15 @@ def first_overlaps(
     found = FirstOverlaps(limit)
     if since < until:
         _Sweep(group, since, until, found).run(under_way)
+    return found
+
+
+def some_overlaps(group: list[ComparedSeries], since: Instant, until: Instant, most: int) -> FirstOverlaps:
+    """As `first_overlaps`, but it stops at `most` pairs. Their overlaps need then not be their first."""
+    found = FirstOverlaps(most)
+    if since < until:
+        with suppress(TooManyPairsError):
+            _Sweep(group, since, until, found).run(under_way=True)
     return found
 
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import click
 
 from calendars.conflicts import Conflict, Report, Undecided
-from calendars.model import Calendar, Series, is_job, job_place, quoted
-from calendars.sharing import Per, shared_values
+from calendars.formats import account_words
+from calendars.model import Calendar, PassedOver, Series, is_job, job_place, parts_of, quoted
+from calendars.sharing import Per, Sharing
 from calendars.time import instant_of, wall_of
 from calendars.words import plural, wall_span_words, wall_words
 from service.cli.output import MOST_ROWS, cut, print_warnings, printable, say
@@ -46,17 +47,16 @@ def print_report(
         say(f"What is in doubt may hide conflicts: see {plural(doubts, 'warning')} above.")
     if report.left_out_free:
         say(f"{plural(report.left_out_free, 'event')} marked free left out. Add --include-free to count them.")
-    if cancelled := sum(calendar.cancelled for calendar in calendars):
-        say(f"{plural(cancelled, 'cancelled or declined event')} left out.")
-    _print_idle(calendars)
     if report.conflicts and not per:
         from calendars.explain import looks_like
 
         if any(looks_like(calendar, instant_of(since)) == "rooms" for calendar in calendars):
             say("These look like bookings of several rooms. Add --per location to compare each room by itself.")
     everything = (series for calendar in calendars for series in calendar.series)
-    if unplaced := sum(not any(shared_values(part.details, per) for part in each.parts) for each in everything):
+    sharing = Sharing.of(calendars, per)
+    if unplaced := sum(not sharing.has_any(parts_of(series)) for series in everything):
         say(f"{plural(unplaced, 'event')} with no {per} left out.")
+    _print_account(calendars, show_all)
 
 
 def print_results(
@@ -86,7 +86,7 @@ def print_results(
     tally = ", ".join(f"{counts[status]} {status}" for status in _COLORS if counts[status])
     say()
     say(f"{plural(len(results), 'rule')}: {tally}.", bold=True)
-    _print_idle(calendars)
+    _print_account(calendars, show_all)
 
 
 def _print_grouped(conflicts: list[Conflict], show_all: bool, indent: str = "", most: int = MOST_ROWS) -> None:
@@ -114,9 +114,20 @@ def _print_worst_jobs(conflicts: list[Conflict], indent: str) -> None:
         )
 
 
-def _print_idle(calendars: list[Calendar]) -> None:
-    if idle := sum(calendar.idle for calendar in calendars):
-        say(f"{plural(idle, 'job')} left out: suspended, or with no calendar time.")
+def _print_account(calendars: list[Calendar], show_all: bool) -> None:
+    say(account_words(calendars))
+    if show_all:
+        for calendar in calendars:
+            for item in calendar.passed_over:
+                say(f"  {_passed_over_words(item)}")
+
+
+def _passed_over_words(item: PassedOver) -> str:
+    """Such as `cluster/web.yaml:12: Deployment/web: it holds no schedule`."""
+    file = f"{item.calendar}/{item.file}" if item.file else item.calendar
+    place = f"{file}:{item.line}" if item.line else file
+    name = "" if item.name == item.file else item.name
+    return ": ".join(filter(None, [place, name, item.reason]))
 
 
 def _where(series: Series, *, with_calendar: bool = False) -> str:
