@@ -164,14 +164,3 @@ class UnsureSharing(_LocationSharing):
 def _place_with(part: str, places: Iterable[Place]) -> Place:
     having = (place for place in places if part in parts_without_numbers(place.sites))
     return max(having, key=lambda place: place.may_be_a_list)
-
-
-def places_in(location: str) -> Shares:
-    """The groups of a LOCATION that is read by itself."""
-    return shared_values(Details(location=location), "location")
-
-
-def shared_values(details: Details, per: Per | None) -> Shares:
-    """The groups of an occurrence that is read by itself."""
-    sharing = _PlaceSharing(Places([details.location])) if per == "location" else Sharing.of((), per)
-    return sharing.values(details)

@@ -40,7 +40,7 @@ def _are_bookings(calendar: Calendar, since: Instant) -> bool:
     if len(counts) < 2 or counts.total() < 0.8 * len(places) or counts.total() < 2 * len(counts):
         return False
     spans = sorted(
-        (start, start + sequence.length, place)
+        (start, start + sequence.length, place.key)
         for series, place in islice(places.items(), 0, None, len(places) // _SAMPLE + 1)
         if place and not series.parts[0].details.all_day
         for sequence in _sequences(series, since)

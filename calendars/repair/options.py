@@ -131,12 +131,15 @@ class Habits:
 
     @cached_property
     def _offered(self) -> list[tuple[Place, str]]:
-        """Each room with the first LOCATION that names it, in the order of those."""
+        """Each room with the first LOCATION that names it, or else its declared name, in the order of those."""
         spellings: dict[Place, str] = {}
         for _, part in self._calendar.parts():
             room = room_of(part.details.location, self._places)
             if room and room.is_offered:
                 spellings.setdefault(room, part.details.location)
+        for room in self._places.all:
+            if room.declared and room.is_offered:
+                spellings.setdefault(room, room.name)
         return sorted(spellings.items(), key=itemgetter(1))
 
 

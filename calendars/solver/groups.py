@@ -32,6 +32,8 @@ class ComparedSeries:
     meeting: int
     # Orders a group, by meeting first.
     rank: int
+    # What made its group, for a second check that compares in the same way.
+    sharing: Sharing
 
     @cached_property
     def short_rule(self) -> Recurrence | None:
@@ -119,7 +121,9 @@ class Groups:
             if (series, side, in_part) not in group:
                 shared = self._first_shares.setdefault(key, share).spelling
                 rank = meeting << 32 | len(group)
-                group[series, side, in_part] = ComparedSeries(series, [], shared, in_part, side, meeting, rank)
+                group[series, side, in_part] = ComparedSeries(
+                    series, [], shared, in_part, side, meeting, rank, self._sharing
+                )
             group[series, side, in_part].sequences += sequences
 
 
