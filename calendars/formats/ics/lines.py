@@ -13,6 +13,7 @@ from calendars.formats.ics.names import is_property, is_timing
 from calendars.formats.ics.transfer import as_plain_text, is_encoded, soft_breaks_as_folds
 from calendars.limits import MAX_LINES
 
+_PADDING = re.compile(rb"BEGIN:VCALENDAR([ \t]{1,80}\n)")
 _FOLD = re.compile(rb"\n[ \t]")
 # Blank lines come between a line and its continuation when line ends were converted twice.
 _BLANK_IN_FOLD = re.compile(rb"\n\n(?<!\n\n\n)\n*+(?=[ \t])")
@@ -27,7 +28,7 @@ _START = re.compile(r"^[ \t]*BEGIN[ \t]*:[ \t]*VCALENDAR", re.IGNORECASE | re.MU
 
 class Lines:
     def __init__(self, data: bytes) -> None:
-        folded = narrowed(data)
+        folded = _unpadded(narrowed(data))
         if folded.count(b"\n") > MAX_LINES:
             raise LimitError(f"it has more than {MAX_LINES:,} lines, the limit for one file")
         encoded = is_encoded(folded)
@@ -71,6 +72,14 @@ class Lines:
             index += without_blank_lines.count(b"\n")
             folds.extend([index] * (1 + len(text) - len(without_blank_lines)))
         return folds
+
+
+def _unpadded(data: bytes) -> bytes:
+    """Spaces that were added to every line would end up inside each folded value, such as a long UID."""
+    padding = _PADDING.match(data)
+    if padding and data.count(padding[1]) >= data.rstrip().count(b"\n"):
+        return data.replace(padding[1], b"\n")
+    return data
 
 
 def _unindented(data: bytes) -> bytes:

@@ -70,6 +70,10 @@ class MeetingOutcomes:
                 yield Found(self._files[event.file].label, unread)
             return
         series = self._series(uid, meeting, joining, uid_is_made_up) if joining.parts else None
+        # Most meetings are one plain event, and a large export is read faster for this.
+        if series and len(meeting.events) == 1 and not meeting.events[0].remarks:
+            yield Found(self._files[meeting.events[0].file].label, series)
+            return
         result = _Result(uid, set(joining.standing), bool(series), _extents(meeting, joining))
         for event in _one_for_each_component(meeting.events):
             label, outcome = self._files[event.file].label, self._outcome(event, result)

@@ -180,3 +180,8 @@ def test_too_many_events_are_refused_before_any_is_parsed(monkeypatch):
     monkeypatch.delattr(reader, "Lines")
     with pytest.raises(LimitError, match="events, the limit"):
         read_calendar(GOOGLE)
+
+
+def test_spaces_at_the_end_of_every_line_stay_out_of_folded_values():
+    padded = read_calendar(OUTLOOK.replace(b"\r\n", b"  \r\n"))
+    assert [series.uid for series in padded.series] == [series.uid for series in read_calendar(OUTLOOK).series]
