@@ -1,61 +1,173 @@
-"""Says what causes a first overlap, if a clock change or an edit does."""
+"""Names the cause of a conflict: an edit or a clock change, if the two series would never meet without it.
 
+The test is the same for both. The series are made again without the suspect, and given to the ordinary check.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
-from calendars.model import Part, Recurrence, Single, quoted
+from calendars.model import Part, Recurrence, Series, Single, parts_of, quoted
 from calendars.recurrence import Freq
-from calendars.solver import Overlap
-from calendars.time import DAY, HOUR, Instant, Scope, Wall, Zone, standard_distance
+from calendars.solver import Groups, Overlap, compare_groups
+from calendars.time import (
+    DAY,
+    END_OF_TIME,
+    HOUR,
+    MEAN_YEAR,
+    MINUTE,
+    UTC_ZONE,
+    Instant,
+    Length,
+    Scope,
+    Wall,
+    Zone,
+    fixed_zone,
+    standard_distance,
+)
 from calendars.words import distance_words, duration_words
+
+# More than summer time moves any clock.
+_LARGEST_CHANGE = 3 * HOUR
+_SEASON = MEAN_YEAR // 4
 
 
 def cause_words(overlap: Overlap, starts: tuple[Instant, Instant], scope: Scope) -> str | None:
-    """Clock changes are the cause if, on standard time, neither occurrence would meet the other series.
+    """A sentence, or None if neither is proved to be the cause. `starts` are those of the two occurrences."""
+    if overlap.a_sequence.part.edited or overlap.b_sequence.part.edited:
+        return _edit_cause(overlap, scope) or _clock_cause(overlap, starts, scope)
+    return _clock_cause(overlap, starts, scope)
 
-    `starts` are those of the two occurrences.
-    """
+
+def _never_meet(overlap: Overlap, a_parts: Sequence[Part], b_parts: Sequence[Part], scope: Scope) -> bool:
+    """Whether the two series are proved to be apart if they have those parts."""
+    sides = [parts_of(replace(overlap.a.series, parts=tuple(a_parts)))]
+    if overlap.b.series is not overlap.a.series:
+        sides.append(parts_of(replace(overlap.b.series, parts=tuple(b_parts))))
+    comparison = compare_groups(Groups(sides, scope, overlap.a.sharing, between=len(sides) == 2))
+    return not comparison.overlaps and not comparison.undecided
+
+
+def _edit_cause(overlap: Overlap, scope: Scope) -> str | None:
+    a, b = overlap.a.series, overlap.b.series
+    a_part, b_part = overlap.a_sequence.part, overlap.b_sequence.part
+    if a_part.edited and a.unedited and _never_meet(overlap, a.unedited, b.parts, scope):
+        return _edit_words(a, a_part)
+    if b_part.edited and b.unedited:
+        a_parts = b.unedited if a is b else a.parts
+        if _never_meet(overlap, a_parts, b.unedited, scope):
+            return _edit_words(b, b_part)
+    return None
+
+
+def _edit_words(series: Series, part: Part) -> str:
+    if isinstance(part, Recurrence):
+        return f"An edit to the later occurrences of {quoted(series)} is involved."
+    if any(isinstance(other, Recurrence) and other.edited for other in series.parts):
+        # The occurrence may owe its time to either edit.
+        return f"An edit to {quoted(series)} is involved."
+    return f"An edit to that occurrence of {quoted(series)} is involved."
+
+
+def _clock_cause(overlap: Overlap, starts: tuple[Instant, Instant], scope: Scope) -> str | None:
     a, b = overlap.a_sequence, overlap.b_sequence
-    x, y = a.part, b.part
-    if x.edited or y.edited:
-        owner, part = (overlap.a, x) if x.edited else (overlap.b, y)
-        scale = "that occurrence" if isinstance(part, Single) else "the later occurrences"
-        return f"An edit to {scale} of {quoted(owner.series)} is involved."
-    one_offs = isinstance(x, Single) + isinstance(y, Single)
+    a_zone, b_zone = a.part.zone, b.part.zone
+    one_offs = isinstance(a.part, Single) + isinstance(b.part, Single)
     # A one-off was put at its instant, whatever another zone's clock shows then.
-    if one_offs > (x.zone is y.zone):
+    if one_offs == 2 or (one_offs and a_zone is not b_zone):
         return None
-    standard = standard_distance(x.zone, y.zone, overlap.start)
-    a_wall, b_wall = starts[0] + a.offset, starts[1] + b.offset
-    a_length = x.length.nominal + scope.gap if isinstance(x, Recurrence) else a.length
-    b_length = y.length.nominal + scope.gap if isinstance(y, Recurrence) else b.length
-    if -b_length < b_wall + standard - a_wall < a_length:
+    # Nearly all conflicts end here: on standard time, these very occurrences would overlap too.
+    standard = standard_distance(a_zone, b_zone, overlap.start)
+    b_later_by = (starts[1] + b.offset + standard) - (starts[0] + a.offset)
+    a_length = a.length if isinstance(a.part, Single) else a.part.length.nominal + scope.gap
+    b_length = b.length if isinstance(b.part, Single) else b.part.length.nominal + scope.gap
+    if -b_length < b_later_by < a_length or not _apart_on_standard_time(overlap, scope):
         return None
-    is_own = overlap.a.series is overlap.b.series
-    if _meets_another(a_wall - standard, a_length, y, b_length, is_own):
-        return None
-    if _meets_another(b_wall + standard, b_length, x, a_length, is_own):
-        return None
-    ahead = x.zone.offset_at(overlap.start) - y.zone.offset_at(overlap.start)
+    ahead = a_zone.offset_at(overlap.start) - b_zone.offset_at(overlap.start)
     if ahead == standard or ahead != a.offset - b.offset:
-        where = f" in {x.zone.name}" if x.zone is y.zone else ""
+        where = f" in {a_zone.name}" if a_zone is b_zone else ""
         return f"A clock change{where} is the cause: without it they would be apart."
-    return _distance_cause(x.zone, y.zone, ahead, standard)
+    return _distance_words(a_zone, b_zone, ahead, standard)
 
 
-def _meets_another(start: Wall, length: int, other: Part, other_length: int, is_own: bool) -> bool:
-    """Whether a span on the other's wall clock meets any of its occurrences, given that it misses the nearest."""
-    if isinstance(other, Single):
-        return False
-    rule = other.rule
-    once_a_day = rule.freq >= Freq.DAILY and len(rule.by_hour) <= 1 >= len(rule.by_minute) and not rule.by_second[1:]
-    if once_a_day and length + other_length < DAY - 4 * HOUR:
-        return False
-    start -= other.shift
-    return any(wall != start or not is_own for wall in other.starts().starts(start - other_length + 1, start + length))
+def _apart_on_standard_time(overlap: Overlap, scope: Scope) -> bool:
+    a, b = overlap.a.series, overlap.b.series
+    # A zone's standard time seldom changes, so conflicts of one season can share the work.
+    near = overlap.start - overlap.start % _SEASON
+    a_times, b_times = _times_of_day(a, near), _times_of_day(b, near)
+    if a_times and b_times and not any(one.meets(other, scope.gap) for one in a_times for other in b_times):
+        return True
+    # An overlap that only slips out of the range has not gone away.
+    wider = replace(scope, since=scope.since - _LARGEST_CHANGE, until=min(scope.until + _LARGEST_CHANGE, END_OF_TIME))
+    a_parts = [_on_standard_time(part, near) for part in a.parts]
+    b_parts = [_on_standard_time(part, near) for part in b.parts]
+    return _never_meet(overlap, a_parts, b_parts, wider)
+
+
+def _on_standard_time(part: Part, near: Instant) -> Part:
+    """The part as it would be if its zone had no summer time.
+
+    An event from 22:00 on the night of a change may have been written "until 06:00" or "for 7 hours". That is no longer
+    known, so it takes the time of both.
+    """
+    zone = fixed_zone(standard_distance(part.zone, UTC_ZONE, near))
+    if isinstance(part, Single):
+        # After a skipped hour, 03:30 may have been written as 02:30.
+        start = min(part.zone.walls(part.start), default=part.zone.wall(part.start))
+        end = _latest_end(part.zone, part.zone.wall(part.start), part.start, part.end)
+        return part._replace(start=zone.instant(start), end=zone.instant(end), zone=zone)
+    length = part.length
+    if not length.wall:
+        first = part.zone.instant(part.start)
+        length = Length(exact=_latest_end(part.zone, part.start, first, first + length.exact) - part.start)
+    return part._replace(zone=zone, length=length)
+
+
+def _latest_end(zone: Zone, start_wall: Wall, start: Instant, end: Instant) -> Wall:
+    """The later of what the clock shows at the end, and what it would show had it not been changed."""
+    return max(zone.wall(end), start_wall + end - start)
+
+
+class _TimeOfDay(NamedTuple):
+    """`start` is in seconds after midnight in UTC."""
+
+    start: int
+    length: int
+
+    def meets(self, other: "_TimeOfDay", gap: int) -> bool:
+        other_later_by = (other.start - self.start) % DAY
+        return other_later_by < self.length + gap or DAY - other_later_by < other.length + gap
+
+
+@lru_cache(maxsize=4096)
+def _times_of_day(series: Series, near: Instant) -> set[_TimeOfDay] | None:
+    """On standard time. Series that keep to different times of day need no check. None if a rule has several."""
+    times = set()
+    for written in series.parts:
+        part = _on_standard_time(written, near)
+        if isinstance(part, Single):
+            times.add(_TimeOfDay(part.start % DAY, part.end - part.start))
+        elif (start := _only_start(part)) is not None:
+            times.add(_TimeOfDay(part.zone.instant(start + part.shift + part.wait) % DAY, part.length.nominal))
+        else:
+            return None
+    return times
+
+
+def _only_start(recurrence: Recurrence) -> Wall | None:
+    """Its time of day, if it has just one."""
+    rule, time = recurrence.rule, recurrence.start % DAY
+    hours = rule.by_hour or (time // HOUR,)
+    minutes = rule.by_minute or (time % HOUR // MINUTE,)
+    seconds = rule.by_second or (time % MINUTE,)
+    if rule.freq < Freq.DAILY or len(hours) * len(minutes) * len(seconds) > 1:
+        return None
+    return hours[0] * HOUR + minutes[0] * MINUTE + seconds[0]
 
 
 @lru_cache(maxsize=1024)
-def _distance_cause(a: Zone, b: Zone, ahead: int, standard: int) -> str:
+def _distance_words(a: Zone, b: Zone, ahead: int, standard: int) -> str:
     if ahead < 0:
         a, b, ahead, standard = b, a, -ahead, -standard
     other = f"at {duration_words(abs(standard))}" if standard else "on the same time"

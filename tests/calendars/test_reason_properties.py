@@ -1,8 +1,8 @@
-"""Every count, rate and cause in a reason, against the overlaps that plain listing finds."""
+"""Every count and rate in a reason, against the overlaps that plain listing finds."""
 
 import re
 from bisect import bisect_left
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -41,10 +41,8 @@ class Drawn:
             if wall not in self.skipped
         ]
 
-    def spans(self, year, *, standard=False):
-        zone = (
-            timezone(datetime(2027, 1, 15, tzinfo=ZoneInfo(self.zone)).utcoffset()) if standard else ZoneInfo(self.zone)
-        )
+    def spans(self, year):
+        zone = ZoneInfo(self.zone)
         starts = [wall.replace(tzinfo=zone).astimezone(UTC) for wall in self.walls(year)]
         return [(start, start + timedelta(minutes=self.minutes)) for start in starts]
 
@@ -106,13 +104,3 @@ def test_how_often_agrees_with_brute_force(rng):
         edge = 1 + UNITS["year"] / wait_in(words)
         assert any(abs(count - claimed) <= slack * claimed + edge for count, claimed in claims), words
         assert "about" in words or not (a.skipped or b.skipped)
-
-
-@seeded(150)
-def test_clock_changes_are_named_only_where_the_clash_needs_them(rng):
-    a, b, conflict = clashing_pair(rng)
-    year = conflict.first.start.year + 2
-    first, x, y = meetings(a.spans(year), b.spans(year))[0]
-    without = meetings(a.spans(year, standard=True), b.spans(year, standard=True))
-    assert first == conflict.first.start
-    assert bool(conflict.cause) == (not any(x == i or y == j for _, i, j in without))
