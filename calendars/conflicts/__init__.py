@@ -1,5 +1,6 @@
 """The conflicts among calendars, with their reasons."""
 
+from calendars.conflicts.caveats import with_caveats
 from calendars.conflicts.conflict import (
     Conflict,
     Report,
@@ -10,10 +11,13 @@ from calendars.conflicts.conflict import (
     shared_by_both,
 )
 from calendars.conflicts.find import find_conflicts, report_on, sharing_warnings, warnings_in_check
+from calendars.conflicts.other_clocks import clock_doubts
 from calendars.conflicts.repeats import ONCE_IN_RANGE, ONLY_ONCE
 from calendars.conflicts.shared_values import unsure_warning
 
 __all__ = [
-    "ONCE_IN_RANGE", "ONLY_ONCE", "Conflict", "Report", "Status", "Undecided", "find_conflicts", "first_as_iso",
+    "ONCE_IN_RANGE", "ONLY_ONCE", "Conflict", "Report", "Status", "Undecided", "clock_doubts",
+    "find_conflicts", "first_as_iso",
     "first_overlap", "report_on", "shared_by_both", "sharing_warnings", "unsure_warning", "warnings_in_check",
+    "with_caveats",
 ]  # fmt: skip

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Literal, TypeAlias
 
 from calendars.conflicts.cause import cause_words
+from calendars.conflicts.caveats import with_caveats
 from calendars.conflicts.repeats import ONCE_IN_RANGE, ONLY_ONCE, repeat_words
 from calendars.limits import WorkLimitError
 from calendars.model import Notice, Series
@@ -64,7 +65,7 @@ class Conflict:
         repeats, cause = repeat_words(self._firsts, scope, zone), cause_words(first, starts, scope)
         link = "on" if repeats in (ONLY_ONCE, ONCE_IN_RANGE) else "starting"
         sentence = f"{who} overlap {repeats}, {link} {moment_words(max(starts), zone)}."
-        return f"{sentence} {cause}" if cause else sentence
+        return with_caveats(f"{sentence} {cause}" if cause else sentence, [self.a, self.b])
 
     def overlaps(self, until: datetime | None = None) -> Iterator[Span]:
         """Every overlap in order, as far as the work limit allows. One that is under way is given whole."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from calendars.conflicts.conflict import Conflict, Report, Undecided
+from calendars.conflicts.other_clocks import clock_doubts
 from calendars.conflicts.shared_values import booking_systems, unsure_places
 from calendars.doubts import weighed
 from calendars.limits import MAX_CONFLICTS
@@ -43,6 +44,13 @@ def find_conflicts(
     report = report_on(Groups(sides, scope, sharing, between=between), warnings, max_conflicts, progress)
     warnings = warnings + sharing_warnings(sides, scope, sharing, report.conflicts, between=between)
     report = replace(report, warnings=warnings)
+
+    def is_clear(reading: dict[int, Calendar]) -> bool:
+        other_sides = [calendar.parts(include_free=include_free) for calendar in reading.values()]
+        return report_on(Groups(other_sides, scope, sharing, between=between), []).status == "ok"
+
+    if report.status == "ok":
+        report = replace(report, warnings=warnings + clock_doubts(dict(enumerate(calendars)), is_clear))
     if include_free:
         return report
     free = {series for calendar in calendars for series, part in calendar.parts() if part.details.free}

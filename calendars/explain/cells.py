@@ -80,8 +80,8 @@ def partitions(a: Recurrence, b: Recurrence, gap: int, distances: Iterable[int],
     for ahead in distances:
         clocks = "" if a.zone is b.zone else f", while {distance_words(a.zone, b.zone, ahead)}"
         sides = [
-            (a_progressions, a.shift, a.length.nominal + gap),
-            (b_progressions, b.shift + ahead, b.length.nominal + gap),
+            (a_progressions, a.shift + a.wait, a.length.nominal + gap),
+            (b_progressions, b.shift + b.wait + ahead, b.length.nominal + gap),
         ]
         shapes = [
             places_in_cell((BareSequence(each.origin + shift, each.step, length) for each in progressions), step_cell)

@@ -87,12 +87,13 @@ def _time_words(recurrence: Recurrence, rule: RRule) -> str:
     if rule.freq < Freq.DAILY:
         parts = ("hour", rule.by_hour), ("minute", rule.by_minute), ("second", rule.by_second)
         limits = "".join(f"at {name} {list_words([str(n) for n in values])}, " for name, values in parts if values)
-        origin = time_words(recurrence.start + recurrence.shift)
+        origin = time_words(recurrence.start + recurrence.shift + recurrence.wait)
         return f"{limits}for {duration_words(length)}, counted from {origin} ({zone})"
     progressions = progressions_of(
         RRule(Freq.DAILY, 1, None, rule.by_second, rule.by_minute, rule.by_hour), recurrence.start
     )
-    times = sorted(time + recurrence.shift for progression in progressions for time in progression.starts_on(0))
+    later = recurrence.shift + recurrence.wait
+    times = sorted(time + later for progression in progressions for time in progression.starts_on(0))
     days = times[0] // DAY if times else 0
     moved = f"moved {plural(abs(days), 'day')} {'later' if days > 0 else 'earlier'}, " if days else ""
     if recurrence.details.all_day and not recurrence.shift % DAY:

@@ -39,7 +39,7 @@ def sequence_view(recurrence: Recurrence, since: Instant) -> SequenceView:
     width = starts[-1] if more else period
     edges = shape_of([(start, start + length) for start in starts], width)
     lengths = [end - start for start, end in pairwise((*edges, width) if edges else (0, 0, width))]
-    exact = [period, *lengths, *(start + recurrence.shift for start in listed)]
+    exact = [period, *lengths, *(start + recurrence.shift + recurrence.wait for start in listed)]
     size, unit = next(
         (size, unit)
         for size, unit in ((DAY, "day"), (MINUTE, "minute"), (1, "second"))

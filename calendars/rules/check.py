@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
 
+from calendars.conflicts import clock_doubts, with_caveats
 from calendars.doubts import doubt_words
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_CONFLICTS, MAX_SET_STEPS, Budget, WorkLimitError
@@ -53,7 +54,17 @@ def check_rule(
     # A stretch that begins within the horizon may have to last beyond it.
     reach = replace(scope, until=END_OF_TIME) if isinstance(rule, Together) else scope
     warnings = warnings_of(selections, calendars, reach, sharing.per) + result.warnings
-    return with_warnings(replace(result, warnings=[]), warnings)
+    result = with_warnings(replace(result, warnings=[]), warnings)
+    if result.status == "violated" and result.peak:
+        return replace(result, reason=with_caveats(result.reason, result.peak.series))
+    if result.status != "ok":
+        return result
+
+    def is_clear(reading: dict[str, Calendar]) -> bool:
+        return check_rule(rule, reading, since=since, until=until, tz=tz).status == "ok"
+
+    named = {name: calendars[name] for selector in rule.selectors for name in selector.calendars}
+    return with_warnings(result, clock_doubts(named, is_clear))
 
 
 def with_warnings(result: RuleResult, warnings: list[Notice]) -> RuleResult:

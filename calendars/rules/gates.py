@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
 
+from calendars.conflicts import clock_doubts
 from calendars.doubts import doubt_words, weighed
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
@@ -46,7 +47,9 @@ class Timetable:
     """Answers many questions about one gate, keeping the coming days' openings between them."""
 
     def __init__(self, gate: Gate, calendars: Mapping[str, Calendar], tz: str) -> None:
-        self._zone = zone_named(tz)
+        self._gate, self._zone = gate, zone_named(tz)
+        names = [name for selector in gate.selectors for name in selector.calendars]
+        self._named = {name: calendars[name] for name in names if name in calendars}
         selections = selections_of(gate.selectors, calendars)
         opening, closing = selections[: len(gate.open)], selections[len(gate.open) :]
         self._problem = next(filter(None, (selection.problem for selection in opening + closing)), None)
@@ -68,6 +71,15 @@ class Timetable:
 
     def state(self, at: datetime, duration: timedelta = timedelta(0)) -> GateState:
         """As `check_gate`."""
+
+        def is_open(reading: dict[str, Calendar]) -> bool:
+            return check_gate(self._gate, reading, at=at, duration=duration, tz=self._zone.name).open
+
+        state = self._state_as_read(at, duration)
+        doubt = doubt_words(clock_doubts(self._named, is_open)) if state.open else None
+        return closed_in_doubt(state.at, doubt) if doubt else state
+
+    def _state_as_read(self, at: datetime, duration: timedelta) -> GateState:
         now, length = instant_of(at), seconds_of(duration)
         if length < 0:
             raise InvalidValueError("the duration cannot be negative")

@@ -1,5 +1,6 @@
 """`each` and `inside`: what must keep to a window, and every series that does not."""
 
+from calendars.conflicts import with_caveats
 from calendars.meetings import by_meeting
 from calendars.model import SeriesPart
 from calendars.rules.conditions import Condition, clock_words, ran_out_words
@@ -70,7 +71,8 @@ class AlwaysInside(Condition):
             clear = []
             for parts, own in left:
                 if span := own.first_violation(until).span and own.first_violation().span:
-                    offenders.append(Offender(parts[0][0], span_in(self.zone, *span), own.violation_words(*span)))
+                    reason = with_caveats(own.violation_words(*span), [parts[0][0]])
+                    offenders.append(Offender(parts[0][0], span_in(self.zone, *span), reason))
                 else:
                     clear.append((parts, own))
             if len(clear) == len(left):

@@ -154,8 +154,8 @@ def overlaps_per_cycle(a: Recurrence, b: Recurrence, gap: int, b_ahead: int) -> 
 
     Exceptions do not count.
     """
-    xs = bare_sequences(a.rule, a.start, a.shift, a.length.nominal + gap)
-    ys = bare_sequences(b.rule, b.start, b.shift, b.length.nominal + gap)
+    xs = bare_sequences(a.rule, a.start, a.shift + a.wait, a.length.nominal + gap)
+    ys = bare_sequences(b.rule, b.start, b.shift + b.wait, b.length.nominal + gap)
     if not xs or not ys:
         return None
     count = sum(coincidences_per_cycle(x, y, -b_ahead) for x in xs for y in ys)

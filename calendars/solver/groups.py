@@ -13,6 +13,7 @@ from calendars.model import Part, Recurrence, Series, SeriesPart
 from calendars.recurrence import Freq
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.sharing import Share, Sharing
+from calendars.solver.fixed_delay import without_overlaps_by_delay
 from calendars.time import DAY, MINUTE, Instant, Scope
 
 ANY_SIDE = -1
@@ -90,6 +91,9 @@ class Groups:
         else:
             for series, part in chain.from_iterable(sides):
                 self._add(series, part, ANY_SIDE)
+        for group in self._groups.values():
+            for compared in group.values():
+                compared.sequences = without_overlaps_by_delay(compared.sequences, scope)
 
     def __iter__(self) -> Iterator[list[ComparedSeries]]:
         keys = sorted(self._groups, key=lambda key: self._first_shares[key].rank)

@@ -145,6 +145,8 @@ def _print_conflict(conflict: Conflict, indent: str = "") -> None:
     say(f"{indent}  comes    {conflict.repeats}")
     if cause := conflict.cause:
         say(f"{indent}  cause    {cause}")
+    for caveat in dict.fromkeys(series.caveat for series in (a, b) if series.caveat):
+        say(f"{indent}  note     {caveat}")
 
 
 def _print_undecided(pairs: list[Undecided], show_all: bool) -> None:
