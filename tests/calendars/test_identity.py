@@ -162,7 +162,6 @@ def test_made_up_uids_never_collide():
         ("Birch / https://zoom.us/j/1?pwd=x", "Zoom: Birch", "Birch"),
         ("Main Hall, Library", "Main Hall", "Main Hall"),
         ("Main Hall, Library", "Library", "Library"),
-        ("Main Hall, Library", "Main Hall, Gym", "Main Hall"),
         ("Zoom Room 2", "Zoom Room 2", "Zoom Room 2"),
         ("Lab (east)", "Lab (west)", None),
         ("Room 4, Annex", "Room 5, Annex", None),
@@ -174,6 +173,11 @@ def test_made_up_uids_never_collide():
 def test_places(one, other, shared):
     events = (event(uid, MONDAY, "PT1H", None, f"LOCATION:{place}") for uid, place in (("a", one), ("b", other)))
     assert [each.shared for each in conflicts(*events, per="location")] == ([shared] if shared else [])
+
+
+def test_places_that_share_a_part_and_have_no_number_are_not_sure_to_meet():
+    events = (event(room, MONDAY, "PT1H", None, f"LOCATION:Main Hall, {room}") for room in ("Library", "Gym"))
+    assert find_conflicts([calendar(*events)], since=SINCE, per="location").status == "unknown"
 
 
 def test_a_selector_finds_a_room_among_several_places():
