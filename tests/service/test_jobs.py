@@ -19,7 +19,7 @@ def test_folders_and_standard_input_with_files_and_lines(run, tmp_path):
     status, out, err = run("check", "etc", "-", *FROM, stdin=CRON_JOBS.encode())
     assert status == 1
     assert "“dump” (cron.d/db:4) clashes with “clean” (clean.timer:6)" in out
-    assert "1 job left out" in out
+    assert "1 unscheduled job" in out
     assert "hunter2" not in out + err + run("check", "etc", *FROM, "--format", "ics")[1]
     first = json.loads(run("check", "etc", *FROM, "--format", "json")[1])["conflicts"][0]["a"]
     assert first == {"calendar": "etc", "uid": "etc/cron.d/db/dump", "summary": "dump", "file": "cron.d/db", "line": 4}
