@@ -62,7 +62,7 @@ class AlwaysCovered(Condition):
         cover = self._cover
         before, after = (None, None) if cover.outside else (cover.event_at(start - 1), cover.event_at(end))
         handover = f", between {quoted(before[0])} and {quoted(after[0])}" if before and after else ""
-        cause = ran_out_words([cover], start, self.zone) or clock_words(before, after, start)
+        cause = ran_out_words([cover], start, self.zone) or clock_words(before, after, start, end - start)
         return f"There is a hole in {cover.label} from {span_words(start, end, self.zone)}{handover}.{cause}"
 
     def holds_words(self) -> str:
@@ -84,14 +84,21 @@ def ran_out_words(selections: Iterable[SelectedTime], instant: Instant, zone: Zo
 
 
 def clock_words(
-    one: tuple[Series, OccurrenceSequence] | None, other: tuple[Series, OccurrenceSequence] | None, instant: Instant
+    one: tuple[Series, OccurrenceSequence] | None,
+    other: tuple[Series, OccurrenceSequence] | None,
+    instant: Instant,
+    earlier: int,
 ) -> str:
-    """A sentence, with a space before it, if two recurring events' clocks are not as far apart as on standard time."""
+    """A sentence, with a space before it, if two recurring events' clocks account for a whole violation.
+
+    They do if they make `one` at least that much `earlier` against the other (below 0: later) than on standard time.
+    """
     if one is None or other is None or isinstance(one[1].part, Single) or isinstance(other[1].part, Single):
         return ""
     a, b = one[1].part.zone, other[1].part.zone
     ahead = a.offset_at(instant) - b.offset_at(instant)
-    if ahead == standard_distance(a, b, instant):
+    moved = ahead - standard_distance(a, b, instant)
+    if not (moved >= earlier if earlier > 0 else moved <= earlier):
         return ""
     how = "Their clocks change on different dates" if a.repeats and b.repeats else "Their clocks do not change alike"
     return f" {how}: {distance_words(a, b, ahead)} then."

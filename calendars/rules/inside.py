@@ -39,8 +39,10 @@ class AlwaysInside(Condition):
 
     def violation_words(self, start: Instant, end: Instant) -> str:
         each, inside = self._each, self._inside
-        around = inside.event_at(start - 1) or inside.event_at(end)
-        cause = ran_out_words([inside], start, self.zone) or clock_words(each.event_at(start), around, start)
+        before = inside.event_at(start - 1)
+        around = before or inside.event_at(end)
+        earlier = start - end if before else end - start
+        cause = ran_out_words([inside], start, self.zone) or clock_words(each.event_at(start), around, start, earlier)
         return f"{each.name_at(start)} is not inside {inside.label} from {span_words(start, end, self.zone)}.{cause}"
 
     def holds_words(self) -> str:
