@@ -53,6 +53,8 @@ def test_a_change_reaches_rules_gates_plans_and_one_off_checks(serve):
     assert [move["location"] for move in api.read("/plan", rooms="true", within="0")["moves"]] == ["Yew"]
     api.save("/places/Yew", {"offer": False})
     assert api.read("/plan", rooms="true", within="0")["moves"] == []
+    api.save("/places/Ash", {})
+    assert [move["location"] for move in api.read("/plan", rooms="true", within="0")["moves"]] == ["Ash"]
     assert api.delete("/places/Main Hall").status_code == 204
     assert answers() == ("ok", "ok", False)
 
