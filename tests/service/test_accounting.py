@@ -329,3 +329,9 @@ def test_too_many_jobs_are_refused_before_any_is_read(text, monkeypatch):
 def test_a_file_of_jobs_past_its_limit_is_refused(text, cause):
     with pytest.raises(UnreadableCalendarError, match=cause):
         read(text)
+
+
+def test_all_lists_what_was_passed_over(tmp_path, run):
+    folder = write(tmp_path, {"jobs.yaml": GOOD, "logo.png": ""})
+    short, whole = (run("check", folder, *FLAGS, *flag)[1] for flag in ((), ("--all",)))
+    assert ("logo.png" in short, "logo.png" in whole) == (False, True)

@@ -179,3 +179,14 @@ def test_a_known_clash_does_not_cover_another_talk_with_the_same_uid(run, tmp_pa
     (tmp_path / "known.json").write_text(run("check", "-", *FROM, "--format", "json", stdin=ics(*talks[:2]))[1])
     status, out, _ = run("check", "-", *FROM, "--known", "known.json", stdin=ics(*talks))
     assert (status, "2 new conflicts, and 1 known" in out) == (1, True)
+
+
+def test_a_booking_system_is_named_once_and_can_be_left_out(run):
+    def booking(number):
+        people = "ORGANIZER:mailto:desk@example.org", f"ATTENDEE:mailto:teacher{number}@example.org"
+        return event(f"class-{number}", "20270104T090000Z", "PT1H", "FREQ=WEEKLY", *people)
+
+    check, data = ("check", "-", *FROM, "--per", "attendee"), ics(*map(booking, range(30)))
+    status, _, err = run(*check, stdin=data)
+    assert (status, err.count("--ignore-attendee desk@example.org")) == (1, 1)
+    assert run(*check, "--ignore-attendee", "Desk@example.org", stdin=data)[0] == 0
