@@ -1,9 +1,11 @@
 """Finds where series could go instead, one by itself or all of a schedule, and writes that into their files."""
 
+from calendars.repair.changes import Change, change_of
+from calendars.repair.config_events import changed_keys, rewritten_yaml
 from calendars.repair.options import Leeway, parse_hours
 from calendars.repair.planning import plan
 from calendars.repair.report import Clash, Move, Plan
-from calendars.repair.rewriting import Change, change_of, changed_keys, rewritten, rewritten_yaml
+from calendars.repair.rewriting import rewritten
 from calendars.repair.suggestions import Suggestion, suggest
 from calendars.repair.under_rules import suggest_under_rules
 

@@ -11,8 +11,9 @@ from calendars.formats.ics.writer import can_write
 from calendars.limits import MAX_SHIFTS
 from calendars.model import Calendar, Series, is_job
 from calendars.places import Place, Places
+from calendars.repair.changes import keeps_past
 from calendars.repair.moves import room_before_next, shifted
-from calendars.repair.rewriting import keeps_past, rescheduled
+from calendars.repair.rescheduling import rescheduled
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.time import CYCLE_DAYS, DAY, HOUR, MINUTE, UTC_ZONE, Scope, Zone
 

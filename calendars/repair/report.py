@@ -12,10 +12,11 @@ from typing import Literal
 from calendars.conflicts import Conflict
 from calendars.model import Notice, Recurrence, Series, quoted
 from calendars.recurrence import Freq
+from calendars.repair.changes import Change
 from calendars.repair.demands import Demand
 from calendars.repair.moves import next_start
 from calendars.repair.options import Leeway, Option
-from calendars.repair.rewriting import Change, schedule_text
+from calendars.repair.rescheduling import schedule_text
 from calendars.rules import Offender, RuleResult
 from calendars.time import DAY, END_OF_TIME, HOUR, MINUTE, UTC_ZONE, Scope, Span, instant_of, span_in
 from calendars.words import duration_words

@@ -8,7 +8,8 @@ from calendars import InvalidValueError, Never, Selector, check_rule, find_confl
 from calendars.formats.dialects import parse_schedule
 from calendars.formats.schedules import Entry, calendar_of_entries
 from calendars.meetings import meeting_named
-from calendars.repair.rewriting import change_of, rewritten
+from calendars.repair.changes import change_of
+from calendars.repair.rewriting import rewritten
 from calendars.time import instant_of
 from calendars.time.durations import parse_length
 from calendars.time.zone import UTC_ZONE

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from calendars import Never, Selector, expand, find_conflicts, plan
-from calendars.repair.rewriting import rescheduled
+from calendars.repair.rescheduling import rescheduled
 from tests.support.ics import at
 from tests.support.jobs import MINUTE, doubts, read, runs
 

@@ -11,7 +11,8 @@ from cronsim import CronSim
 from dateutil.rrule import rrulestr
 
 from calendars import AtMost, Covered, Inside, InvalidValueError, Never, Selector, check_rule, plan
-from calendars.repair.rewriting import change_of, rewritten
+from calendars.repair.changes import change_of
+from calendars.repair.rewriting import rewritten
 from calendars.time.clock import instant_of
 from tests.support.ics import SINCE, at, event, ics
 from tests.support.jobs import MINUTE, cron_job, read, runs
