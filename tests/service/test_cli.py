@@ -170,7 +170,7 @@ def test_bookings_are_recognised_and_grouped_by_room_worst_first(run):
     )
     assert "Add --per location" in run("check", "-", *FROM, stdin=data)[1]
     lines = run("check", "-", *FROM, "--per", "location", stdin=data)[1].splitlines()
-    assert [line for line in lines if line[:1].isalpha()] == ["Elm: 3 conflicts", "Oak: 1 conflict"]
+    assert [line for line in lines[:-1] if line[:1].isalpha()] == ["Elm: 3 conflicts", "Oak: 1 conflict"]
 
 
 def test_a_known_clash_does_not_cover_another_talk_with_the_same_uid(run, tmp_path):

@@ -9,8 +9,8 @@ _ROOMS = {
     " OAK": {"oak": True},
     "Elm\\; Microsoft Teams Meeting": {"elm": True},
     "Oak\\; Elm": {"oak": True, "elm": True},
-    "Oak\\, Annex": {"oak": True, "annex": False},
-    "Ash\\, Annex": {"ash": True, "annex": False},
+    "Room 4\\, Annex": {"room 4": True, "annex": False},
+    "Annex\\, Room 5": {"room 5": True, "annex": False},
     "Annex": {"annex": True},
     "https://zoom.us/j/1": {},
 }
