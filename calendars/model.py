@@ -7,6 +7,14 @@ from calendars.recurrence import ExRule, RecurrenceSet, RRule, recurrence_set_of
 from calendars.time import Instant, Length, Wall, Zone
 
 
+class ResourceLabel(NamedTuple):
+    """What an invitation says of a room or of equipment: its CN, and whether its CUTYPE is ROOM."""
+
+    address: str
+    name: str = ""
+    is_room: bool = False
+
+
 class Invited(NamedTuple):
     """Addresses, without "mailto:". Rooms and equipment are booked by inviting them."""
 
@@ -14,6 +22,7 @@ class Invited(NamedTuple):
     resources: tuple[str, ...] = ()
     declined: frozenset[str] = frozenset()  # in lower case, and in neither of the above
     owner_declined: bool = False
+    labels: tuple[ResourceLabel, ...] = ()  # of the resources, also of those that declined
 
 
 class Details(NamedTuple):

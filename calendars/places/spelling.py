@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 # A place without its name: the `name_key` of each of its parts. `Room 4, Annex` is {"room4", "annex"}.
 Site: TypeAlias = frozenset[str]
@@ -59,6 +59,27 @@ def names_in(text: str) -> list[str]:
     """What stands between its commas, semicolons and line breaks."""
     names = (" ".join(name.split()) for piece in pieces_of(text) for name in _COMMA.split(piece))
     return [name for name in names if name_key(name)]
+
+
+class NameSpan(NamedTuple):
+    """Where a name stands in a LOCATION."""
+
+    start: int
+    end: int
+
+
+def name_spans(piece: str, start: int) -> list[NameSpan]:
+    """Of the names between its commas, less their links and labels. The piece stands at `start` in its LOCATION."""
+    spans = []
+    for text in _COMMA.split(piece):
+        words = without_labels(text).split()
+        # A link may have the room's name in it.
+        masked = _LINK.sub(lambda link: "\0" * len(link[0]), text)
+        found = re.search(r"(?<!\w)" + r"\s+".join(map(re.escape, words)) + r"(?!\w)", masked) if words else None
+        if found:
+            spans.append(NameSpan(start + found.start(), start + found.end()))
+        start += len(text) + 1
+    return spans
 
 
 def site_of(text: str) -> Site:

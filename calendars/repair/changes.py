@@ -1,14 +1,16 @@
 """What a move does to one series."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
 from calendars.formats.ics.reader import IcsOrigin
 from calendars.formats.ics.writer import can_write
-from calendars.model import Series, quoted
+from calendars.model import Calendar, Series, quoted
+from calendars.places import RoomMove, Rooms
 from calendars.repair.moves import shifted
 from calendars.repair.rescheduling import rescheduled
-from calendars.time import Instant
+from calendars.time import UTC_ZONE, Instant
 
 
 class Change(NamedTuple):
@@ -17,7 +19,12 @@ class Change(NamedTuple):
     before: Series
     after: Series
     shift: int
-    location: str | None
+    room: RoomMove | None
+
+    @property
+    def location(self) -> str | None:
+        """Its new LOCATION, if it gets one."""
+        return self.room.location if self.room else None
 
 
 def keeps_past(series: Series) -> bool:
@@ -25,12 +32,24 @@ def keeps_past(series: Series) -> bool:
     return isinstance(series.origin, IcsOrigin)
 
 
-def change_of(series: Series, shift: int, location: str | None, since: Instant) -> Change:
-    """For a move that was planned earlier. Raises `InvalidValueError` if its format cannot say it."""
+def change_of(
+    series: Series, shift: int, location: str | None, since: Instant, calendars: Iterable[Calendar] = ()
+) -> Change:
+    """For a move that was planned earlier. Raises `InvalidValueError` if it can no longer be made.
+
+    `calendars` are those of the plan. They show what a place is called, and by which address a room is invited.
+    """
+    refusal = InvalidValueError(f"{quoted(series)} can no longer be moved like that; plan again")
+    room = None
+    if location is not None:
+        rooms = Rooms(list(calendars) or [Calendar(series.calendar, (series,), UTC_ZONE)])
+        room = rooms.move_to([part.details for part in series.parts], location)
+        if room is None:
+            raise refusal
     if keeps_past(series):
-        after = shifted(series, shift, since, location) if can_write(series, shift) else None
+        after = shifted(series, shift, since, room) if can_write(series, shift) else None
     else:
         after = rescheduled(series, shift, location)
     if after is None:
-        raise InvalidValueError(f"{quoted(series)} can no longer be moved like that; plan again")
-    return Change(series, after, shift, location)
+        raise refusal
+    return Change(series, after, shift, room)

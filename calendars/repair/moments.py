@@ -45,7 +45,7 @@ class Moments:
         self.sets: set[int] = set()
 
     def _takes_part(self, options: list[Option]) -> bool:
-        rooms = {option.location for option in options}
+        rooms = {option.room for option in options}
         parts = ((series, part.details) for series in options[0].copies for part in series.parts)
         return any(self._demand.seats(series, in_room(details, room)) for series, details in parts for room in rooms)
 
@@ -90,7 +90,7 @@ class Moments:
             for option in options:
                 shift = option.shift if usual else 0
                 for series, details, own in usual or self._spans(option, low, high):
-                    for seat in self._demand.seats(series, in_room(details, option.location if usual else None)):
+                    for seat in self._demand.seats(series, in_room(details, option.room if usual else None)):
                         groups[seat.group][option, seat] += [(start + shift, end + shift) for start, end in own]
         for side, backdrop in self._demand.backdrops.items():
             groups[None][side, Seat(None, side)] = list(backdrop.over(Window(day, 1, Budget(MAX_SET_STEPS))).spans())

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from calendars.model import Details, Part, Recurrence, Series
+from calendars.places import RoomMove
 from calendars.sequences import OccurrenceSequence, occurrence_starts
 from calendars.time import DAY, END_OF_TIME, Instant
 
@@ -18,21 +19,21 @@ def room_before_next(series: Series, since: Instant) -> int | None:
     return coming and coming[0] + coming[1].offset - coming[1].part.zone.first_wall_from(since)
 
 
-def in_room(details: Details, location: str | None) -> Details:
-    """Without a `location`, where it is."""
-    return details if location is None else details._replace(location=location)
+def in_room(details: Details, room: RoomMove | None) -> Details:
+    """Without a `room`, where it is."""
+    return details if room is None else room.applied(details)
 
 
-def shifted(series: Series, shift: int, since: Instant, location: str | None = None) -> Series:
-    """With a `location`, its coming occurrences take place there."""
-    if not shift and location is None:
+def shifted(series: Series, shift: int, since: Instant, room: RoomMove | None = None) -> Series:
+    """With a `room`, its coming occurrences take place there."""
+    if not shift and room is None:
         return series
-    parts = tuple(moved for part in series.parts for moved in _shifted(part, shift, since, location))
+    parts = tuple(moved for part in series.parts for moved in _shifted(part, shift, since, room))
     return replace(series, parts=parts, unedited=())
 
 
-def _shifted(part: Part, shift: int, since: Instant, location: str | None) -> list[Part]:
-    zone, details = part.zone, in_room(part.details, location)
+def _shifted(part: Part, shift: int, since: Instant, room: RoomMove | None) -> list[Part]:
+    zone, details = part.zone, in_room(part.details, room)
     if isinstance(part, Recurrence):
         border = zone.first_wall_from(since) - part.shift
         begun = part._replace(last=border - 1 if part.last is None else min(part.last, border - 1))

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import itemgetter
 
 from calendars.errors import InvalidValueError, LimitError
 from calendars.formats.ics.writer import can_write
 from calendars.limits import MAX_SHIFTS
 from calendars.model import Calendar, Series, is_job
-from calendars.places import Place, Places
+from calendars.places import RoomMove, Rooms
 from calendars.repair.changes import keeps_past
 from calendars.repair.moves import room_before_next, shifted
 from calendars.repair.rescheduling import rescheduled
@@ -60,24 +59,29 @@ class Option:
     copies: list[Series]
     since: int
     shift: int = 0
-    location: str | None = None
+    room: RoomMove | None = None
     _rescheduled: list[Series] = field(default_factory=list)
 
     @property
+    def location(self) -> str | None:
+        """Its new LOCATION, if it gets one."""
+        return self.room.location if self.room else None
+
+    @property
     def is_move(self) -> bool:
-        return bool(self.shift) or self.location is not None
+        return bool(self.shift) or self.room is not None
 
     @cached_property
     def series(self) -> list[Series]:
         """The copies after the move."""
-        return self._rescheduled or [shifted(each, self.shift, self.since, self.location) for each in self.copies]
+        return self._rescheduled or [shifted(each, self.shift, self.since, self.room) for each in self.copies]
 
 
 class Habits:
     """The hours, weekdays and rooms that a calendar uses from now on."""
 
-    def __init__(self, calendar: Calendar, scope: Scope, places: Places) -> None:
-        self._calendar, self._scope, self._places = calendar, scope, places
+    def __init__(self, calendar: Calendar, scope: Scope, rooms: Rooms) -> None:
+        self._calendar, self._scope, self._rooms = calendar, scope, rooms
         self._uses: dict[Series, list[tuple[int, int]]] = {}
 
     def uses(self, series: Series) -> list[tuple[int, int]]:
@@ -123,35 +127,12 @@ class Habits:
             for starts in each.start_ranges(max(since, each.first * DAY), (max(since // DAY, each.first) + _YEAR) * DAY)
         }
 
-    def rooms_for(self, location: str) -> list[str]:
-        """The LOCATIONs to which a booking of one room may move: those of other rooms with seats enough."""
-        own = room_of(location, self._places)
-        if own is None:
+    def room_moves(self, copies: list[Series]) -> list[RoomMove]:
+        """There are none for a meeting whose occurrences are in different places."""
+        booking = {part.details for series in copies for part in series.parts}
+        if len({details.location for details in booking}) != 1:
             return []
-        return [spelling for room, spelling in self._offered if room != own and _seats_enough(room, own)]
-
-    @cached_property
-    def _offered(self) -> list[tuple[Place, str]]:
-        """Each room with the first LOCATION that names it, or else its declared name, in the order of those."""
-        spellings: dict[Place, str] = {}
-        for _, part in self._calendar.parts():
-            room = room_of(part.details.location, self._places)
-            if room and room.is_offered:
-                spellings.setdefault(room, part.details.location)
-        for room in self._places.all:
-            if room.declared and room.is_offered:
-                spellings.setdefault(room, room.name)
-        return sorted(spellings.items(), key=itemgetter(1))
-
-
-def room_of(location: str, places: Places) -> Place | None:
-    """The place that it names, if it names just one."""
-    named = places.read(location)
-    return named[0] if len(named) == 1 else None
-
-
-def _seats_enough(new: Place, old: Place) -> bool:
-    return new.seats is None or old.seats is None or new.seats >= old.seats
+        return list(self._rooms.moves_of(booking, self._calendar))
 
 
 def moves_of(
@@ -166,8 +147,7 @@ def moves_of(
     shifts = [
         each for each in _in_hours(copies, habits, leeway, are_jobs) if each >= earliest or (are_jobs and writable)
     ]
-    locations = {part.details.location for each in copies for part in each.parts}
-    rooms = habits.rooms_for(locations.pop()) if leeway.rooms and len(locations) == 1 else []
+    rooms = habits.room_moves(copies) if leeway.rooms else []
     moves = [*((0, room) for room in rooms), *((shift, None) for shift in shifts)]
     if not writable:
         return [Option(copies, scope.since, shift, room) for shift, room in moves]
@@ -178,7 +158,7 @@ def moves_of(
     # Every 15 minutes, 15 minutes later, is what it was.
     distinct: dict[object, Option | None] = {copies[0].parts: None}
     for shift, room in moves if len(copies) == 1 else ():
-        if series := rescheduled(copies[0], shift, room):
+        if series := rescheduled(copies[0], shift, room.location if room else None):
             distinct.setdefault(series.parts, Option(copies, scope.since, shift, room, [series]))
     return list(filter(None, distinct.values()))
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import partial
+from functools import cache, partial
 from time import monotonic
 
 from calendars.doubts import merged
@@ -12,11 +12,11 @@ from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_ROOM_OPTIONS
 from calendars.meetings import by_meeting, copies_in
 from calendars.model import Calendar, Series
-from calendars.places import Places, keeping_context
+from calendars.places import Places, Rooms, keeping_context
 from calendars.repair.cluster import Cluster, Setting
 from calendars.repair.demands import Demand
 from calendars.repair.moves import in_room
-from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of, room_of
+from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
 from calendars.repair.report import Plan, leftovers_of, moves_in_words
 from calendars.rules import Inside, Rule, RuleResult, check_rule
 from calendars.time import scope_of, seconds_of
@@ -123,8 +123,8 @@ def _meetings(
 ) -> tuple[list[list[Option]], list[Series]]:
     """Each as its options, with the one of no move first. Also the series whose moves are past the work limit."""
     scope, windows = setting.scope, {series for demand in demands for series in demand.referred_to}
-    places = Places.of(setting.calendars.values())
-    habits = {name: Habits(calendar, scope, places) for name, calendar in setting.calendars.items()}
+    rooms = Rooms(setting.calendars.values())
+    habits = {name: Habits(calendar, scope, rooms) for name, calendar in setting.calendars.items()}
 
     def may_move(series: Series) -> bool:
         is_allowed = (move is None or series.calendar in move) and series not in windows and not _is_kept(series, keep)
@@ -144,12 +144,16 @@ def _meetings(
 
 def _with_few_rooms(meetings: list[list[Option]], places: Places) -> list[list[Option]]:
     """Each may go only to the rooms that are next to its own by name, which keeps the clusters small."""
-    rooms = sorted({each.location for options in meetings for each in options if each.location})
-    blocks = {room_of(room, places): index // 3 for index, room in enumerate(rooms)}
+    names = sorted({option.room.name for options in meetings for option in options if option.room})
+    blocks = {place: index // 3 for index, name in enumerate(names) for place in places.read(name)}
+
+    @cache
+    def blocks_of(location: str) -> set[int | None]:
+        return {blocks.get(place) for place in places.read(location)}
 
     def is_near(option: Option) -> bool:
         own = option.copies[0].parts[0].details.location
-        return option.location is None or blocks.get(room_of(own, places)) == blocks[room_of(option.location, places)]
+        return option.room is None or blocks_of(option.room.name) <= blocks_of(own)
 
     return [list(filter(is_near, options)) for options in meetings]
 
@@ -177,7 +181,7 @@ def _clusters(meetings: Sequence[list[Option]], demands: list[Demand], setting: 
 
 
 def _keys(options: list[Option], demands: list[Demand]) -> set[tuple[Demand, Hashable]]:
-    rooms = {each.location for each in options}
+    rooms = {each.room for each in options}
     return {
         (demand, options[0] if isinstance(demand.rule, Inside) else seat.group)
         for series in options[0].copies

@@ -99,10 +99,7 @@ def moves_in_words(
                 _next_span(moved, scope, near if texts[0] else scope.since),
                 [_clash(*each) for copy in option.copies for each in ended[copy]],
                 (texts[0], texts[1]) if texts[0] and texts[1] and texts[0] != texts[1] else None,
-                [
-                    Change(*each, option.shift, option.location)
-                    for each in zip(option.copies, option.series, strict=True)
-                ],
+                [Change(*each, option.shift, option.room) for each in zip(option.copies, option.series, strict=True)],
             )
         )
     return sorted(moves, key=lambda move: (move.before.start, move.series.uid))

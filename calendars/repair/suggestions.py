@@ -7,7 +7,7 @@ from itertools import islice
 
 from calendars.meetings import as_one_series, is_same_meeting, meeting_named
 from calendars.model import Calendar, Series, SeriesPart, parts_of
-from calendars.places import Places
+from calendars.places import Rooms
 from calendars.repair.moves import next_start
 from calendars.repair.options import Habits, Leeway, Option, moves_of
 from calendars.sharing import Per, Sharing
@@ -50,7 +50,7 @@ def suggest(
     leeway = Leeway(seconds_of(step), seconds_of(within), hours)
     options = [
         Option([series], scope.since),
-        *moves_of([series], Habits(home, scope, Places.of(calendars)), leeway, scope, writable=False),
+        *moves_of([series], Habits(home, scope, Rooms(calendars)), leeway, scope, writable=False),
     ]
     return nearest(options, [clear_of(series, others, scope, Sharing.of(calendars, per))], scope, most)
 

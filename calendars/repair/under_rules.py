@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from calendars.model import Calendar, Series, SeriesPart
-from calendars.places import Places
+from calendars.places import Rooms
 from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
 from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
 from calendars.rules import (
@@ -36,7 +36,7 @@ def suggest_under_rules(
     named = [rule for rule in rules if any(each.calendar in own.calendars for each in copies for own in rule.selectors)]
     sieves = [sieve for rule in named if names_pairs(rule) for sieve in _apart(copies, rule, calendars, scope)]
     sieves += [_kept(copies, rule, calendars, scope) for rule in named if not names_pairs(rule)]
-    habits = Habits(calendars[copies[0].calendar], scope, Places.of(calendars.values()))
+    habits = Habits(calendars[copies[0].calendar], scope, Rooms(calendars.values()))
     moves = moves_of(copies, habits, leeway, scope, writable=False)
     shifts = [Option(copies, scope.since), *(each for each in moves if each.location is None)]
     rooms = nearest([each for each in moves if each.location is not None], sieves, scope, _MOST_ROOMS)
