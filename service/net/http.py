@@ -58,15 +58,30 @@ class Http:
         """Follows redirects. Credentials go only to the server that `address` names."""
         request, login = self._first(method, address, headers, body)
         for _ in range(_MOST_REDIRECTS + 1):
-            reply = self._exchange(request.authorized(_basic(login)) if login else request)
-            if login and reply.status == 401 and (digest := _digest(login, request, reply)):
-                reply = self._exchange(request.authorized(digest))
+            reply = self._exchange_as(login, request)
             if reply.status not in (301, 302, 303, 307, 308) or "location" not in reply.headers:
                 return reply
             url = _url(reply.headers["location"], request.url)
             if not is_same_server(request.url, url):
                 request, login = request.authorized(None), None
             request, login = replace(request, url=url.copy_with(userinfo=b"")), _login_in(url) or login
+        raise FetchError(f"the server redirected more than {_MOST_REDIRECTS} times")
+
+    def write(self, method: str, address: str, headers: Mapping[str, str], body: bytes | None = None) -> Reply:
+        """For PUT and DELETE. It is repeated only where the same server says that the resource has moved.
+
+        Any other redirect is returned as the reply: a 303 does not ask for a second write, and another server must
+        not get the body.
+        """
+        request, login = self._first(method, address, headers, body)
+        for _ in range(_MOST_REDIRECTS + 1):
+            reply = self._exchange_as(login, request)
+            if reply.status not in (301, 302, 307, 308) or "location" not in reply.headers:
+                return reply
+            url = _url(reply.headers["location"], request.url)
+            if not is_same_server(request.url, url):
+                return reply
+            request = replace(request, url=url.copy_with(userinfo=b""))
         raise FetchError(f"the server redirected more than {_MOST_REDIRECTS} times")
 
     def post(self, address: str, headers: Mapping[str, str], body: bytes) -> Reply:
@@ -77,7 +92,7 @@ class Http:
     def _first(
         self, method: str, address: str, headers: Mapping[str, str], body: bytes | None
     ) -> tuple[_Request, tuple[str, str] | None]:
-        url = _url(re.sub(r"(?i)^webcals?://", "https://", address))
+        url = web_url(address)
         headers, deadline = (
             {"User-Agent": _USER_AGENT, "Accept-Encoding": "gzip", **headers},
             time.monotonic() + self.timeout,
@@ -85,6 +100,12 @@ class Http:
         return _Request(method, url.copy_with(userinfo=b""), headers, body, deadline, True), _login_in(
             url
         ) or self.login
+
+    def _exchange_as(self, login: tuple[str, str] | None, request: _Request) -> Reply:
+        reply = self._exchange(request.authorized(_basic(login)) if login else request)
+        if login and reply.status == 401 and (digest := _digest(login, request, reply)):
+            return self._exchange(request.authorized(digest))
+        return reply
 
     def _exchange(self, request: _Request) -> Reply:
         too_slow = f"the server gave no whole answer within {self.timeout:g} seconds"
@@ -158,6 +179,11 @@ def _hanging_up_after(seconds: float, failed_steps: list[str]) -> Iterator[Any]:
         timer.cancel()
         for each in sockets:
             each.close()
+
+
+def web_url(address: str) -> httpx.URL:
+    """The URL that a request for that address goes to. Raises `FetchError`."""
+    return _url(re.sub(r"(?i)^webcals?://", "https://", address))
 
 
 def _url(address: str, base: httpx.URL | None = None) -> httpx.URL:

@@ -260,7 +260,7 @@ def test_a_fault_inside_a_multistatus_is_no_empty_calendar(source, listing, faul
     own = propstat(200, "<resourcetype><collection/><c:calendar/></resourcetype>")
     source.script = lambda request: reply(request, 207, multistatus(own if request.command == "PROPFIND" else listing))
     with pytest.raises(FetchError, match=str(fault)) if fault else nullcontext():
-        assert [name for name, _ in CalDavCalendar(Http(), f"{source.url}/rooms", {}).files()] == ["empty.ics"]
+        assert [name for name, _ in CalDavCalendar(Http(), f"{source.url}/rooms", {}).listing().files()] == ["empty.ics"]
 
 
 def test_a_proxy_of_a_kind_that_cannot_be_used_is_a_failed_fetch(spawn, source):
