@@ -54,7 +54,7 @@ def _properties(text: str) -> Iterator[list[_Property]]:
 
 def _parsed(line: str) -> _Property:
     try:
-        name, parameters, value = Contentline(line).parts()
+        name, parameters, value = Contentline(line).parts()  # type: ignore[no-untyped-call]
     except ValueError:
         return _Property("", line)
     return _Property(name.upper(), value, str(parameters.get("TZID", "")))

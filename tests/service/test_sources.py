@@ -1,18 +1,15 @@
 import base64
 import re
-import subprocess
-import sys
 from contextlib import nullcontext
 
-import httpx
 import pytest
 
 from service.errors import FetchError
 from service.net.http import Http
 from service.sources.caldav import CalDavCalendar
+from tests.support.caldav import running_radicale
 from tests.support.ics import GOOGLE, OUTLOOK, event, ics
 from tests.support.peers import LOOPBACK, reply
-from tests.support.postgres import free_port
 from tests.support.server import eventually
 
 CLEAR = ics(event("a", "20280104T090000Z"))
@@ -161,42 +158,8 @@ def test_secrets_come_from_the_environment_and_show_nowhere(spawn, source, hook,
 
 @pytest.fixture
 def radicale(tmp_path):
-    port = free_port()
-    (tmp_path / "users").write_text("ops:password\n")
-    options = {
-        "server-hosts": f"127.0.0.1:{port}",
-        "storage-filesystem-folder": tmp_path / "radicale",
-        "auth-type": "htpasswd",
-        "auth-htpasswd-filename": tmp_path / "users",
-        "auth-htpasswd-encryption": "plain",
-        "auth-delay": 0,
-    }
-    command = [
-        sys.executable,
-        "-m",
-        "radicale",
-        "--config",
-        "",
-        *(f"--{key}={value}" for key, value in options.items()),
-    ]
-    with (
-        subprocess.Popen(command, stderr=subprocess.DEVNULL) as process,
-        httpx.Client(
-            base_url=f"http://127.0.0.1:{port}/ops/rooms/", auth=("ops", "password"), trust_env=False
-        ) as client,
-    ):
-
-        def made():
-            try:
-                return client.request("MKCALENDAR", "").is_success
-            except httpx.ConnectError:
-                return False
-
-        try:
-            eventually(made)
-            yield client
-        finally:
-            process.terminate()
+    with running_radicale(tmp_path) as client:
+        yield client
 
 
 def test_a_caldav_collection(serve, radicale):
@@ -260,7 +223,9 @@ def test_a_fault_inside_a_multistatus_is_no_empty_calendar(source, listing, faul
     own = propstat(200, "<resourcetype><collection/><c:calendar/></resourcetype>")
     source.script = lambda request: reply(request, 207, multistatus(own if request.command == "PROPFIND" else listing))
     with pytest.raises(FetchError, match=str(fault)) if fault else nullcontext():
-        assert [name for name, _ in CalDavCalendar(Http(), f"{source.url}/rooms", {}).listing().files()] == ["empty.ics"]
+        assert [name for name, _ in CalDavCalendar(Http(), f"{source.url}/rooms", {}).listing().files()] == [
+            "empty.ics"
+        ]
 
 
 def test_a_proxy_of_a_kind_that_cannot_be_used_is_a_failed_fetch(spawn, source):

@@ -56,7 +56,7 @@ class Peer:
             def answer(self):
                 peer._answer(self)
 
-            do_GET = do_POST = do_REPORT = do_PROPFIND = do_CONNECT = answer  # noqa: N815
+            do_GET = do_POST = do_PUT = do_DELETE = do_REPORT = do_PROPFIND = do_CONNECT = answer  # noqa: N815
 
             def log_message(self, *_):
                 pass
@@ -74,6 +74,7 @@ class Peer:
         script, status = self.script, self.status
         if status == 200 and "ETag" in self.headers and headers.get("if-none-match") == self.headers["ETag"]:
             status = 304
+        request.body = body
         self.seen.append(Seen(request.path, headers, body, None if script else status))
         if script:
             script(request)
