@@ -2,6 +2,7 @@
 
 from calendars.repair.changes import Change, change_of
 from calendars.repair.config_events import changed_keys, rewritten_yaml
+from calendars.repair.guard import require_as_planned
 from calendars.repair.options import Leeway, parse_hours
 from calendars.repair.planning import plan
 from calendars.repair.report import Clash, Move, Plan
@@ -11,5 +12,5 @@ from calendars.repair.under_rules import suggest_under_rules
 
 __all__ = [
     "Change", "Clash", "Leeway", "Move", "Plan", "Suggestion", "change_of", "changed_keys", "parse_hours", "plan",
-    "rewritten", "rewritten_yaml", "suggest", "suggest_under_rules",
+    "require_as_planned", "rewritten", "rewritten_yaml", "suggest", "suggest_under_rules",
 ]  # fmt: skip
