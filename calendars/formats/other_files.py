@@ -20,7 +20,7 @@ _TOOL_FOLDER_NAME = re.compile(
     r"|__macosx|__pycache__|node_modules"
 )
 _BY_NAME = {
-    r"(?:^|/)(?:\.[_#][^/]*|\.ds_store|thumbs\.db|~\$[^/]*|\.~lock[^/]*)": _TOOL_FILE,
+    r"(?:^|/)(?:\.(?:[_#]|coincide-)[^/]*|\.ds_store|thumbs\.db|~\$[^/]*|\.~lock[^/]*)": _TOOL_FILE,
     r"~|\.(?:bak|old|orig|sw[op]|disabled|dpkg-\w+|rpm\w+|ucf-\w+)": Reason(
         "old copy or disabled file", "its name marks it as a backup, or as switched off"
     ),

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import click
 
@@ -20,6 +20,7 @@ from calendars.time import zone_named
 from service.cli.options import ReadFlags
 from service.errors import DefinitionError, FetchError
 from service.sources.local import local_files, read_stream
+from service.sources.source import Source
 from service.times import duration_doubts, machine_zone, parse_duration
 
 if TYPE_CHECKING:
@@ -28,14 +29,6 @@ if TYPE_CHECKING:
 _URL = re.compile(r"(?:https?|webcals?)://(?:[^/?#]*@)?([^/?#]*)", re.IGNORECASE)
 _NO_FLAGS = ReadFlags()
 Files: TypeAlias = list[File]
-
-
-class Source(NamedTuple):
-    """What a calendar was read from, and how. `path` is its file or folder, if it is on this machine."""
-
-    path: Path | None
-    files: Files
-    read: Callable[[Files], Calendar]
 
 
 @dataclass(frozen=True)
@@ -91,7 +84,7 @@ def load_inputs(
         return replace(calendar, warnings=warnings, ignored_attendees=flags.ignore_attendees)
 
     found = _each_file(files[0], options) if between and len(files) == 1 else _each_argument(files)
-    sources = {name: Source(path, contents, partial(read, name)) for name, path, contents in found}
+    sources = {name: Source(contents, partial(read, name), path) for name, path, contents in found}
     calendars = [source.read(source.files) for source in sources.values()]
     if between and len(calendars) < 2:
         raise click.UsageError("--between needs at least two files.")
@@ -127,7 +120,10 @@ def _config_source(
     definition, path = config.values.calendars[name], config.paths.get(name)
     if not definition.is_fetched:
         return Source(
-            path, [("", config.content)], lambda files: config.with_content(_only_content(files)).schedule(name, tz)
+            [("", config.content)],
+            lambda files: config.with_content(_only_content(files)).schedule(name, tz),
+            path,
+            is_config=True,
         )
     if definition.file is not None:
         files = list(local_files(definition.path_from(config.folder)))
@@ -145,7 +141,7 @@ def _config_source(
             "ignore": [*definition.ignore, *flags.ignore],
         }
     )
-    return Source(path, files, lambda contents: given.read(name, contents, config.tz, _reading(name, step)))
+    return Source(files, lambda contents: given.read(name, contents, config.tz, _reading(name, step)), path)
 
 
 def _only_content(files: Files) -> bytes:

@@ -1,5 +1,7 @@
 """`coincide plan`."""
 
+import sys
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,10 +33,12 @@ _MOST_MOVES = 100
 @options.show_all
 def plan(diff: bool, folder: Path | None, output: str, show_all: bool, **asked: Any) -> None:
     """Find the fewest moves that clear a schedule forever."""
-    from service.cli.plan_files import diff_of, repaired_files, write_into
+    from service.cli.plan_files import write_inputs
     from service.cli.question import Question
     from service.plans.answer import plan_json
     from service.plans.asking import PlanOptions, Task
+    from service.plans.diff import diff_of
+    from service.plans.repair import changes_of, repaired
 
     given = {key: asked.pop(key) for key in PlanOptions.model_fields}
     wishes = PlanOptions.parse(given | {"keep": list(given["keep"]), "move": list(given["move"])})
@@ -47,18 +51,25 @@ def plan(diff: bool, folder: Path | None, output: str, show_all: bool, **asked: 
         task = Task(rules, calendars, *question.range_in(inputs.input_tz), inputs.output_tz)
         found = task.plan(wishes, lambda done, total: step(f"Planning: part {done + 1:,} of {total:,}"))
         step("Writing")
-        copies = repaired_files(found, task, inputs, folder) if diff or folder else []
+        changed = repaired(task, inputs.sources, changes_of(found), datetime.now(UTC)) if diff or folder else []
         if folder:
-            write_into(folder, copies)
+            write_inputs(inputs, changed, folder)
     answer, reach = plan_json(found), "in the range checked" if task.until else "forever"
     if output == "json":
-        print_json({**answer, "diff": diff_of(copies)} if diff else answer)
+        print_json({**answer, "diff": diff_of(changed, inputs.paths)} if diff else answer)
     else:
         print_warnings(found.warnings, show_all)
         if diff:
-            click.echo(diff_of(copies), nl=False)
+            _print_diff(diff_of(changed, inputs.paths))
         _print_plan(answer, reach, show_all, with_moves=not diff)
     raise SystemExit(_EXIT_STATUS[found.status])
+
+
+def _print_diff(diff: str) -> None:
+    """A pipe gets it exactly, for `patch`. click would take escape sequences out."""
+    from service.plans.diff import for_display
+
+    sys.stdout.write(for_display(diff) if sys.stdout.isatty() else diff)
 
 
 def _print_plan(answer: "PlanJson", reach: str, show_all: bool, *, with_moves: bool) -> None:
@@ -78,8 +89,6 @@ def _print_plan(answer: "PlanJson", reach: str, show_all: bool, *, with_moves: b
 
 
 def _span_words(span: "SpanJson") -> str:
-    from datetime import datetime
-
     from calendars.time import wall_of
     from calendars.words import wall_span_words
 

@@ -1,160 +1,119 @@
-"""The files of `coincide plan --diff` and `--write`."""
+"""Where `coincide plan --write` puts each input."""
 
-import difflib
 import os
-import re
-import shutil
-from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from tempfile import NamedTemporaryFile
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from calendars import Calendar, Plan
-from calendars.formats import decoded, narrowed, unpacked
-from calendars.repair import Change, changed_keys, rewritten, rewritten_yaml
-from calendars.time import instant_of
-from calendars.yaml_text import Items, Keys
+from calendars.formats import Unread
+from calendars.repair import rewritten_yaml
+from calendars.yaml_text import Keys
 from service.cli.inputs import Inputs, config_inputs
 from service.errors import DefinitionError
-from service.plans.asking import Task
-from service.times import parse_datetime
+from service.plans.repair import ChangedFile
+from service.plans.writing import Copy, write_into
+from service.sources.source import Source
 
 if TYPE_CHECKING:
     from service.config.file import Config
 
 
-class Copy(NamedTuple):
-    """A file as it is to be written. `name` is its path in the folder, and `origin` where it was read from."""
-
-    name: Path
-    origin: Path | None
-    old: bytes
-    new: bytes
-
-
-def repaired_files(plan: Plan, task: Task, inputs: Inputs, folder: Path | None) -> list[Copy]:
-    """Every input, after the moves. Raises `DefinitionError` unless they then check as planned."""
-    changes: dict[str, list[Change]] = {name: [] for name in inputs.sources}
-    for change in (change for move in plan.moves for change in move.changes):
-        changes[change.before.calendar].append(change)
-    config, sources = inputs.config, dict(inputs.sources)
-    places = {name: Path(source.path.resolve().name if source.path else name) for name, source in sources.items()}
-    copies, read_back = [], dict[str, Calendar]()
-    if config and config.path:
-        others = [name for name, each in config.values.calendars.items() if each.file and name not in sources]
-        sources |= config_inputs(config, others, None, lambda _: None).sources
-        places = _places_beside(config, folder)
-        content = _config_content(config, inputs, changes, places)
-        copies.append(Copy(Path(config.path.name), config.path, config.content, content))
-        for name in [name for name in sources if name not in places]:
-            if changes[name] and config.values.calendars[name].is_fetched:
-                raise DefinitionError(f"{name} comes from an address, and cannot be written; leave it out with --move")
-            source = sources.pop(name)
-            read_back |= {name: source.read([("", content)])} if changes[name] else {}
-    # Two calendars of a config may read one file.
-    for name, source in sources.items():
-        own = [each for other in changes if places.get(other) == places[name] for each in changes[other]]
-        old = [(label, content) for label, content in source.files if isinstance(content, bytes)]
-        new = rewritten(old, own, instant_of(task.since))
-        settled = [(label, content) for label, content in source.files if not isinstance(content, bytes)]
-        read_back |= {name: source.read([*new, *settled])} if own and name in changes else {}
-        for (label, before), (_, after) in zip(old, new, strict=True):
-            copies.append(Copy(places[name] / label, source.path and source.path / label, before, after))
-    task.require_as_planned(read_back, len(plan.remaining))
-    return list(dict.fromkeys(copies))
+def write_inputs(inputs: Inputs, changed: Sequence[ChangedFile], folder: Path) -> None:
+    """Writes every input into the folder, with those changes. Raises `DefinitionError`."""
+    if inputs.config and inputs.config.path:
+        copies = _config_copies(inputs, inputs.config, inputs.config.path, changed, folder)
+    else:
+        copies = []
+        for name, source in inputs.sources.items():
+            target = _target_of(source.path, folder) if source.path else folder / name
+            copies += _copies(source, _changes_to(source, name, inputs, changed), target)
+    write_into(folder, copies)
 
 
-def _places_beside(config: "Config", folder: Path | None) -> dict[str, Path]:
+def _target_of(path: Path, folder: Path) -> Path:
+    """The input itself if it is that folder or lies directly in it, also behind a link. Else its name there."""
+    real_path, real_folder = path.resolve(), folder.resolve()
+    if real_folder in (real_path, real_path.parent):
+        return real_path
+    # Without following links, so that it keeps the name that it was given by.
+    return folder / Path(os.path.normpath(path.absolute())).name
+
+
+def _changes_to(source: Source, name: str, inputs: Inputs, changed: Sequence[ChangedFile]) -> list[ChangedFile]:
+    """Those of its own calendar, and of any other that is read from the same file."""
+
+    def is_same_file(other: Source) -> bool:
+        return source.path is not None and other.path is not None and source.path.resolve() == other.path.resolve()
+
+    return [file for file in changed if file.calendar == name or is_same_file(inputs.sources[file.calendar])]
+
+
+def _copies(source: Source, changed: Sequence[ChangedFile], target: Path) -> Iterator[Copy]:
+    new = {file.name: file.new for file in changed}
+    for name, content in source.files:
+        origin = source.path / name if source.path else None
+        if isinstance(content, bytes):
+            yield Copy(target / name, origin, content, new.get(name, content))
+        elif isinstance(content, Unread) and origin and origin.is_file():
+            # It blocks the all-clear, and so it must in the copy.
+            unread = origin.read_bytes()
+            yield Copy(target / name, origin, unread, unread)
+    for file in changed:
+        if file.old is None:
+            yield Copy(target / file.name, _sibling_of(file, changed, source), None, file.new)
+
+
+def _sibling_of(new_file: ChangedFile, changed: Sequence[ChangedFile], source: Source) -> Path | None:
+    """A changed file in the same folder, such as the one that it was split from."""
+    for file in changed:
+        if source.path and file.old is not None and Path(file.name).parent == Path(new_file.name).parent:
+            return source.path / file.name
+    return None
+
+
+def _config_copies(
+    inputs: Inputs, config: "Config", path: Path, changed: Sequence[ChangedFile], folder: Path
+) -> list[Copy]:
+    """The config, and the files that it names, also those that no rule looks at."""
+    content = config.content
+    for file in changed:
+        if inputs.sources[file.calendar].is_config:
+            content = file.new
+        elif config.values.calendars[file.calendar].file is None:
+            raise DefinitionError(
+                f"{file.calendar} comes from an address, so there is no file to write. "
+                "Leave it out with --move or, if it is a CalDAV calendar, use --apply"
+            )
+    places = _places_beside(config, folder)
+    unplanned = [name for name in places if name not in inputs.sources]
+    sources = inputs.sources | config_inputs(config, unplanned, None, lambda _: None).sources
+    if path.parent.resolve() == folder.resolve() != config.folder:
+        raise DefinitionError(f"{path} is a link to a config in {config.folder}; to change it, use --write with that")
+    # In place, a file may lie wherever the config says, also above it.
+    home = config.folder if folder.resolve() == config.folder else folder
+    copies = [Copy(_target_of(path, folder), path, config.content, _naming(config.with_content(content), places))]
+    for name, place in places.items():
+        copies += _copies(sources[name], _changes_to(sources[name], name, inputs, changed), home / place)
+    return copies
+
+
+def _places_beside(config: "Config", folder: Path) -> dict[str, Path]:
     """Where each of its files goes. What lies outside its folder is brought in, unless it is written in place."""
-    in_place = folder is None or folder.resolve() == config.folder
-    paths = {name: each.path_from(Path()) for name, each in config.values.calendars.items() if each.file}
-    return {
-        name: path
-        if in_place or not (path.is_absolute() or ".." in path.parts)
-        else Path((config.folder / path).resolve().name)
-        for name, path in paths.items()
-    }
-
-
-def _config_content(
-    config: "Config", inputs: Inputs, changes: dict[str, list[Change]], places: dict[str, Path]
-) -> bytes:
-    root, edits = config.tree.root, []
+    places = {}
     for name, definition in config.values.calendars.items():
+        if definition.file:
+            path = definition.path_from(Path())
+            is_outside = path.is_absolute() or ".." in path.parts
+            is_brought_in = is_outside and folder.resolve() != config.folder
+            places[name] = Path((config.folder / path).resolve().name) if is_brought_in else path
+    return places
+
+
+def _naming(config: "Config", places: dict[str, Path]) -> bytes:
+    """The config's content, with the new name of each file that was brought in."""
+    root, edits = config.tree.root, []
+    for name, place in places.items():
         keys = root.at("calendars", name) if isinstance(root, Keys) else None
-        if isinstance(keys, Keys) and definition.file and places[name] != definition.path_from(Path()):
-            edits.append((keys, {"file": places[name].name}))
-        if isinstance(keys, Keys) and isinstance(events := keys.at("events"), Items):
-            series = next((each.series for each in inputs.calendars if each.name == name), ())
-            found = ((events[series.index(change.before)], change) for change in changes.get(name, ()))
-            edits += [
-                (event, changed_keys(change, event, parse_datetime))
-                for event, change in found
-                if isinstance(event, Keys)
-            ]
-    return rewritten_yaml(config.content, edits)
-
-
-def diff_of(copies: list[Copy]) -> str:
-    """A unified diff. Of a file in UTF-8, `patch` can apply it."""
-    lines: list[str] = []
-    for copy in (each for each in copies if each.old != each.new):
-        for (label, old), (_, new) in zip(unpacked([("", copy.old)]), unpacked([("", copy.new)]), strict=True):
-            name = ((copy.origin or copy.name) / label).as_posix()
-            lines += difflib.unified_diff(_lines(old), _lines(new), name, name)
-    return "".join(line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n" for line in lines)
-
-
-def _lines(data: bytes) -> list[str]:
-    text = decoded(narrowed(data) if b"\0" in data[:8] or b"\n" not in data else data)[0]
-    return [line for line in re.split(r"(?<=\n)", text) if line]
-
-
-def write_into(folder: Path, copies: list[Copy]) -> None:
-    """Overwrites nothing but an input itself, and that atomically. A refusal comes before anything is written."""
-    if twice := [name for name, count in Counter(copy.name for copy in copies).items() if count > 1]:
-        raise DefinitionError(f"two inputs would both be written as {twice[0]}; plan them from folders of their own")
-    try:
-        targets = [(_target(folder, copy), copy) for copy in copies]
-        for target, copy in targets:
-            if not target.exists():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                with target.open("xb") as file:
-                    if copy.origin and copy.origin.is_file():
-                        target.chmod(copy.origin.stat().st_mode & 0o777 | 0o600)
-                    file.write(copy.new)
-            elif copy.new != copy.old:
-                _replace(target.resolve(), copy.new)
-    except OSError as error:
-        raise DefinitionError(f"cannot write {error.filename or folder}: {error.strerror}") from None
-
-
-def _target(folder: Path, copy: Copy) -> Path:
-    target = folder / copy.name
-    # A folder that was the input itself takes its files directly.
-    if (
-        copy.origin
-        and copy.name.parts[1:]
-        and (own := folder.joinpath(*copy.name.parts[1:])).exists()
-        and own.samefile(copy.origin)
-    ):
-        target = own
-    if target.exists() and not (copy.origin and target.samefile(copy.origin)):
-        raise DefinitionError(f"{target} is there already, and is not the input; nothing was written")
-    if target.exists() and copy.new != copy.old and target.read_bytes() != copy.old:
-        raise DefinitionError(f"{target} has changed since it was read; nothing was written")
-    return target
-
-
-def _replace(target: Path, content: bytes) -> None:
-    with NamedTemporaryFile(dir=target.parent, prefix=".", delete=False) as file:
-        try:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-            shutil.copymode(target, file.name)
-            if (before := target.stat()).st_uid != os.fstat(file.fileno()).st_uid:
-                shutil.chown(file.name, before.st_uid, before.st_gid)
-            Path(file.name).replace(target)
-        finally:
-            Path(file.name).unlink(missing_ok=True)
+        if isinstance(keys, Keys) and place != config.values.calendars[name].path_from(Path()):
+            edits.append((keys, {"file": place.name}))
+    return rewritten_yaml(config.content, edits) if edits else config.content

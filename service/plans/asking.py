@@ -1,4 +1,4 @@
-"""The options of a plan, and the proof that what is written is what was planned."""
+"""The options of a plan, and what it is asked of."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -59,7 +59,7 @@ class Task:
         status = "unknown" if doubts and found.status == "clear" else found.status
         return replace(found, status=status, warnings=found.warnings + doubts)
 
-    def require_as_planned(self, read_back: Mapping[str, Calendar], remaining: int) -> None:
+    def require_no_more_faults(self, read_back: Mapping[str, Calendar], remaining: int) -> None:
         """Raises `DefinitionError` if the calendars, as read from what was written, have more faults than that."""
         calendars, faults = {**self.calendars, **read_back}, 0
         for rule in self.rules.values():
@@ -68,4 +68,4 @@ class Task:
             )
             faults += len(result.conflicts) + len(result.offenders) or result.status != "ok"
         if faults > remaining:
-            raise DefinitionError("read back, the changed files do not check as planned, so nothing was handed over")
+            raise DefinitionError("the calendars or rules have changed since the plan was made; plan again")

@@ -9,17 +9,18 @@ from typing import NamedTuple
 
 import yaml
 
-from calendars import Notice
-from calendars.formats import kind_of
+from calendars import Calendar, Notice
+from calendars.formats import File, kind_of
 from calendars.meetings import is_same_meeting
-from calendars.repair import Change, change_of, changed_keys, rewritten
+from calendars.repair import Change, change_of
 from calendars.time import instant_of
 from service.config.rule import RuleDefinition
 from service.errors import DefinitionError
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import PlanOptions, Task
+from service.plans.repair import repaired
+from service.sources.source import Source
 from service.sources.stored_calendar import StoredCalendar, read_all
-from service.times import parse_datetime
 
 _SUFFIXES = {"zip": ".zip", "ics": ".ics", "timer": ".timer", "manifests": ".yaml"}
 
@@ -61,14 +62,14 @@ class StoredTask:
         """The calendars that those moves change: one file, or a zip of several."""
         task = self._task()
         changes = [change for move in moves for change in self._changes(task, move)]
+        by_name = {stored.name: stored for stored in self.calendars}
+        sources = {name: _source_of(stored, self.tz) for name, stored in by_name.items()}
         changed = [
-            self._changed(each, task, own)
-            for each in self.calendars
-            if (own := [change for change in changes if change.before.calendar == each.name])
+            _with_file(by_name[file.calendar], file.new) for file in repaired(task, sources, changes, self.since)
         ]
         if not changed:
             raise DefinitionError("the plan has no moves")
-        task.require_as_planned(read_all(changed, self.tz), remaining)
+        task.require_no_more_faults(read_all(changed, self.tz), remaining)
         files = dict(map(_as_file, changed))
         if len(files) == 1:
             return Download(*files.popitem())
@@ -88,17 +89,32 @@ class StoredTask:
         if not found:
             raise DefinitionError(f"{move.calendar[:100]} has changed since the plan was made; plan again")
         copies = (each for each in namesakes if is_same_meeting(each, found[0]))
-        return [change_of(each, move.shift, move.location, instant_of(self.since)) for each in copies]
-
-    def _changed(self, stored: StoredCalendar, task: Task, changes: list[Change]) -> StoredCalendar:
-        if stored.content is not None:
-            return replace(stored, content=rewritten([("", stored.content)], changes, instant_of(self.since))[0][1])
-        by_series = {change.before: change for change in changes}
-        events = [
-            event | changed_keys(by_series[series], event, parse_datetime) if series in by_series else event
-            for event, series in zip(stored.definition["events"], task.calendars[stored.name].series, strict=True)
+        return [
+            change_of(each, move.shift, move.location, instant_of(self.since), task.calendars.values())
+            for each in copies
         ]
-        return replace(stored, definition=stored.definition | {"events": events})
+
+
+def _source_of(stored: StoredCalendar, tz: str) -> Source:
+    """One that is defined by its events is taken as a config of just that calendar."""
+
+    def read(files: list[File]) -> Calendar:
+        [(_, content)] = files
+        assert isinstance(content, bytes), "a stored calendar is one file, or one zip"
+        return _with_file(stored, content).read(tz)
+
+    if stored.content is not None:
+        return Source([("", stored.content)], read)
+    config = yaml.safe_dump({"calendars": {stored.name: stored.definition}}, sort_keys=False, width=float("inf"))
+    return Source([("", config.encode())], read, is_config=True)
+
+
+def _with_file(stored: StoredCalendar, content: bytes) -> StoredCalendar:
+    """The calendar after a change to the one file of its `_source_of`."""
+    if stored.content is not None:
+        return replace(stored, content=content)
+    [definition] = yaml.load(content, yaml.BaseLoader)["calendars"].values()
+    return replace(stored, definition=definition)
 
 
 def _as_file(stored: StoredCalendar) -> tuple[str, bytes]:
