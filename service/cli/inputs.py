@@ -39,6 +39,8 @@ class Inputs:
     output_tz: str | None
     sources: dict[str, Source]
     config: "Config | None" = None
+    # A warning for each calendar that was only wanted beside the others, and could not be read.
+    unread: tuple[Notice, ...] = ()
 
     @property
     def warnings(self) -> list[Notice]:
@@ -106,6 +108,23 @@ def config_inputs(
             raise config.tree.located(DefinitionError(str(error).removeprefix(f"{name}: "), path)) from error
         calendars.append(calendar if tz or config.values.timezone else _noting_machine_zone(calendar))
     return Inputs(calendars, tz or config.tz, tz or config.tz, sources, config)
+
+
+def with_other_calendars(inputs: Inputs, tz: str | None, step: Callable[[str], None], flags: ReadFlags) -> Inputs:
+    """Adds the rest of a config's calendars, with which a plan must make no new clash either."""
+    config = inputs.config
+    assert config is not None, "they were read from a config"
+    for name in [name for name in config.values.calendars if name not in inputs.sources]:
+        try:
+            other = config_inputs(config, [name], tz, step, flags)
+        except CoincideError as error:
+            message = f"no rule names it and it could not be read, so a move may clash with its events: {error}"
+            inputs = replace(inputs, unread=(*inputs.unread, Notice(name, None, None, message)))
+        else:
+            inputs = replace(
+                inputs, calendars=inputs.calendars + other.calendars, sources=inputs.sources | other.sources
+            )
+    return inputs
 
 
 def _as_declared(read: Callable[[Files], Calendar], config: "Config", flags: ReadFlags, files: Files) -> Calendar:

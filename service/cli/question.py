@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from service.cli.inputs import Inputs, config_inputs, load_inputs
+from service.cli.inputs import Inputs, config_inputs, load_inputs, with_other_calendars
 from service.cli.options import ReadFlags
 from service.errors import DefinitionError
 from service.times import parse_moment
@@ -51,13 +51,19 @@ class Question:
     def inputs(self, step: Callable[[str], None]) -> Inputs:
         return load_inputs(self.files, self.config, self.tz, step, self.flags, between=self.between)
 
-    def as_rules(self, step: Callable[[str], None]) -> "tuple[Inputs, dict[str, RuleDefinition]]":
-        """The rules of the config, or the one that the options amount to."""
+    def as_rules(
+        self, step: Callable[[str], None], *, with_all_calendars: bool = False
+    ) -> "tuple[Inputs, dict[str, RuleDefinition]]":
+        """The rules of the config, or the one that the options amount to.
+
+        Of a config, only the calendars that its rules name are read, unless `with_all_calendars`.
+        """
         from service.config.file import load_config
         from service.config.rule import rule_of_options
 
         if self.config and not self.files:
-            return self._from_config(load_config(self.config), step)
+            inputs, rules = self._from_config(load_config(self.config), step)
+            return with_other_calendars(inputs, self.tz, step, self.flags) if with_all_calendars else inputs, rules
         inputs = self.inputs(step)
         names = [calendar.name for calendar in inputs.calendars]
         return inputs, rule_of_options(names, self.gap, self.per, self.between, self.include_free, self.at_most)

@@ -38,6 +38,8 @@ class Task:
     tz: str | None
     added: Sequence[str] = ()
     doubts: Sequence[Notice] = ()
+    # Warnings that block nothing.
+    remarks: Sequence[Notice] = ()
 
     def plan(self, options: PlanOptions, progress: Callable[[int, int], None] | None = None) -> Plan:
         found = plan(
@@ -57,7 +59,7 @@ class Task:
         )
         doubts = [*self.doubts, *(doubt for name, rule in self.rules.items() for doubt in rule.doubts(name))]
         status = "unknown" if doubts and found.status == "clear" else found.status
-        return replace(found, status=status, warnings=found.warnings + doubts)
+        return replace(found, status=status, warnings=[*found.warnings, *doubts, *self.remarks])
 
     def require_no_more_faults(self, read_back: Mapping[str, Calendar], remaining: int) -> None:
         """Raises `DefinitionError` if the calendars, as read from what was written, have more faults than that."""
