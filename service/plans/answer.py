@@ -6,6 +6,8 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from calendars import Clash, Move, Plan
+from calendars.explain import describe
+from calendars.model import Recurrence
 from calendars.time import DAY, wall_of
 from calendars.words import day_words, list_words, plural, shift_words
 from service.wire import series_json, span_json, warnings_json
@@ -32,6 +34,8 @@ class MoveJson(TypedDict):
     after: SpanJson
     schedule: str | None
     old_schedule: str | None
+    # How it recurs before the move, in words. None for an event that happens once.
+    repeats: str | None
     organizer: str | None
     file: str
     line: int | None
@@ -59,6 +63,7 @@ def plan_json(plan: Plan) -> PlanJson:
 def _move_json(move: Move) -> MoveJson:
     series, minutes = move.series, move.shift.total_seconds() / 60
     details, origin = series.parts[0].details, series.origin
+    repeats = len(series.parts) > 1 or isinstance(series.parts[0], Recurrence)
     old_schedule, schedule = move.schedules or (None, None)
     return {
         "calendar": series.calendar,
@@ -71,6 +76,7 @@ def _move_json(move: Move) -> MoveJson:
         "after": span_json(move.after),
         "schedule": schedule,
         "old_schedule": old_schedule,
+        "repeats": describe(series) if repeats else None,
         "organizer": details.organizer or None,
         "file": (origin and origin.file) or series.calendar,
         "line": origin.line if origin else None,
