@@ -63,22 +63,26 @@ def booking_systems(parts: Sequence[SeriesPart], conflicts: Sequence[Conflict]) 
     It changes no answer: the conflicts stay until the user says that the address is no person.
     """
     warnings: dict[str, Notice] = {}
-    for organizer, events in _usual_organizers(parts):
+    for organizer, events in usual_organizers(parts):
         own = [conflict for conflict in conflicts if organizer in map(comparable, shared_by_both(conflict))]
         clashing = {series for conflict in own for series in (conflict.a, conflict.b)}
         clashes_often = len(own) >= _LEAST_CONFLICTS and len(clashing) >= _MANY_CLASH * len(events)
         if clashes_often or (own and _LIKE_A_SYSTEM.search(organizer.partition("@")[0])):
-            message = (
-                f"{organizer} is the organiser of all or nearly all events, as a booking system would be. If it is no "
-                f"person, leave it out with `--ignore-attendee {organizer}`, or with "
-                f'`ignore_attendees: ["{organizer}"]` in the config'
-            )
-            warnings.setdefault(organizer, Notice(events[0].calendar, None, None, message))
+            warnings.setdefault(organizer, Notice(events[0].calendar, None, None, ignoring_words(organizer)))
     return list(warnings.values())
 
 
-def _usual_organizers(parts: Sequence[SeriesPart]) -> Iterator[tuple[str, list[Series]]]:
-    """Each with its events. One who is also among the attendees takes part, and so is a person."""
+def ignoring_words(organizer: str) -> str:
+    """Says how to leave out one of the `usual_organizers`."""
+    return (
+        f"{organizer} is the organiser of all or nearly all events, as a booking system would be. If it is no "
+        f"person, leave it out with `--ignore-attendee {organizer}`, or with "
+        f'`ignore_attendees: ["{organizer}"]` in the config'
+    )
+
+
+def usual_organizers(parts: Sequence[SeriesPart]) -> Iterator[tuple[str, list[Series]]]:
+    """Those of nearly all events of a calendar, each with its events. One who also attends is a person."""
     everything = {series for series, _ in parts}
     sizes = Counter(series.calendar for series in everything)
     organized: dict[tuple[str, str], dict[Series, None]] = {}

@@ -13,6 +13,7 @@ from calendars.repair.model import Fault, Model
 from calendars.repair.moments import Moments
 from calendars.repair.options import Option
 from calendars.repair.report import faults_in
+from calendars.repair.safety import Safety
 from calendars.rules import Inside, Rule, RuleResult, within_horizon
 from calendars.solver import Groups, first_overlaps
 from calendars.time import DAY, Instant, Scope, instant_of
@@ -39,7 +40,10 @@ class Setting:
 class Cluster:
     """`meetings` come as their options, with the one of no move first. Some have only that."""
 
-    def __init__(self, meetings: list[list[Option]], demands: Sequence[Demand], setting: Setting) -> None:
+    def __init__(
+        self, meetings: list[list[Option]], demands: Sequence[Demand], setting: Setting, safety: Safety
+    ) -> None:
+        self.safety = safety
         self._meetings, self._demands, self._setting = meetings, demands, setting
         self._cuts: list[tuple[list[Option], Fault]] = []
         self._given: set[Fault] = set()
@@ -79,11 +83,13 @@ class Cluster:
                     break
                 tolerated = self._setting.violated
                 continue
-            choice = [each for each, variable in model.variables.items() if variable in ones]
+            choice = self._choice(model, ones)
             faults = self._faults(choice)
-            score = self._keep_if_better(choice, faults, score)
+            is_harmless = self._is_harmless(choice, faults, seconds_left)
+            if is_harmless:
+                score = self._keep_if_better(choice, faults, score)
             foreseen = self._given | {fault for fault, variable in model.faults.items() if variable in ones}
-            if faults.keys() <= foreseen:
+            if is_harmless and faults.keys() <= foreseen:
                 return is_proved
             self._learn(choice, {fault: start for fault, start in faults.items() if fault not in foreseen})
         return False
@@ -95,12 +101,33 @@ class Cluster:
             if seconds_left() <= 0:
                 break
             free = movable[first : first + _PART]
-            model = self._model(
-                self._setting.violated, {each for number, each in enumerate(choice) if number not in free}
-            )
-            if ones := model.program.solve(min(seconds_left(), 1), [model.variables[each] for each in choice]).ones:
-                choice = [each for each, variable in model.variables.items() if variable in ones]
+            choice = self._improved(choice, free, seconds_left)
         return self._keep_if_better(choice, self._faults(choice), score)
+
+    def _improved(self, choice: Choice, free: Collection[int], seconds_left: Callable[[], float]) -> Choice:
+        """The choice with the best harmless options for the meetings that have those numbers."""
+        held = {option for number, option in enumerate(choice) if number not in free}
+        while seconds_left() > 0:
+            model = self._model(self._setting.violated, held)
+            ones = model.program.solve(min(seconds_left(), 1), [model.variables[option] for option in choice]).ones
+            changed = self._choice(model, ones) if ones else choice
+            if changed == choice or self.safety.allows(changed, held, [], seconds_left):
+                return changed
+        return choice
+
+    def consider(self, choice: Choice) -> None:
+        """Takes a harmless choice that was found elsewhere, if it is better."""
+        self._keep_if_better(choice, self._faults(choice), _score(self.best, self._faults(self.best)))
+
+    def _choice(self, model: Model, ones: Collection[int]) -> Choice:
+        """The bystanders come last in the model, and are no part of it."""
+        return [option for option, variable in model.variables.items() if variable in ones][: len(self._meetings)]
+
+    def _is_harmless(self, choice: Choice, faults: Collection[Fault], seconds_left: Callable[[], float]) -> bool:
+        broken = {fault.demand for fault in faults}
+        return self.safety.allows(
+            choice, (), [demand for demand in self._demands if demand not in broken], seconds_left
+        )
 
     def _keep_if_better(
         self, choice: Choice, faults: Mapping[Fault, object], score: tuple[int, int, int]
@@ -111,7 +138,11 @@ class Cluster:
         return score
 
     def _model(self, tolerated: set[Demand], held: Collection[Option] = ()) -> Model:
-        model = Model(self._meetings, self._setting.step, tolerated, self._given, held)
+        bystanders = self.safety.modelled_bystanders
+        meetings = [*self._meetings, *([bystander] for bystander in bystanders)]
+        given = self._given | self.safety.old_clashes
+        model = Model(meetings, self._setting.step, tolerated, given, {*held, *self._fixed, *bystanders})
+        self.safety.constrain(model)
         for demand, moments in self._moments.items():
             model.add(demand, moments)
         for options, fault in self._cuts:

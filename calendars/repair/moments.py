@@ -13,8 +13,7 @@ from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.model import Details, Series
 from calendars.recurrence import lowest, ones, smear
 from calendars.repair.demands import Demand, Seat
-from calendars.repair.moves import in_room
-from calendars.repair.options import Option
+from calendars.repair.options import Option, unlike_in_details
 from calendars.sequences import OccurrenceSequence, change_days, sequences_of, split_days
 from calendars.solver import NEAR_DAYS
 from calendars.time import DAY, Day, Instant, Scope, Zone
@@ -45,9 +44,13 @@ class Moments:
         self.sets: set[int] = set()
 
     def _takes_part(self, options: list[Option]) -> bool:
-        rooms = {option.room for option in options}
+        variants = unlike_in_details(options)
         parts = ((series, part.details) for series in options[0].copies for part in series.parts)
-        return any(self._demand.seats(series, in_room(details, room)) for series, details in parts for room in rooms)
+        return any(
+            self._demand.seats(series, option.details_after(details))
+            for series, details in parts
+            for option in variants
+        )
 
     def _find_tracks(self, option: Option) -> list[tuple[Series, OccurrenceSequence]]:
         copies = zip(option.copies, option.series, strict=True)
@@ -90,7 +93,7 @@ class Moments:
             for option in options:
                 shift = option.shift if usual else 0
                 for series, details, own in usual or self._spans(option, low, high):
-                    for seat in self._demand.seats(series, in_room(details, option.room if usual else None)):
+                    for seat in self._demand.seats(series, option.details_after(details) if usual else details):
                         groups[seat.group][option, seat] += [(start + shift, end + shift) for start, end in own]
         for side, backdrop in self._demand.backdrops.items():
             groups[None][side, Seat(None, side)] = list(backdrop.over(Window(day, 1, Budget(MAX_SET_STEPS))).spans())

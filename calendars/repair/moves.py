@@ -19,9 +19,24 @@ def room_before_next(series: Series, since: Instant) -> int | None:
     return coming and coming[0] + coming[1].offset - coming[1].part.zone.first_wall_from(since)
 
 
-def in_room(details: Details, room: RoomMove | None) -> Details:
-    """Without a `room`, where it is."""
-    return details if room is None else room.applied(details)
+def moved_details(details: Details, shift: int, room: RoomMove | None) -> Details:
+    """Those of an occurrence after a move."""
+    if room:
+        details = room.applied(details)
+    return _asked_again(details) if shift and details.invited.declined else details
+
+
+def _asked_again(details: Details) -> Details:
+    """At a new time all answers are open again (RFC 5546), so whoever declined may come. The organiser is not asked."""
+    invited = details.invited
+    returning = sorted(invited.declined - {details.organizer.casefold()})
+    resources = {label.address.casefold() for label in invited.labels}
+    invited = invited._replace(
+        attendees=(*invited.attendees, *returning),
+        resources=(*invited.resources, *(address for address in returning if address in resources)),
+        declined=invited.declined.difference(returning),
+    )
+    return details._replace(invited=invited)
 
 
 def shifted(series: Series, shift: int, since: Instant, room: RoomMove | None = None) -> Series:
@@ -33,7 +48,7 @@ def shifted(series: Series, shift: int, since: Instant, room: RoomMove | None = 
 
 
 def _shifted(part: Part, shift: int, since: Instant, room: RoomMove | None) -> list[Part]:
-    zone, details = part.zone, in_room(part.details, room)
+    zone, details = part.zone, moved_details(part.details, shift, room)
     if isinstance(part, Recurrence):
         border = zone.first_wall_from(since) - part.shift
         begun = part._replace(last=border - 1 if part.last is None else min(part.last, border - 1))

@@ -8,10 +8,11 @@ from functools import cached_property
 from calendars.errors import InvalidValueError, LimitError
 from calendars.formats.ics.writer import can_write
 from calendars.limits import MAX_SHIFTS
-from calendars.model import Calendar, Series, is_job
+from calendars.model import Calendar, Details, Series, is_job
 from calendars.places import RoomMove, Rooms
 from calendars.repair.changes import keeps_past
-from calendars.repair.moves import room_before_next, shifted
+from calendars.repair.dates import keeping_tested_date, sparing_left_out_dates
+from calendars.repair.moves import moved_details, room_before_next, shifted
 from calendars.repair.rescheduling import rescheduled
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.time import CYCLE_DAYS, DAY, HOUR, MINUTE, UTC_ZONE, Scope, Zone
@@ -75,6 +76,15 @@ class Option:
     def series(self) -> list[Series]:
         """The copies after the move."""
         return self._rescheduled or [shifted(each, self.shift, self.since, self.room) for each in self.copies]
+
+    def details_after(self, details: Details) -> Details:
+        """What it makes of the details of a coming occurrence."""
+        return moved_details(details, self.shift, self.room)
+
+
+def unlike_in_details(options: Iterable[Option]) -> list[Option]:
+    """One option for each way in which they change a meeting's details."""
+    return list({(option.room, bool(option.shift)): option for option in options}.values())
 
 
 class Habits:
@@ -147,6 +157,8 @@ def moves_of(
     shifts = [
         each for each in _in_hours(copies, habits, leeway, are_jobs) if each >= earliest or (are_jobs and writable)
     ]
+    for series in copies:
+        shifts = sparing_left_out_dates(series, keeping_tested_date(series, shifts), scope.since)
     rooms = habits.room_moves(copies) if leeway.rooms else []
     moves = [*((0, room) for room in rooms), *((shift, None) for shift in shifts)]
     if not writable:

@@ -1,10 +1,9 @@
 """The fewest changes that clear a whole schedule forever."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import cache, partial
+from functools import cache
 from time import monotonic
 
 from calendars.doubts import merged
@@ -13,12 +12,13 @@ from calendars.limits import MAX_ROOM_OPTIONS
 from calendars.meetings import by_meeting, copies_in
 from calendars.model import Calendar, Series
 from calendars.places import Places, Rooms, keeping_context
-from calendars.repair.cluster import Cluster, Setting
+from calendars.repair.cluster import Setting
 from calendars.repair.demands import Demand
-from calendars.repair.moves import in_room
+from calendars.repair.notes import order_warnings, with_organizer_hints
 from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
 from calendars.repair.report import Plan, leftovers_of, moves_in_words
-from calendars.rules import Inside, Rule, RuleResult, check_rule
+from calendars.repair.search import Search
+from calendars.rules import Rule, RuleResult, check_rule
 from calendars.time import scope_of, seconds_of
 from calendars.words import matches_pattern, nearest_words
 
@@ -41,6 +41,7 @@ def plan(
 ) -> Plan:
     """The moves that leave the fewest faults, then change the fewest series, then shift them least.
 
+    No move makes a new clash of a room, person or resource in any of the `calendars`, even if no rule asks.
     `keep` has patterns of titles or UIDs that stay, and `move` names the only calendars that may change. After
     about `seconds` it gives the best so far. `progress` is called with the clusters done and in all.
     """
@@ -49,7 +50,7 @@ def plan(
     deadline, scope = monotonic() + seconds, scope_of(since, until, tz)
     leeway = Leeway(seconds_of(step), seconds_of(within), hours, rooms)
     calendars = {name: _named(name, calendar) for name, calendar in calendars.items()}
-    _require_known(calendars, keep, move)
+    _require_known(rules, calendars, keep, move)
 
     def check(rule: Rule, those: Mapping[str, Calendar]) -> RuleResult:
         return check_rule(rule, those, since=since, until=until, tz=tz or "UTC")
@@ -65,31 +66,22 @@ def plan(
     # Rooms join all into one cluster. If that is too large, only some are tried.
     if sum(each.location is not None for options in meetings for each in options) > MAX_ROOM_OPTIONS:
         meetings, is_optimal = _with_few_rooms(meetings, Places.of(calendars.values())), False
-    clusters = sorted(_clusters(meetings, demands, setting), key=lambda cluster: cluster.size)
-    for done, cluster in enumerate(clusters):
-        if progress:
-            progress(done, len(clusters))
-        # Most need far less than an even share, so each may take several.
-        left = len(clusters) - done
-        end = monotonic() + (deadline - monotonic()) * min(1, max(8 / left, 0.02), 1 if left == 1 else 0.6)
-        is_optimal &= cluster.solve(partial(_seconds_until, end))
-    taken = [each for cluster in clusters for each in cluster.best if each.is_move]
+    search = Search(meetings, demands, setting)
+    is_optimal &= search.run(deadline, progress)
+    taken = search.moves
     repaired = after_moves(calendars, taken)
     after = {each: check(each.rule, repaired) if taken else before[each] for each in demands}
     statuses = {result.status for result in after.values()}
     movable = {series for options in meetings if options[1:] for series in options[0].copies}.union(untried)
     is_optimal &= not any(result.checked_until for result in after.values())
+    remaining = leftovers_of(after, movable.union(*(each.series for each in taken)), leeway, is_optimal=is_optimal)
     return Plan(
         "partial" if "violated" in statuses else "unknown" if "unknown" in statuses else "clear",
         is_optimal,
         moves_in_words(taken, before, after, scope),
-        leftovers_of(after, movable.union(*(each.series for each in taken)), leeway, is_optimal=is_optimal),
-        merged(warning for result in after.values() for warning in result.warnings),
+        with_organizer_hints(remaining, calendars) if search.has_spared_people else remaining,
+        merged(warning for result in after.values() for warning in result.warnings) + order_warnings(taken),
     )
-
-
-def _seconds_until(end: float) -> float:
-    return end - monotonic()
 
 
 def _named(name: str, calendar: Calendar) -> Calendar:
@@ -99,16 +91,19 @@ def _named(name: str, calendar: Calendar) -> Calendar:
     return replace(calendar, name=name, series=tuple(replace(each, calendar=name) for each in calendar.series))
 
 
-def _require_known(calendars: Mapping[str, Calendar], keep: Collection[str], move: Collection[str] | None) -> None:
+def _require_known(
+    rules: Mapping[str, Rule], calendars: Mapping[str, Calendar], keep: Collection[str], move: Collection[str] | None
+) -> None:
     """A slip in a name must not let that move which was meant to stay."""
     everything = [series for calendar in calendars.values() for series in calendar.series]
     for pattern in keep:
         if not any(_is_kept(series, [pattern]) for series in everything):
             hint = nearest_words(pattern, {series.summary for series in everything})
             raise InvalidValueError(f"no title or UID matches {pattern[:80]!r}, which is to be kept.{hint}")
+    named = {name for rule in rules.values() for selector in rule.selectors for name in selector.calendars}
     for name in move or ():
-        if name not in calendars:
-            raise InvalidValueError(f"no rule names a calendar {name[:80]!r}.{nearest_words(name, calendars)}")
+        if name not in calendars or name not in named:
+            raise InvalidValueError(f"no rule names a calendar {name[:80]!r}.{nearest_words(name, named - {name})}")
 
 
 def _is_kept(series: Series, patterns: Collection[str]) -> bool:
@@ -156,37 +151,3 @@ def _with_few_rooms(meetings: list[list[Option]], places: Places) -> list[list[O
         return option.room is None or blocks_of(option.room.name) <= blocks_of(own)
 
     return [list(filter(is_near, options)) for options in meetings]
-
-
-def _clusters(meetings: Sequence[list[Option]], demands: list[Demand], setting: Setting) -> Iterator[Cluster]:
-    """Two that can move are in one cluster if a rule could compare them. One that cannot is in each that it touches."""
-    keys = [_keys(options, demands) for options in meetings]
-    members = defaultdict(list)
-    for number, own in enumerate(keys):
-        for key in own:
-            members[key].append(number)
-    placed: set[int] = set()
-    for first in (number for number, options in enumerate(meetings) if options[1:] and number not in placed):
-        found, waiting, shared = {first}, [first], set[tuple[Demand, Hashable]]()
-        while waiting:
-            new_keys = keys[waiting.pop()] - shared
-            shared |= new_keys
-            others = {number for key in new_keys for number in members[key]} - found
-            found |= others
-            waiting += [number for number in others if meetings[number][1:]]
-        placed |= found
-        own_demands = [each for each in demands if any(key[0] is each for key in shared)]
-        if not setting.violated.isdisjoint(own_demands):
-            yield Cluster([meetings[number] for number in sorted(found)], own_demands, setting)
-
-
-def _keys(options: list[Option], demands: list[Demand]) -> set[tuple[Demand, Hashable]]:
-    rooms = {each.room for each in options}
-    return {
-        (demand, options[0] if isinstance(demand.rule, Inside) else seat.group)
-        for series in options[0].copies
-        for details in {part.details for part in series.parts}
-        for room in rooms
-        for demand in demands
-        for seat in demand.seats(series, in_room(details, room))
-    }

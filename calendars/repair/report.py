@@ -21,7 +21,10 @@ from calendars.rules import Offender, RuleResult
 from calendars.time import DAY, END_OF_TIME, HOUR, MINUTE, UTC_ZONE, Scope, Span, instant_of, span_in
 from calendars.words import duration_words
 
-_STUCK = "none of it can move: it is kept, is a window, has no room within the hours, or its format cannot say a move"
+_STUCK = (
+    "none of it can move: it is kept, is a window, is also in a calendar that may not change, has no room within the "
+    "hours, or its format cannot say a move"
+)
 _Fault = Conflict | Offender | RuleResult
 
 

@@ -1,0 +1,92 @@
+"""Keeps the moves of one cluster to the safeguards.
+
+Most choices do no harm, so a safeguard enters the model only once a choice has broken it.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
+
+from calendars.repair.demands import Demand
+from calendars.repair.harm import clashes_of, new_clashes
+from calendars.repair.model import Fault, Model
+from calendars.repair.moments import Moments
+from calendars.repair.options import Option
+from calendars.repair.safeguards import Safeguard
+from calendars.time import DAY, Instant
+
+
+class Safety:
+    """`find_bystanders` gives the meetings outside the cluster that share a room, person or resource with it."""
+
+    def __init__(
+        self,
+        meetings: Sequence[list[Option]],
+        safeguards: Sequence[Safeguard],
+        find_bystanders: Callable[[], list[Option]],
+    ) -> None:
+        self._meetings = meetings
+        self._safeguards = safeguards
+        self._find_bystanders = find_bystanders
+        self._moments: dict[Safeguard, Moments] = {}
+        self._cuts: list[tuple[list[Option], Fault]] = []
+        # The clashes that there are already, which may go on.
+        self.old_clashes: set[Fault] = set()
+
+    @cached_property
+    def _bystanders(self) -> list[Option]:
+        return self._find_bystanders()
+
+    @property
+    def broken(self) -> list[Safeguard]:
+        """The safeguards that have ruled out a choice."""
+        return list(self._moments)
+
+    @property
+    def modelled_bystanders(self) -> list[Option]:
+        """Those that the model must know of."""
+        return self._bystanders if self._moments else []
+
+    def allows(
+        self,
+        choice: Sequence[Option],
+        checked: Collection[Option],
+        holding: Collection[Demand],
+        seconds_left: Callable[[], float],
+    ) -> bool:
+        """Whether the choice makes no new clash. If it makes one, later models know better.
+
+        The options in `checked` are known to do each other no harm, and the rules in `holding` are known to hold.
+        """
+        taken = {options[0]: option for options, option in zip(self._meetings, choice, strict=True)}
+        is_harmless = True
+        for safeguard in self._safeguards:
+            if any(safeguard.follows_from(demand.rule) for demand in holding):
+                continue
+            positions = taken | {bystander: bystander for bystander in self._bystanders}
+            changed = [meeting for meeting, option in taken.items() if option not in checked]
+            # Without `checked` moves, a meeting that stays can clash anew only with one that moves.
+            suspects = changed if checked else [meeting for meeting in changed if taken[meeting].is_move]
+            for fault, start in new_clashes(safeguard, positions, suspects).items():
+                is_harmless = False
+                self._cuts.append(([option for meeting, option in taken.items() if meeting in fault.meetings], fault))
+                self._learn(safeguard, start, seconds_left)
+        return is_harmless
+
+    def _learn(self, safeguard: Safeguard, start: Instant | None, seconds_left: Callable[[], float]) -> None:
+        if safeguard not in self._moments:
+            everyone = [*self._meetings, *([bystander] for bystander in self._bystanders)]
+            unmoved = {options[0]: options[0] for options in everyone}
+            before = clashes_of(safeguard, unmoved, [options[0] for options in everyone if options[1:]])
+            self.old_clashes.update(fault for fault, first in before.items() if first is not None)
+            self._moments[safeguard] = Moments(safeguard, everyone, safeguard.scope)
+            half = seconds_left() / 2
+            self._moments[safeguard].add_typical_days(lambda: seconds_left() - half)
+        if start is not None and seconds_left() > 0:
+            self._moments[safeguard].add_day(start // DAY)
+
+    def constrain(self, model: Model) -> None:
+        """Adds all that was learnt."""
+        for safeguard, moments in self._moments.items():
+            model.add(safeguard, moments)
+        for options, fault in self._cuts:
+            model.forbid(options, fault)
