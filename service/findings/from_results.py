@@ -74,9 +74,10 @@ def _conflict_finding(checked: Checked, conflict: Conflict) -> Finding:
     shared = shared_by_both(conflict)
     if checked.rule.per == "location":
         traits["locations"] = short_hash(sorted({*_locations(a), *_locations(b)}))
-        shared = rooms = _rooms_of_clash(a, b, shared, checked.places)
+        shared = rooms = contested = _rooms_of_clash(a, b, shared, checked.places)
     else:
         rooms = _rooms_of([a, b], checked.places)
+        contested = _common_rooms(_booked_by(a, checked.places), _booked_by(b, checked.places))
     return Finding(
         id=short_hash(checked.name, a.uid, b.uid),
         rule=checked.name,
@@ -87,7 +88,7 @@ def _conflict_finding(checked: Checked, conflict: Conflict) -> Finding:
         end=unix_of(first.end),
         pair={"a": series_json(a), "b": series_json(b), "shared": conflict.shared, "repeats": conflict.repeats}
         | _about([a, b], rooms, shared),
-        traits=traits,
+        traits=traits | {"contested_rooms": list(dict.fromkeys(contested))},
     )
 
 
@@ -125,11 +126,19 @@ def _rooms_of_clash(a: Series, b: Series, shared: Sequence[str], places: Places)
     shared_places = [place for name in shared for place in places.read(name)]
 
     def booked(series: Series) -> list[Place]:
-        own = (place for location in _locations(series) for place in places.read(location))
-        return [place for place in own if any(map(place.meets, shared_places))]
+        return [place for place in _booked_by(series, places) if any(map(place.meets, shared_places))]
 
-    meeting = [(first, second) for first, second in product(booked(a), booked(b)) if first.meets(second)]
-    return [first.name if first.lies_in(second) else second.name for first, second in meeting] or list(shared)
+    return _common_rooms(booked(a), booked(b)) or list(shared)
+
+
+def _booked_by(series: Series, places: Places) -> list[Place]:
+    return [place for location in _locations(series) for place in places.read(location)]
+
+
+def _common_rooms(ours: Sequence[Place], theirs: Sequence[Place]) -> list[str]:
+    """Of each two places that meet, the name of the smaller."""
+    meeting = [(first, second) for first, second in product(ours, theirs) if first.meets(second)]
+    return [first.name if first.lies_in(second) else second.name for first, second in meeting]
 
 
 def _about(series: Sequence[Series], rooms: Sequence[str], shared: Sequence[str] = ()) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Select, delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from calendars.words import comparable
@@ -20,6 +20,8 @@ from service.store.tables import FindingRow, RuleRow
 _COLUMNS = [getattr(FindingRow, field.name) for field in fields(Finding)]
 # The JSON text of the list, which either database can compare.
 _GROUPS = FindingRow.pair["groups"].as_string()
+# The rooms that both events need. A finding from an earlier release has only its groups, until it is checked again.
+_CONTESTED_ROOMS = func.coalesce(FindingRow.traits["contested_rooms"].as_string(), _GROUPS)
 _KEEP_RESOLVED = 90 * 86_400
 _BATCH = 500
 _SOONEST = 8
@@ -34,13 +36,15 @@ class Filter:
     search: str | None = None
     # A room, person or job. See `GroupName`.
     shared: str | None = None
+    # A room that both events need. With `shared`, it is enough that one of them is there.
+    room: str | None = None
 
 
-class GroupList(NamedTuple):
-    """A number of findings of one rule that are about the same rooms, people or jobs."""
+class RoomClashes(NamedTuple):
+    """A number of findings of one rule whose events compete for the same rooms."""
 
     rule: str
-    groups: list[str]
+    rooms: list[str]
     findings: int
 
 
@@ -50,25 +54,32 @@ def _select(session: Session, wanted: Filter) -> Select[*tuple[Any, ...]]:
     if wanted.rule:
         query = query.where(FindingRow.rule == wanted.rule)
     if wanted.shared:
-        query = query.where(_GROUPS.in_(_group_lists_with(session, query, wanted.shared)))
+        query = _naming(session, query, _GROUPS, wanted.shared)
+    if wanted.room:
+        query = _naming(session, query, _CONTESTED_ROOMS, wanted.room)
     for word in (wanted.search or "").casefold().split()[:20]:
         query = query.where(FindingRow.search_text.contains(word, autoescape=True))
     return query
 
 
-def _group_lists_with(session: Session, query: Select[*tuple[Any, ...]], shared: str) -> list[str]:
-    """A name is looked up when it is asked for, so that it also finds what was stored under an earlier reading."""
-    means = cache(GroupName(shared, known_places(session)).means)
-    stored = session.scalars(query.with_only_columns(_GROUPS).distinct())
-    return [text for text in stored if text and any(map(means, json.loads(text)))]
+def _naming(
+    session: Session, query: Select[*tuple[Any, ...]], names: ColumnElement[str], name: str
+) -> Select[*tuple[Any, ...]]:
+    """Keeps the findings that have the name in that list.
+
+    A name is looked up when it is asked for, so that it also finds what was stored under an earlier reading.
+    """
+    means = cache(GroupName(name, known_places(session)).means)
+    stored = session.scalars(query.with_only_columns(names).distinct())
+    return query.where(names.in_([text for text in stored if text and any(map(means, json.loads(text)))]))
 
 
-def group_lists(session: Session, rules: Sequence[str]) -> list[GroupList]:
-    """What the unresolved conflicts of those rules are about."""
-    query = select(FindingRow.rule, _GROUPS.label("groups"), func.count())
+def room_clashes(session: Session, rules: Sequence[str]) -> list[RoomClashes]:
+    """The unresolved conflicts of those rules, counted by the rooms that both events need."""
+    query = select(FindingRow.rule, _CONTESTED_ROOMS.label("rooms"), func.count())
     query = query.where(FindingRow.rule.in_(rules), FindingRow.kind == CONFLICT, FindingRow.state != RESOLVED)
-    rows = session.execute(query.group_by(FindingRow.rule, "groups"))
-    return [GroupList(rule, json.loads(text), count) for rule, text, count in rows if text]
+    rows = session.execute(query.group_by(FindingRow.rule, "rooms"))
+    return [RoomClashes(rule, json.loads(text), count) for rule, text, count in rows if text]
 
 
 def matching(session: Session, wanted: Filter, offset: int = 0, limit: int | None = None) -> list[Finding]:

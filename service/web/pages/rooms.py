@@ -60,7 +60,7 @@ def show() -> str:
         directory = Directory(session)
         room = directory.room(place_called(request.args.get("name", ""), directory.places.all))
         clashes = {
-            rule: findings.soonest(session, findings.Filter(rule, shared=room.place.name)) for rule in room.rules
+            rule: findings.soonest(session, findings.Filter(rule, room=room.place.name)) for rule in room.rules
         }
         return render_template(
             "room.html",

@@ -56,12 +56,12 @@ class Directory:
         self._watchers = _watchers(session)
         self._bookings: dict[Place, Counter[str]] = defaultdict(Counter)
         self._count_bookings()
-        # For each place that a finding names, the positions in `_group_lists` that name it.
-        self._group_lists = findings.group_lists(session, [watcher.name for watcher in self._watchers])
+        # For each place that a finding names, the positions in `_room_clashes` that name it.
+        self._room_clashes = findings.room_clashes(session, [watcher.name for watcher in self._watchers])
         self._named_in: dict[Place, set[int]] = defaultdict(set)
-        for position, group_list in enumerate(self._group_lists):
-            for group in group_list.groups:
-                for place in self.places.read(group):
+        for position, clashes in enumerate(self._room_clashes):
+            for name in clashes.rooms:
+                for place in self.places.read(name):
                     self._named_in[place].add(position)
         self._named_by_part: dict[str, list[Place]] = defaultdict(list)
         for place in self._named_in:
@@ -133,8 +133,8 @@ class Directory:
     def _clashes(self, place: Place, rules: set[str]) -> int:
         near = {other for part in _parts_of(place) for other in self._named_by_part[part]}
         positions = {position for other in near if other.meets(place) for position in self._named_in[other]}
-        group_lists = (self._group_lists[position] for position in positions)
-        return sum(group_list.findings for group_list in group_lists if group_list.rule in rules)
+        counted = (self._room_clashes[position] for position in positions)
+        return sum(clashes.findings for clashes in counted if clashes.rule in rules)
 
 
 def place_called(name: str, places: list[Place]) -> Place:

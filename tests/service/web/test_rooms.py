@@ -177,3 +177,16 @@ def test_hundreds_of_rooms_are_paged_searched_and_accessible(serve, page):
     assert_accessible(page)
     open_room(page, ODD)
     assert_accessible(page)
+
+
+def test_an_overlap_with_an_event_elsewhere_is_no_clash_of_the_room(serve, plain_page):
+    page, running = plain_page, serve()
+    running.api.save("/calendars/all", bookings(Choir="A 101", Dance="a101", Judo="Gym", Talk="TBA"))
+    assert len(running.api.rule()["conflicts"]) == 6
+    page.goto(f"{running.url}/sign-in?code={running.service.access.new_link_code()}")
+    follow(page, "Rooms")
+    expect(row(page, "A 101")).to_contain_text("1 clash")
+    expect(row(page, "Gym")).to_contain_text("No clash found")
+    assert "Choir and Judo" in running.api.get(row(page, "Gym").get_by_label("Calendar address").input_value()).text
+    open_room(page, "A 101")
+    expect(page.locator(".rows .name")).to_have_text(["Choir and Dance"])
