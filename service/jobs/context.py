@@ -2,18 +2,23 @@
 
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from service.config.file import Config, ServerSettings
 from service.jobs.workers import Workers
 from service.net.addresses import Guard
 from service.net.http import Http
-from service.store.database import Database
+from service.store.database import Database, data_folder
 from service.times import parse_duration
 
 
 class Context:
-    def __init__(self, config: Config, database: Database, clock: Callable[[], float] = time.time) -> None:
+    def __init__(
+        self, config: Config, database: Database, clock: Callable[[], float] = time.time, data: Path | None = None
+    ) -> None:
         self.database, self._clock = database, clock
+        # Holds the old versions of the events that plans have changed.
+        self.undo_folder = data_folder(config, data).resolve() / "undo"
         # The last good one. It is replaced whole when the file changes.
         self.config = config
         self.workers = Workers(parse_duration(self.settings.check_timeout).total_seconds())

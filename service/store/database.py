@@ -29,11 +29,15 @@ _SET_WHILE_LOCKED = [
 ]
 
 
+def data_folder(config: Config, data: Path | None) -> Path:
+    """Where the service keeps its files. `data` is the folder that was given on the command line."""
+    return data or (config.folder / config.values.server.data if config.values.server.data else Path("data"))
+
+
 def database_url(config: Config, data: Path | None) -> URL:
     given = os.environ.get("COINCIDE_DATABASE") or from_environment(config.values.server.database or "")
     if not given:
-        folder = data or (config.folder / config.values.server.data if config.values.server.data else Path("data"))
-        return sqlite_url(folder / "coincide.db")
+        return sqlite_url(data_folder(config, data) / "coincide.db")
     try:
         url = make_url(given)
     except (ArgumentError, ValueError):
