@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from calendars.errors import CoincideError
-from service.cli import check, expand, explain, gate, plan, serve, solve, suggest
+from service.cli import apply, check, expand, explain, gate, plan, serve, solve, suggest
 from service.cli.output import REFUSED, printable
 
 
@@ -37,7 +37,7 @@ def main() -> None:
 
 
 for _command in (
-    check.check, expand.expand, explain.explain, solve.solve, suggest.suggest, plan.plan, gate.gate,
+    check.check, expand.expand, explain.explain, solve.solve, suggest.suggest, plan.plan, apply.undo, gate.gate,
     serve.serve, serve.backup, serve.restore, serve.token,
 ):  # fmt: skip
     main.add_command(_command)

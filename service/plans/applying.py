@@ -99,6 +99,15 @@ def undo(folder: Path, remotes: Sequence[Remote], should_stop: Callable[[], bool
     return _run(needed, opened, folder.resolve().parent, should_stop)
 
 
+def events_in(folder: Path) -> list[str]:
+    """The title and calendar of each series that is saved in that folder. Raises `DefinitionError`."""
+    labels = {}
+    for saved in saved_in(folder):
+        text = saved_text(folder, saved.before or saved.after)
+        labels[saved.series] = label_of(text or "", saved.calendar)
+    return list(labels.values())
+
+
 def _prepared(calendars: Sequence[Planned]) -> tuple[list[Write], dict[str, Opened]]:
     opened = {planned.remote.name: _open(planned.remote) for planned in calendars}
     writes = [write for planned in calendars for write in _writes_for(planned, opened[planned.remote.name].listing)]

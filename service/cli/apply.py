@@ -1,0 +1,130 @@
+"""`coincide plan --apply` and `coincide undo`."""
+
+import os
+import shlex
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from service.cli.output import REFUSED, printable, progress
+from service.errors import DefinitionError
+
+if TYPE_CHECKING:
+    from service.cli.inputs import Inputs
+    from service.config.file import Config
+    from service.plans.applying import Outcome, Planned, Remote
+    from service.plans.repair import ChangedFile
+
+yes = click.option("--yes", is_flag=True, help="Do not ask before changing the calendar.")
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--config", required=True, type=click.Path(path_type=Path), help="The config.yaml that was planned with.")
+@yes
+def undo(folder: Path, config: Path, yes: bool) -> None:
+    """Put back the events that `plan --apply` saved in DIR."""
+    from service.config.file import load_config
+    from service.plans import applying
+
+    remotes = _caldav_calendars(load_config(config))
+    for label in applying.events_in(folder):
+        click.echo(printable(f"Put back {label}"))
+    _ask("Put these events back?", yes)
+    with _noting_signals() as was_signalled, progress() as step:
+        step("Writing")
+        outcome = applying.undo(folder, list(remotes.values()), was_signalled)
+    _report(outcome, config, on_stdout=True)
+    raise SystemExit(REFUSED if outcome.failure else 0)
+
+
+def calendars_to_apply(inputs: "Inputs", changed: "Sequence[ChangedFile]") -> "list[Planned]":
+    """All CalDAV calendars of the plan. Raises a `CoincideError` if the changes cannot be made in them."""
+    from service.plans.applying import Planned, require_applicable
+
+    assert inputs.config, "--apply goes with --config"
+    remotes = _caldav_calendars(inputs.config)
+    repaired = {file.calendar: file.new for file in changed}
+    if others := [name for name in repaired if name not in remotes]:
+        raise DefinitionError(
+            f"the plan moves something in {others[0]}, which is not a CalDAV calendar. Nothing was changed. "
+            "Name the CalDAV calendars with --move, or leave out --apply"
+        )
+    calendars = []
+    for name, source in inputs.sources.items():
+        if name in remotes:
+            [(_, content)] = source.files
+            assert isinstance(content, bytes), "it was fetched as one zip"
+            calendars.append(Planned(remotes[name], content, repaired.get(name)))
+    require_applicable(calendars)
+    return calendars
+
+
+def ask_and_apply(calendars: "list[Planned]", config: Path, *, yes: bool, on_stdout: bool) -> "Outcome":
+    """For changes that have just been shown. Says what came of it, on standard error unless `on_stdout`."""
+    from service.plans.applying import apply
+
+    names = ", ".join(planned.remote.name for planned in calendars if planned.repaired)
+    _ask(f"Make these changes in {names}?", yes)
+    with _noting_signals() as was_signalled, progress() as step:
+        step("Writing")
+        outcome = apply(calendars, _backups(), was_signalled)
+    _report(outcome, config, on_stdout=on_stdout)
+    return outcome
+
+
+def _caldav_calendars(config: "Config") -> "dict[str, Remote]":
+    from service.net.http import Http
+    from service.plans.applying import Remote
+
+    definitions = config.values.calendars.items()
+    return {name: Remote(name, definition, Http()) for name, definition in definitions if definition.caldav}
+
+
+def _backups() -> Path:
+    state = os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state"
+    return Path(state, "coincide", "undo").absolute()
+
+
+def _ask(question: str, yes: bool) -> None:
+    from service.plans.applying import ATTENDEE_WARNING
+
+    click.echo(f"Warning: {ATTENDEE_WARNING}", err=True)
+    if yes:
+        return
+    if not (sys.stdin and sys.stdin.isatty()):
+        raise DefinitionError("there is no terminal to ask on, so nothing was changed. Add --yes to make the changes")
+    # click's own prompt would write a space to standard output.
+    click.echo(f"{printable(question)} [y/N] ", nl=False, err=True)
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise DefinitionError("you did not answer yes, so nothing was changed")
+
+
+@contextmanager
+def _noting_signals() -> Iterator[Callable[[], bool]]:
+    """Ctrl-C, a kill or a closed terminal must cut off neither a write nor the putting back."""
+    received: list[int] = []
+    signals = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    heeded = [number for number in signals if signal.getsignal(number) != signal.SIG_IGN]
+    handlers = {number: signal.signal(number, lambda caught, _: received.append(caught)) for number in heeded}
+    try:
+        yield lambda: bool(received)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _report(outcome: "Outcome", config: Path, *, on_stdout: bool) -> None:
+    lines = outcome.sentences()
+    command = shlex.join(["coincide", "undo", str(outcome.folder), "--config", str(config.absolute())])
+    if not outcome.failure:
+        lines.append(f"To undo it, run: {command}")
+    elif outcome.left or outcome.is_unanswered:
+        lines.append(f"To try again to put it back, run: {command}")
+    for line in lines:
+        click.echo(printable(line), err=bool(outcome.failure) or not on_stdout)
