@@ -39,7 +39,7 @@ def undo(folder: Path, config: Path, yes: bool) -> None:
     with _noting_signals() as was_signalled, progress() as step:
         step("Writing")
         outcome = applying.undo(folder, list(remotes.values()), was_signalled)
-    _report(outcome, config, on_stdout=True)
+    _report(outcome, config)
     raise SystemExit(REFUSED if outcome.failure else 0)
 
 
@@ -65,8 +65,8 @@ def calendars_to_apply(inputs: "Inputs", changed: "Sequence[ChangedFile]") -> "l
     return calendars
 
 
-def ask_and_apply(calendars: "list[Planned]", config: Path, *, yes: bool, on_stdout: bool) -> "Outcome":
-    """For changes that have just been shown. Says what came of it, on standard error unless `on_stdout`."""
+def ask_and_apply(calendars: "list[Planned]", config: Path, yes: bool) -> "Outcome":
+    """For changes that have just been shown. Says what came of it."""
     from service.plans.applying import apply
 
     names = ", ".join(planned.remote.name for planned in calendars if planned.repaired)
@@ -74,7 +74,7 @@ def ask_and_apply(calendars: "list[Planned]", config: Path, *, yes: bool, on_std
     with _noting_signals() as was_signalled, progress() as step:
         step("Writing")
         outcome = apply(calendars, _backups(), was_signalled)
-    _report(outcome, config, on_stdout=on_stdout)
+    _report(outcome, config)
     return outcome
 
 
@@ -99,7 +99,6 @@ def _ask(question: str, yes: bool) -> None:
         return
     if not (sys.stdin and sys.stdin.isatty()):
         raise DefinitionError("there is no terminal to ask on, so nothing was changed. Add --yes to make the changes")
-    # click's own prompt would write a space to standard output.
     click.echo(f"{printable(question)} [y/N] ", nl=False, err=True)
     if sys.stdin.readline().strip().lower() not in ("y", "yes"):
         raise DefinitionError("you did not answer yes, so nothing was changed")
@@ -119,7 +118,7 @@ def _noting_signals() -> Iterator[Callable[[], bool]]:
             signal.signal(number, handler)
 
 
-def _report(outcome: "Outcome", config: Path, *, on_stdout: bool) -> None:
+def _report(outcome: "Outcome", config: Path) -> None:
     lines = outcome.sentences()
     command = shlex.join(["coincide", "undo", str(outcome.folder), "--config", str(config.absolute())])
     if not outcome.failure:
@@ -127,4 +126,4 @@ def _report(outcome: "Outcome", config: Path, *, on_stdout: bool) -> None:
     elif outcome.left or outcome.is_unanswered:
         lines.append(f"To try again to put it back, run: {command}")
     for line in lines:
-        click.echo(printable(line), err=bool(outcome.failure) or not on_stdout)
+        click.echo(printable(line), err=bool(outcome.failure))

@@ -1,21 +1,50 @@
 """`coincide plan`."""
 
 import sys
+from contextlib import redirect_stdout
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from service.cli import options
-from service.cli.output import cut, print_json, print_warnings, progress, say
+from service.cli import apply, options
+from service.cli.output import REFUSED, cut, print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
+    from calendars import Plan
+    from service.cli.inputs import Inputs
     from service.plans.answer import PlanJson
+    from service.plans.repair import ChangedFile
     from service.wire_types import SpanJson
 
 _EXIT_STATUS = {"clear": 0, "partial": 1, "unknown": 3}
 _MOST_MOVES = 100
+
+
+@dataclass(frozen=True)
+class _Result:
+    """`changed` is empty unless the files were asked for, and `diff` is None unless that was."""
+
+    plan: "Plan"
+    inputs: "Inputs"
+    changed: "list[ChangedFile]"
+    diff: str | None
+    reach: str
+
+    def as_json(self) -> dict[str, Any]:
+        from service.plans.answer import plan_json
+
+        return {**plan_json(self.plan), **({} if self.diff is None else {"diff": self.diff})}
+
+    def print(self, show_all: bool) -> None:
+        from service.plans.answer import plan_json
+
+        print_warnings(self.plan.warnings, show_all)
+        if self.diff is not None:
+            _print_diff(self.diff)
+        _print_plan(plan_json(self.plan), self.reach, show_all, with_moves=self.diff is None)
 
 
 @click.command()
@@ -29,40 +58,79 @@ _MOST_MOVES = 100
 @click.option(
     "--write", "folder", type=click.Path(path_type=Path), metavar="DIR", help="Write the changed inputs there."
 )
+@click.option("--apply", "applies", is_flag=True, help="Make the changes in the config's CalDAV calendars.")
+@apply.yes
 @options.output_format()
 @options.show_all
-def plan(diff: bool, folder: Path | None, output: str, show_all: bool, **asked: Any) -> None:
+def plan(folder: Path | None, applies: bool, yes: bool, output: str, show_all: bool, **asked: Any) -> None:
     """Find the fewest moves that clear a schedule forever."""
     from service.cli.plan_files import write_inputs
+
+    if applies and not asked["config"]:
+        raise click.UsageError("--apply needs --config, with a caldav: calendar.")
+    if applies and folder:
+        raise click.UsageError("Give either --write or --apply.")
+    if yes and not applies:
+        raise click.UsageError("--yes goes only with --apply.")
+    result = _planned(asked, needs_files=applies or bool(folder))
+    if folder:
+        write_inputs(result.inputs, result.changed, folder)
+    if applies and output == "json":
+        _apply_with_json(result, asked["config"], yes)
+    elif applies:
+        _apply(result, asked["config"], yes, {})
+    elif output == "json":
+        print_json(result.as_json())
+    else:
+        result.print(show_all)
+    raise SystemExit(_EXIT_STATUS[result.plan.status])
+
+
+def _planned(asked: dict[str, Any], *, needs_files: bool) -> _Result:
     from service.cli.question import Question
-    from service.plans.answer import plan_json
     from service.plans.asking import PlanOptions, Task
     from service.plans.diff import diff_of
     from service.plans.repair import changes_of, repaired
 
+    wants_diff = asked.pop("diff")
     given = {key: asked.pop(key) for key in PlanOptions.model_fields}
     wishes = PlanOptions.parse(given | {"keep": list(given["keep"]), "move": list(given["move"])})
     question = Question(**asked)
     if question.rules:
         raise click.UsageError("A plan keeps to every rule of the config. Use --move to narrow it.")
     with progress() as step:
-        inputs, rules = question.as_rules(step)
+        inputs, rules = question.as_rules(step, with_all_calendars=True)
         calendars = {calendar.name: calendar for calendar in inputs.calendars}
-        task = Task(rules, calendars, *question.range_in(inputs.input_tz), inputs.output_tz)
+        task = Task(rules, calendars, *question.range_in(inputs.input_tz), inputs.output_tz, remarks=inputs.unread)
         found = task.plan(wishes, lambda done, total: step(f"Planning: part {done + 1:,} of {total:,}"))
         step("Writing")
-        changed = repaired(task, inputs.sources, changes_of(found), datetime.now(UTC)) if diff or folder else []
-        if folder:
-            write_inputs(inputs, changed, folder)
-    answer, reach = plan_json(found), "in the range checked" if task.until else "forever"
-    if output == "json":
-        print_json({**answer, "diff": diff_of(changed, inputs.paths)} if diff else answer)
-    else:
-        print_warnings(found.warnings, show_all)
-        if diff:
-            _print_diff(diff_of(changed, inputs.paths))
-        _print_plan(answer, reach, show_all, with_moves=not diff)
-    raise SystemExit(_EXIT_STATUS[found.status])
+        changes = changes_of(found) if needs_files or wants_diff else []
+        changed = repaired(task, inputs.sources, changes, datetime.now(UTC))
+    diff = diff_of(changed, inputs.paths) if wants_diff else None
+    return _Result(found, inputs, changed, diff, "in the range checked" if task.until else "forever")
+
+
+def _apply_with_json(result: _Result, config: Path, yes: bool) -> None:
+    """Standard output gets the JSON, whatever comes of it, and nothing else."""
+    answer = result.as_json() | {"applied": False, "saved": None}
+    try:
+        with redirect_stdout(sys.stderr):
+            _apply(result, config, yes, answer)
+    finally:
+        print_json(answer)
+
+
+def _apply(result: _Result, config: Path, yes: bool, answer: dict[str, Any]) -> None:
+    """Notes in `answer` what came of it."""
+    calendars = apply.calendars_to_apply(result.inputs, result.changed) if result.changed else []
+    # Nobody should agree to a move that was cut from the list.
+    result.print(show_all=True)
+    if not calendars:
+        return
+    outcome = apply.ask_and_apply(calendars, config, yes)
+    answer.update(applied=not outcome.failure, saved=str(outcome.folder))
+    if outcome.failure:
+        raise SystemExit(REFUSED)
 
 
 def _print_diff(diff: str) -> None:
