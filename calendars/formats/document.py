@@ -2,43 +2,71 @@
 
 import codecs
 import re
+from functools import cached_property
 
 from calendars.errors import InvalidValueError
-from calendars.formats.encoding import wide_encoding
+from calendars.formats.encoding import UTF_8, decoded, encoded, main_code_page, wide_encoding
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 # A value may stand below its key.
 _LINES_BELOW = 3
+_FOREIGN_BYTE = re.compile("[\udc80-\udcff]")
+_BYTE_ORDER_MARK = "\ufeff"
 
 
 class Document:
-    """`lines` have their line ends. Changes count lines from 1, as they were read."""
+    """`lines` have their line ends. Changes count lines from 1, as they were read.
 
-    def __init__(self, data: bytes) -> None:
+    Bytes that are not UTF-8 stand in `lines` as surrogates, so that they are written back as they came. New text
+    is put into the same code page, which is guessed unless `code_page` gives it.
+    """
+
+    def __init__(self, data: bytes, code_page: str | None = None) -> None:
+        self._data, self._known_page = data, code_page
+        self.is_wide = wide_encoding(data) is not None
         encoding = wide_encoding(data) or "utf-8"
         if encoding in ("utf-16", "utf-32"):
             encoding += "-le" if data.startswith(codecs.BOM_UTF16_LE) else "-be"
         self._codec = encoding, "surrogateescape" if encoding == "utf-8" else "surrogatepass"
         self.lines: list[str] = _LINE.findall(data.decode(*self._codec))
+        self._has_mark = data.startswith(_BYTE_ORDER_MARK.encode(encoding))
         self.newline = next((line[len(line.rstrip("\r\n")) :] for line in self.lines), "") or "\n"
         self._changes: list[tuple[int, int, int, str]] = []
 
+    @cached_property
+    def code_page(self) -> str:
+        """The encoding of new text. For a file in UTF-16 or UTF-32 it is UTF-8, which says the same."""
+        if self.is_wide:
+            return UTF_8
+        return self._known_page or main_code_page(self._data, decoded(self._data)[1])
+
+    def raw(self, text: str) -> str:
+        """New text as it must stand in `lines`. Raises `InvalidValueError` if the file's code page cannot say it."""
+        return text if text.isascii() else as_raw(encoded(text, self.code_page))
+
     def replace(self, line: int, column: int, old: str, new: str) -> None:
         """The first `old` at or after that place. If both have as many words, the spaces between them stay."""
-        pattern = re.compile(r"(\s+)".join(map(re.escape, old.split())))
         for index in range(line - 1, min(line + _LINES_BELOW, len(self.lines))):
+            pattern = re.compile(r"(\s+)".join(map(re.escape, self._as_in(index, old).split())))
             if match := pattern.search(self.lines[index], column if index < line else 0):
                 if len(words := new.split()) == len(old.split()):
                     new = "".join(word + space for word, space in zip(words, [*match.groups(), ""], strict=True))
-                self._changes.append((index, match.start(), match.end(), new))
+                self._changes.append((index, match.start(), match.end(), self.raw(new)))
                 return
         raise InvalidValueError(f"line {line} is written in a way that cannot be changed in place")
 
+    def _as_in(self, index: int, text: str) -> str:
+        """How that line would hold the text. A file may have lines in UTF-8 beside lines in a code page."""
+        if text.isascii() or not _FOREIGN_BYTE.search(self.lines[index]):
+            return text
+        code_page = decoded(self._data)[1] or UTF_8
+        return as_raw(text.encode(code_page, "replace"))
+
     def insert(self, line: int, column: int, text: str) -> None:
-        self._changes.append((line - 1, column, column, text))
+        self._changes.append((line - 1, column, column, self.raw(text)))
 
     def replace_lines(self, first: int, count: int, lines: list[str]) -> None:
-        """No other change may touch them."""
+        """`lines` are raw text. No other change may touch those that they replace."""
         self.lines[first - 1 : first - 1 + count] = ["".join(lines), *[""] * (count - 1)]
 
     def to_bytes(self) -> bytes:
@@ -46,3 +74,13 @@ class Document:
         for index, start, end, text in sorted(set(self._changes), reverse=True):
             lines[index] = lines[index][:start] + text + lines[index][end:]
         return "".join(lines).encode(*self._codec)
+
+    def sibling(self, lines: list[str]) -> bytes:
+        """Another file in the same encoding, of that raw text."""
+        mark = _BYTE_ORDER_MARK if self._has_mark else ""
+        return (mark + "".join(lines).removeprefix(_BYTE_ORDER_MARK)).encode(*self._codec)
+
+
+def as_raw(data: bytes) -> str:
+    """What stands in a document's `lines` for those bytes."""
+    return data.decode(errors="surrogateescape")

@@ -3,6 +3,10 @@
 import codecs
 import re
 
+from calendars.errors import InvalidValueError
+
+UTF_8 = "UTF-8"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -53,6 +57,26 @@ def decoded(data: bytes) -> tuple[str, str | None]:
     for index, raw in foreign.items():
         lines[index] = lines[index].translate(_AS_WINDOWS_1252) if page == _WESTERN else raw.decode(page, "replace")
     return "\n".join(lines), page
+
+
+def main_code_page(data: bytes, guessed: str | None) -> str:
+    """The one for new text. `guessed` is that of `decoded`, but a file may mix it with more lines in UTF-8."""
+    if guessed is None:
+        return UTF_8
+    lines = [line.decode(errors="surrogateescape") for line in data.splitlines() if not line.isascii()]
+    foreign = sum(bool(_ESCAPED.search(line)) for line in lines)
+    return UTF_8 if lines and 2 * foreign <= len(lines) else guessed
+
+
+def encoded(text: str, code_page: str) -> bytes:
+    """Raises `InvalidValueError` for a letter that the code page does not have."""
+    try:
+        return text.encode(code_page)
+    except UnicodeEncodeError as error:
+        letter = text[error.start]
+        raise InvalidValueError(
+            f"the file is in {code_page}, which cannot say {letter!r}; save it as UTF-8 and plan again"
+        ) from None
 
 
 def _code_page(lines: list[bytes]) -> str:

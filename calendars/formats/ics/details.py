@@ -9,7 +9,7 @@ from calendars.formats.ics import vendors
 from calendars.formats.ics.names import BUSY_STATUS
 from calendars.formats.ics.scanner import Component
 from calendars.formats.ics.values import parameters, split, text_of, texts_of, unescaped, value_of
-from calendars.model import Details, Invited
+from calendars.model import Details, Invited, ResourceLabel
 
 _MAILTO = re.compile(r"(.*):\s*mailto:([^\"]*)", re.IGNORECASE)
 _NOBODY = Invited()
@@ -26,10 +26,12 @@ _FIELDS = {
 INHERITED = frozenset({"DTSTART", "DTEND", "DURATION"}.union(*_FIELDS.values()))
 
 
-class _Person(NamedTuple):
+class Person(NamedTuple):
+    """An ATTENDEE or ORGANIZER. Only a room or a piece of equipment has a `label`."""
+
     address: str
     declined: bool = False
-    is_resource: bool = False
+    label: ResourceLabel | None = None
 
 
 def details_of(component: Component, first: dict[str, str], all_day: bool, owner: str) -> Details:
@@ -39,7 +41,7 @@ def details_of(component: Component, first: dict[str, str], all_day: bool, owner
         _location(component) if "LOCATION" in first else "",
         _texts(component, "CATEGORIES") if "CATEGORIES" in first else (),
         _texts(component, "RESOURCES") if "RESOURCES" in first else (),
-        _person(first["ORGANIZER"]).address if "ORGANIZER" in first else "",
+        person_in(first["ORGANIZER"]).address if "ORGANIZER" in first else "",
         _invited(component, owner) if "ATTENDEE" in first else _NOBODY,
         _is_free(first.get("TRANSP"), first.get(BUSY_STATUS)),
         all_day,
@@ -48,7 +50,7 @@ def details_of(component: Component, first: dict[str, str], all_day: bool, owner
 
 def with_all_organizers(details: Details, component: Component) -> Details:
     """For an event that has several: those after the first are there as attendees."""
-    others = {_person(line).address for line in component.all("ORGANIZER")} - {details.organizer, ""}
+    others = {person_in(line).address for line in component.all("ORGANIZER")} - {details.organizer, ""}
     attendees = (*details.invited.attendees, *sorted(others))
     return details._replace(invited=details.invited._replace(attendees=attendees))
 
@@ -63,7 +65,9 @@ def combined(copies: list[Details]) -> Details:
     copies = [each for each in copies if not each.invited.owner_declined] or copies
     first = min(copies, key=lambda each: (each.summary, each.organizer))
     invited = first.invited._replace(
-        attendees=_union(each.people for each in copies), resources=_union(each.invited.resources for each in copies)
+        attendees=_union(each.people for each in copies),
+        resources=_union(each.invited.resources for each in copies),
+        labels=tuple(sorted({label for copy in copies for label in copy.invited.labels})),
     )
     return first._replace(
         location="; ".join(_union((each.location,) for each in copies if each.location)),
@@ -97,29 +101,41 @@ def _is_free(transparency: str | None, busy_status: str | None) -> bool:
 
 
 def _invited(component: Component, owner: str) -> Invited:
-    attendees, resources, declined = [], [], []
-    for address, has_declined, is_resource in map(_person, component.all("ATTENDEE")):
-        if has_declined:
-            declined.append(address.casefold())
-        elif address:
-            attendees.append(address)
-            if is_resource:
-                resources.append(address)
+    attendees, resources, declined, labels = [], [], [], []
+    for person in map(person_in, component.all("ATTENDEE")):
+        if person.label:
+            labels.append(person.label)
+        if person.declined:
+            declined.append(person.address.casefold())
+        elif person.address:
+            attendees.append(person.address)
+            if person.label:
+                resources.append(person.address)
     if not declined:
-        return Invited(tuple(attendees), tuple(resources))
-    return Invited(tuple(attendees), tuple(resources), frozenset(declined), bool(owner) and owner in declined)
+        return Invited(tuple(attendees), tuple(resources), labels=tuple(labels))
+    owner_declined = bool(owner) and owner in declined
+    return Invited(tuple(attendees), tuple(resources), frozenset(declined), owner_declined, tuple(labels))
 
 
 @lru_cache(maxsize=4096)
-def _person(line: str) -> _Person:
+def person_in(line: str) -> Person:
+    """The address is empty if the line gives none."""
     if ":" not in line:
-        return _Person("")
-    # Names with a colon in them come without quotes, so the address is found by its scheme where it has one.
-    parts = _MAILTO.fullmatch(line)
-    head, value = parts.groups() if parts else split(line)
+        return Person("")
+    head, value = split_address(line)
     given, address = parameters(head), unescaped(value)
     # Apple and Outlook write a placeholder, or an address that only their own server knows.
     if address.lower() in ("", "invalid:nomail") or address.startswith(("/", "urn:")):
         address = given.get("EMAIL") or given.get("CN") or address
     declined = given.get("PARTSTAT", "").upper() == "DECLINED"
-    return _Person(address, declined, given.get("CUTYPE", "").upper() in ("ROOM", "RESOURCE"))
+    kind = given.get("CUTYPE", "").upper()
+    if address and kind in ("ROOM", "RESOURCE"):
+        return Person(address, declined, ResourceLabel(address, given.get("CN", ""), is_room=kind == "ROOM"))
+    return Person(address, declined)
+
+
+def split_address(line: str) -> tuple[str, str]:
+    """The name with its parameters, and the address without "mailto:"."""
+    # Names with a colon in them come without quotes, so the address is found by its scheme where it has one.
+    parts = _MAILTO.fullmatch(line)
+    return (parts[1], parts[2]) if parts else split(line)

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from calendars.errors import LimitError, UnreadableCalendarError
-from calendars.formats.encoding import decoded, narrowed
+from calendars.formats.encoding import decoded, main_code_page, narrowed
 from calendars.formats.ics.names import is_property, is_timing
 from calendars.formats.ics.transfer import as_plain_text, is_encoded, soft_breaks_as_folds
 from calendars.limits import MAX_LINES
@@ -40,6 +40,7 @@ class Lines:
         if b"\t" in unfolded:
             unfolded = unfolded.replace(b"\n\t", b"")
         self._text, self.code_page = decoded((as_plain_text(unfolded) if encoded else unfolded).rstrip(b"\0\x1a"))
+        self.main_code_page = main_code_page(unfolded, self.code_page)
         if _WEB_PAGE.match(folded) or not _START.search(self._text):
             raise UnreadableCalendarError(_not_a_calendar(folded))
 

@@ -12,7 +12,16 @@ from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.scanner import Component
 from calendars.formats.ics.strays import may_be_about_time
 from calendars.formats.ics.tzid import ZoneResolver
-from calendars.formats.ics.values import Stamp, parameters, parse_stamp, split, split_dates, text_of, value_of
+from calendars.formats.ics.values import (
+    Stamp,
+    date_items,
+    parameters,
+    parse_stamp,
+    split,
+    split_dates,
+    text_of,
+    value_of,
+)
 from calendars.formats.ics.vevent import VEvent
 from calendars.recurrence import SUB_DAILY_UNITS, Freq, RRule
 from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Length, Zone, minutes_or_months, parse_length
@@ -133,7 +142,7 @@ def _busy_periods(component: Component, first: _Properties, zones: ZoneResolver)
         head, value = split_dates(line)
         free = parameters(head).get("FBTYPE", "").upper() == "FREE"
         details = about._replace(summary="Free" if free else about.summary or "Busy", free=free)
-        for item in _items(value):
+        for item in date_items(value):
             start, length = _period(item, _zone(item.partition("/")[0], parameters(head), zones), UTC_ZONE)
             if start.zone is None:
                 zones.doubts.append("a FREEBUSY time has no zone; UTC was assumed")
@@ -228,7 +237,7 @@ def _read_recurrence(event: VEvent, component: Component, zones: ZoneResolver) -
             elif name in ("RDATE", "EXDATE"):
                 head, value = split_dates(line)
                 given = parameters(head)
-                for item in _items(value):
+                for item in date_items(value):
                     begin = item.partition("/")[0] if len(item) > 10 else item
                     if name == "EXDATE":
                         exdates.append(_typed_stamp(begin, given, zones))
@@ -249,10 +258,6 @@ def read_rrule(event: VEvent, text: str) -> tuple[RRule, Stamp | None]:
             raise InvalidValueError(f"FREQ={rule.freq.name} needs a DTSTART with a time of day")
         rule = rule._replace(by_hour=(), by_minute=(), by_second=())
     return rule, parse_stamp(until) if until else None
-
-
-def _items(value: str) -> list[str]:
-    return [item.strip() for item in value.replace("\\", "").replace(";", ",").split(",") if item.strip()]
 
 
 def _period(item: str, zone: Zone | None, floating_zone: Zone) -> tuple[Stamp, Length | None]:

@@ -57,6 +57,10 @@ def split_dates(line: str) -> tuple[str, str]:
     return split(line)
 
 
+def date_items(value: str) -> list[str]:
+    return [item.strip() for item in value.replace("\\", "").replace(";", ",").split(",") if item.strip()]
+
+
 def value_of(line: str | None) -> str:
     """For properties that cost nothing when broken."""
     return split(line)[1] if line and ":" in line else ""

@@ -1,22 +1,42 @@
 """Moves a series in its file. One that has begun is split, as calendar apps do for "this and following"."""
 
-import re
-from collections.abc import Iterator
-from zlib import crc32
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from calendars.formats.document import Document
-from calendars.formats.ics.block import Block, like, stamp_text
-from calendars.formats.ics.master import Master
+from calendars.errors import InvalidValueError
+from calendars.formats.encoding import encoded
 from calendars.formats.ics.meeting_outcomes import IcsOrigin
 from calendars.formats.ics.moved_rule import changed_parts
-from calendars.formats.ics.values import split_dates, value_of
 from calendars.formats.ics.vevent import VEvent
+from calendars.formats.ics.writing.block import Block
+from calendars.formats.ics.writing.content_line import escaped, like
+from calendars.formats.ics.writing.file import EditedFile
+from calendars.formats.ics.writing.invitations import invite_new_room, reopen_answers
+from calendars.formats.ics.writing.place import put_location, put_resources
+from calendars.formats.ics.writing.recurrence import Parting
+from calendars.formats.ics.writing.stamps import put_stamps, raise_sequence
+from calendars.formats.ics.writing.times import put_start, remove_coming_alarms, shift_alarms
 from calendars.model import Recurrence, Series
-from calendars.time import DAY, END_OF_TIME, Instant, Wall
+from calendars.places import RoomMove
+from calendars.time import DAY, Instant, Wall
+
+# What a move may change, of the properties that a terse edit takes from its master.
+_CHANGED_AND_INHERITED = ("LOCATION", "RESOURCES", "ATTENDEE")
 
 
-def can_write(series: Series, shift: int) -> bool:
-    """Whether ICS can say that its coming occurrences are that much later."""
+class Move(NamedTuple):
+    """What to write for the occurrences of a series from `since` on. `new_uid` is needed if it is split."""
+
+    series: Series
+    shift: int
+    room: RoomMove | None
+    since: Instant
+    now: Instant
+    new_uid: str | None
+
+
+def can_write(series: Series, shift: int, texts: Iterable[str] = ()) -> bool:
+    """Whether its file can say that its coming occurrences are that much later, and can hold those new texts."""
     origin = series.origin
     if not isinstance(origin, IcsOrigin) or not _is_plain(origin.events):
         return False
@@ -24,6 +44,10 @@ def can_write(series: Series, shift: int) -> bool:
     if series.identity.uid_is_shared and any(event.details.summary != series.summary for event in origin.events):
         return False
     if shift % DAY and any(part.details.all_day for part in series.parts):
+        return False
+    try:
+        encoded("".join(texts), origin.source.lines.main_code_page)
+    except InvalidValueError:
         return False
     return all(changed_parts(part, shift) is not None for part in series.parts if isinstance(part, Recurrence))
 
@@ -40,133 +64,116 @@ def _is_plain(events: list[VEvent]) -> bool:
     )
 
 
-def write_move(document: Document, series: Series, shift: int, location: str | None, since: Instant) -> None:
-    """For a move that `can_write`."""
-    origin = series.origin
-    assert isinstance(origin, IcsOrigin), "it can be written"
-    blocks = [(event, Block(document, origin.source.lines.number(event.index))) for event in origin.events]
-    unchanged = [block.lines for _, block in blocks]
-    master = next((_Master(*each, series, shift, since) for each in blocks if not each[0].recurrence_id), None)
-    added = master.move(location) if master else None
-    for event, block in blocks:
-        if master and event.recurrence_id:
-            master.take_along(event, block)
-        if event.recurrence_id and not event.cancelled and event.instant >= since:
-            _put_times(block, event, event.start + shift, master.start_line if master else None)
-            _put_location(block, location)
-    # With a higher SEQUENCE it would be taken for a new version of the other events that have its UID.
-    may_renumber = not series.identity.uid_is_shared
-    for (event, block), before in zip(blocks, unchanged, strict=True):
-        # All of a series' components, so that none of them comes to overrule another.
-        for each in filter(None, (block, added if not event.recurrence_id else None)):
-            if may_renumber and (len(blocks) > 1 or each.lines != before):
-                each.put("SEQUENCE", f"SEQUENCE:{event.sequence + 1}")
-        extra = added.lines if added and not event.recurrence_id else []
-        document.replace_lines(block.first_line, block.count, block.lines + extra)
+def start_of_new_part(series: Series, since: Instant) -> Wall | None:
+    """If a move splits the series: the start of its coming part, before the move."""
+    parting = _parting(series, since)
+    return parting.next_start if parting and parting.is_split else None
 
 
-class _Master:
-    def __init__(self, event: VEvent, block: Block, series: Series, shift: int, since: Instant) -> None:
-        self._event, self._block, self._shift, self._master = event, block, shift, Master(event)
-        self.start_line = block.get("DTSTART") or ""
-        self._border = event.zone.first_wall_from(since)
-        self._rule = next((part._replace(skipped=()) for part in series.parts if isinstance(part, Recurrence)), None)
-        self._dates = sorted(stamp.wall_in(event.zone) for stamp, _ in event.rdates)
-        self._uid, self._is_split = series.uid, event.start < self._border
-        # Events that share a UID may be split at the same time, and must not share the new one.
-        self._title_mark = f"-{crc32(series.summary.encode()):08x}" if series.identity.uid_is_shared else ""
-
-    def _starts(self, low: Wall, high: Wall) -> Iterator[Wall]:
-        return self._rule.starts().starts(low, high) if self._rule else iter(())
-
-    def move(self, location: str | None) -> Block | None:
-        """Returns the new series, if it is split."""
-        coming = [wall for wall in self._dates if wall >= self._border]
-        by_rule = next(self._starts(self._border, END_OF_TIME), None)
-        start = self._event.start if not self._is_split else by_rule or next(iter(coming), None)
-        if start is None:
-            return None
-        new = self._block.copied() if self._is_split else self._block
-        if self._is_split:
-            self._uid += f"_R{stamp_text(start + self._shift)}{self._title_mark}"
-            new.put("UID", f"UID:{_escaped(self._uid)}")
-            if by_rule is not None:
-                _put_rule(self._block, {"COUNT": "", "UNTIL": self._until(self._border - 1)})
-            if coming:
-                self._put_dates(self._block, "RDATE", self._dates[: -len(coming)], 0)
-        _put_times(new, self._event, start + self._shift, None)
-        _put_location(new, location)
-        if by_rule is None:
-            new.put("RRULE")
-        else:
-            _put_rule(new, self._rule_changes(start))
-        self._put_dates(new, "RDATE", coming, self._shift)
-        self._put_dates(new, "EXDATE", sorted(set(self._excluded())), self._shift)
-        return new if self._is_split else None
-
-    def take_along(self, edit: VEvent, block: Block) -> None:
-        """An edit of a coming occurrence must name that where it now is."""
-        assert edit.recurrence_id is not None, "it is an edit"
-        wall = self._master.wall_of(self._master.reference(edit.recurrence_id))
-        if wall >= self._border:
-            block.put("RECURRENCE-ID", like(self.start_line, "RECURRENCE-ID", wall + self._shift))
-            if self._is_split:
-                block.put("UID", f"UID:{_escaped(self._uid)}")
-            if edit.cancelled and block.get("DTSTART"):
-                _put_times(block, edit, edit.start + self._shift, None)
-
-    def _rule_changes(self, start: Wall) -> dict[str, str]:
-        assert self._rule is not None, "it has a start by rule"
-        rule, changes = self._rule, changed_parts(self._rule, self._shift) or {}
-        if rule.last is not None and self._shift:
-            changes["UNTIL"] = self._until(rule.last + self._shift)
-        if rule.rule.occurrences and self._is_split:
-            ranges = (each for own in rule.starts().progressions for each in own.start_ranges(rule.start + 1, start))
-            changes["COUNT"] = str(rule.rule.occurrences - 1 - sum(map(len, ranges)))
-        return changes
-
-    def _until(self, wall: Wall) -> str:
-        """RFC 5545 has it in UTC, unless DTSTART is a date or floating."""
-        head, value = split_dates(self.start_line)
-        if self._event.details.all_day or ("TZID" not in head.upper() and re.fullmatch(r"[0-9]{8}T[0-9]{6}", value)):
-            return stamp_text(min(wall, END_OF_TIME - 1), is_date=self._event.details.all_day)
-        return stamp_text(min(self._event.zone.instant(wall), END_OF_TIME - 1)) + "Z"
-
-    def _excluded(self) -> Iterator[Wall]:
-        for reference in self._master.excluded:
-            walls = [self._master.wall_of(reference)]
-            if reference.whole_day:
-                on_day = (wall for wall in self._dates if wall // DAY == reference.value)
-                walls += [*self._starts(reference.value * DAY, (reference.value + 1) * DAY), *on_day]
-            yield from (wall for wall in walls if wall >= self._border)
-
-    def _put_dates(self, block: Block, name: str, walls: list[Wall], shift: int) -> None:
-        block.put(name, *(like(self.start_line, name, wall + shift) for wall in walls))
+def write_move(file: EditedFile, move: Move, *, may_add_file: bool) -> bytes | None:
+    """For a move that `can_write`. Returns a new file if the series is split and its own is to keep one UID."""
+    writer = _SeriesWriter(file, move)
+    written = [writer.written(event) for event in _events_of(move.series)]
+    in_own_file = may_add_file and move.new_uid is not None and file.holds_one_uid
+    for event in written:
+        blocks = [event.under_old_uid] if in_own_file else [event.under_old_uid, event.under_new_uid]
+        file.replace(event.as_read, [block for block in blocks if block])
+    if not in_own_file:
+        return None
+    new_blocks = [event.under_new_uid for event in written if event.under_new_uid]
+    return file.sibling(_events_of(move.series)[0].index, new_blocks)
 
 
-def _put_times(block: Block, event: VEvent, start: Wall, fallback: str | None) -> None:
-    model = block.get("DTSTART") or fallback or block.get("RECURRENCE-ID") or ""
-    block.put("DTSTART", like(model, "DTSTART", start))
-    if event.details.all_day and block.get("DTEND"):
-        block.put("DTEND", like(model, "DTEND", start + event.length.nominal))
-    elif block.get("DTEND"):
-        end = event.length.end(start, event.zone)
-        is_sayable = event.zone.instant(event.zone.wall(end)) == end
-        block.put("DTEND", like(model, "DTEND", event.zone.wall(end)) if is_sayable else f"DTEND:{stamp_text(end)}Z")
+def _events_of(series: Series) -> list[VEvent]:
+    assert isinstance(series.origin, IcsOrigin), "it was read from ICS"
+    return series.origin.events
 
 
-def _put_rule(block: Block, changes: dict[str, str]) -> None:
-    """An empty value takes its part out."""
-    if changes:
-        written = (part.partition("=") for part in value_of(block.get("RRULE")).split(";"))
-        parts = {name.strip().upper(): value for name, _, value in written} | changes
-        block.put("RRULE", "RRULE:" + ";".join(f"{name}={value}" for name, value in parts.items() if value))
+def _parting(series: Series, since: Instant) -> Parting | None:
+    """None for edits that came without their master."""
+    masters = [event for event in _events_of(series) if event.recurrence_id is None]
+    return Parting(masters[0], series, since) if masters else None
 
 
-def _put_location(block: Block, location: str | None) -> None:
-    if location is not None:
-        block.put("LOCATION", f"LOCATION:{_escaped(location)}")
+class _Written(NamedTuple):
+    """What takes the place of one VEVENT. Only a master that is split has both."""
+
+    as_read: Block
+    under_old_uid: Block | None
+    under_new_uid: Block | None
 
 
-def _escaped(text: str) -> str:
-    return re.sub(r"[\\;,]", r"\\\g<0>", text).replace("\n", "\\n")
+class _SeriesWriter:
+    def __init__(self, file: EditedFile, move: Move) -> None:
+        self._file = file
+        self._move = move
+        self._parting = _parting(move.series, move.since)
+        self._master_as_read = file.block_at(self._parting.event.index) if self._parting else None
+        self._master_start = self._master_as_read.get("DTSTART") if self._master_as_read else None
+
+    def written(self, event: VEvent) -> _Written:
+        """Each event of the series is stamped, so that none of them comes to overrule another."""
+        as_read = self._file.block_at(event.index)
+        written = self._edit(event, as_read) if event.recurrence_id else self._master(event, as_read)
+        if written.under_old_uid:
+            put_stamps(written.under_old_uid, event, self._move.now)
+            # With a higher SEQUENCE it would be taken for a new version of the other events that have its UID.
+            if not self._move.series.identity.uid_is_shared:
+                raise_sequence(written.under_old_uid, event)
+        if written.under_new_uid:
+            assert self._move.new_uid is not None, "a split series has a new UID"
+            written.under_new_uid.put("UID", f"UID:{escaped(self._move.new_uid)}")
+            put_stamps(written.under_new_uid, event, self._move.now)
+            raise_sequence(written.under_new_uid, event)
+        return written
+
+    def _master(self, event: VEvent, as_read: Block) -> _Written:
+        parting = self._parting
+        assert parting is not None, "the series has this master"
+        if parting.next_start is None:
+            return _Written(as_read, as_read.copied(), None)
+        coming = as_read.copied()
+        parting.keep_coming(coming, self._move.shift)
+        self._follow_move(coming, event)
+        if not parting.is_split:
+            return _Written(as_read, coming, None)
+        past = as_read.copied()
+        parting.keep_past(past)
+        remove_coming_alarms(past, event.zone, self._move.since)
+        return _Written(as_read, past, coming)
+
+    def _edit(self, event: VEvent, as_read: Block) -> _Written:
+        """It belongs to the part that has the occurrence which it replaces, but moves if it is itself to come."""
+        block, shift = as_read.copied(), self._move.shift
+        replaced = self._parting.coming_occurrence_of(event) if self._parting else None
+        is_coming = event.instant >= self._move.since
+        if replaced is not None and shift:
+            block.put("RECURRENCE-ID", like(self._master_start or "", "RECURRENCE-ID", replaced + shift))
+        if event.cancelled:
+            if replaced is not None and block.get("DTSTART"):
+                put_start(block, event, event.start + shift)
+        elif is_coming != (replaced is not None):
+            self._spell_out(block, event)
+        if is_coming and not event.cancelled:
+            put_start(block, event, event.start + shift, self._master_start)
+            self._follow_move(block, event)
+        if replaced is not None and self._parting and self._parting.is_split:
+            return _Written(as_read, None, block)
+        return _Written(as_read, block, None)
+
+    def _spell_out(self, block: Block, edit: VEvent) -> None:
+        """For a terse edit that moves while its master stays, or stays while its master moves."""
+        for name in _CHANGED_AND_INHERITED:
+            if self._master_as_read and name in edit.omitted:
+                block.copy_from(self._master_as_read, name)
+
+    def _follow_move(self, block: Block, event: VEvent) -> None:
+        """All that changes in a coming event, beside its times."""
+        room = self._move.room
+        if room:
+            put_location(block, event.details.location, room.applied(event.details).location)
+            put_resources(block, room)
+            invite_new_room(block, room)
+        if self._move.shift:
+            shift_alarms(block, event.zone, self._move.shift)
+            reopen_answers(block, event)

@@ -1,0 +1,1 @@
+"""The parts of `ics.writer`: each changes one kind of property, and keeps the bytes of all others."""

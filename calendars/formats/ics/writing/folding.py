@@ -1,0 +1,54 @@
+"""From a content line to its text in a file: in the right code page, and folded. `ics.lines` does the opposite."""
+
+import base64
+import binascii
+from collections.abc import Iterable
+
+from calendars.formats.document import Document, as_raw
+from calendars.formats.encoding import UTF_8, encoded
+from calendars.formats.ics.values import parameters, split
+from calendars.formats.ics.writing.content_line import with_parameter
+
+# RFC 5545 allows 75. The last is left for the space of a fold, or for the `=` of quoted-printable.
+_OCTETS = 74
+
+
+def raw_line(line: str, document: Document) -> str:
+    """It follows the line's own CHARSET and ENCODING. Raises `InvalidValueError` if its code page cannot say it."""
+    head, value = split(line)
+    charset = parameters(head).get("CHARSET")
+    if charset and not _can_say(value, charset):
+        charset = UTF_8
+        head = with_parameter(head, "CHARSET", charset)
+    code_page = charset or document.code_page
+    start = _letters(head + ":", document.code_page)
+    if "QUOTED-PRINTABLE" in head.upper():
+        quoted = [binascii.b2a_qp(bytes([octet]), istext=False) for octet in encoded(value, code_page)]
+        # A soft line break cannot stand among the parameters.
+        return _joined([b"".join(start), *quoted], "=" + document.newline) + document.newline
+    if "=BASE64" in head.upper():
+        value = base64.b64encode(encoded(value, code_page)).decode()
+    letters = _letters(value, UTF_8 if document.is_wide else code_page)
+    return _joined([*start, *letters], document.newline + " ") + document.newline
+
+
+def _can_say(text: str, charset: str) -> bool:
+    """Only a charset that has ASCII as it is can stand in a line of ICS."""
+    try:
+        return (":" + text).encode(charset).startswith(b":") and ":".encode(charset) == b":"
+    except (LookupError, UnicodeError):
+        return False
+
+
+def _letters(text: str, code_page: str) -> list[bytes]:
+    return [encoded(letter, code_page) for letter in text]
+
+
+def _joined(letters: Iterable[bytes], line_break: str) -> str:
+    """No break falls inside a letter."""
+    lines = [b""]
+    for letter in letters:
+        if lines[-1] and len(lines[-1]) + len(letter) > _OCTETS:
+            lines.append(b"")
+        lines[-1] += letter
+    return line_break.join(map(as_raw, lines))
