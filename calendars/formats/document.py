@@ -5,12 +5,11 @@ import re
 from functools import cached_property
 
 from calendars.errors import InvalidValueError
-from calendars.formats.encoding import UTF_8, decoded, encoded, main_code_page, wide_encoding
+from calendars.formats.encoding import UTF_8, decoded, encoded, has_foreign_bytes, main_code_page, wide_encoding
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 # A value may stand below its key.
 _LINES_BELOW = 3
-_FOREIGN_BYTE = re.compile("[\udc80-\udcff]")
 _BYTE_ORDER_MARK = "\ufeff"
 
 
@@ -57,7 +56,7 @@ class Document:
 
     def _as_in(self, index: int, text: str) -> str:
         """How that line would hold the text. A file may have lines in UTF-8 beside lines in a code page."""
-        if text.isascii() or not _FOREIGN_BYTE.search(self.lines[index]):
+        if text.isascii() or not has_foreign_bytes(self.lines[index]):
             return text
         code_page = decoded(self._data)[1] or UTF_8
         return as_raw(text.encode(code_page, "replace"))

@@ -59,12 +59,17 @@ def decoded(data: bytes) -> tuple[str, str | None]:
     return "\n".join(lines), page
 
 
+def has_foreign_bytes(raw: str) -> bool:
+    """Whether text that was decoded with "surrogateescape" had bytes that are not UTF-8."""
+    return bool(_ESCAPED.search(raw))
+
+
 def main_code_page(data: bytes, guessed: str | None) -> str:
     """The one for new text. `guessed` is that of `decoded`, but a file may mix it with more lines in UTF-8."""
     if guessed is None:
         return UTF_8
     lines = [line.decode(errors="surrogateescape") for line in data.splitlines() if not line.isascii()]
-    foreign = sum(bool(_ESCAPED.search(line)) for line in lines)
+    foreign = sum(map(has_foreign_bytes, lines))
     return UTF_8 if lines and 2 * foreign <= len(lines) else guessed
 
 

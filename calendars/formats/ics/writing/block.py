@@ -83,7 +83,7 @@ class Block:
         return [row for row in self.rows if row.name == name and not row.inside]
 
     def _written(self, row: Row, line: str) -> Row:
-        return row if line == row.text else row._replace(text=line, raw=raw_line(line, self.document))
+        return row if line == row.text else row._replace(text=line, raw=raw_line(line, self.document, row.raw))
 
     def _append(self, rows: list[Row]) -> None:
         """Properties come before alarms."""

@@ -28,7 +28,7 @@ class Parting:
         parts = [*series.parts, *series.unedited]
         rules = (part._replace(skipped=()) for part in parts if isinstance(part, Recurrence))
         self._rule = next(rules, None)
-        self._dates = sorted(stamp.wall_in(event.zone) for stamp, _ in event.rdates)
+        self._dates = sorted(self._wall_of_date(stamp) for stamp, _ in event.rdates)
         self._next_by_rule = next(self._starts(self._border, END_OF_TIME), None)
         next_date = next((wall for wall in self._dates if wall >= self._border), None)
         has_begun = event.start < self._border
@@ -60,16 +60,22 @@ class Parting:
             _change_rule(block, self._rule_changes(block, self.next_start, shift))
         added = [stamp for stamp, _ in self.event.rdates]
         block.edit("RDATE", _coming_dates(block, added, self._added_by, shift))
-        block.edit("EXDATE", _coming_dates(block, self.event.exdates, self._excluded_by, shift))
+        excluded = self.event.exdates
+        needs_shift = not all(self._strikes_the_same(stamp, shift) for stamp in excluded)
+        block.edit("EXDATE", _coming_dates(block, excluded, self._excluded_by, shift if needs_shift else 0))
 
     def _starts(self, low: Wall, high: Wall) -> Iterator[Wall]:
         return self._rule.starts().starts(low, high) if self._rule else iter(())
 
+    def _wall_of_date(self, stamp: Stamp) -> Wall:
+        """An RDATE without a time of day has that of DTSTART."""
+        if stamp.is_date or self.event.details.all_day:
+            return self._master.wall_of(self._master.reference(stamp))
+        return stamp.wall_in(self.event.zone)
+
     def _added_by(self, stamp: Stamp) -> list[Wall]:
         """The coming start that an RDATE gives, if any."""
-        wall = stamp.wall_in(self.event.zone)
-        if stamp.is_date:
-            wall += self.event.start % DAY
+        wall = self._wall_of_date(stamp)
         return [wall] if wall >= self._border else []
 
     def _excluded_by(self, stamp: Stamp) -> list[Wall]:
@@ -77,10 +83,18 @@ class Parting:
         reference = self._master.reference(stamp)
         walls = {self._master.wall_of(reference)}
         if reference.whole_day:
-            midnight = reference.value * DAY
-            walls.update(self._starts(midnight, midnight + DAY))
-            walls.update(wall for wall in self._dates if wall // DAY == reference.value)
+            walls |= self._starts_in_day_from(reference.value * DAY)
         return sorted(wall for wall in walls if wall >= self._border)
+
+    def _strikes_the_same(self, stamp: Stamp, shift: int) -> bool:
+        """Whether an EXDATE is a whole day that the shift takes no start into, and none out of."""
+        if not stamp.is_date or abs(shift) >= DAY:
+            return False
+        return self._starts_in_day_from(stamp.wall) == self._starts_in_day_from(stamp.wall - shift)
+
+    def _starts_in_day_from(self, begin: Wall) -> set[Wall]:
+        listed = [wall for wall in (self.event.start, *self._dates) if begin <= wall < begin + DAY]
+        return {*listed, *self._starts(begin, begin + DAY)}
 
     def _rule_changes(self, block: Block, start: Wall, shift: int) -> dict[str, str]:
         recurrence = self._rule
