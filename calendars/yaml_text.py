@@ -6,7 +6,8 @@ An error never quotes the file, which may hold secrets.
 
 import re
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from copy import copy
+from typing import Any, NamedTuple, TypeAlias
 
 import yaml
 
@@ -31,14 +32,25 @@ class YamlError(UnreadableCalendarError):
         self.line, self.path = line, path
 
 
-class Text(str):
-    """A scalar. `column` is where it begins, with its quote if it has one."""
-
-    __slots__ = ("column", "is_plain", "line")
+class Source(NamedTuple):
+    """A piece of the file as it is written, and where it begins."""
 
     line: int
     column: int
+    text: str
+
+
+class Text(str):
+    """A scalar. Its `source` has its anchor and its quotes; that of an alias is the alias."""
+
+    __slots__ = ("aliases", "is_plain", "is_shared", "line", "source")
+
+    line: int
+    source: Source
     is_plain: bool
+    # As in `Keys`.
+    aliases: tuple[Source, ...]
+    is_shared: bool
 
     @property
     def is_null(self) -> bool:
@@ -60,6 +72,16 @@ class Keys(dict[str, "Node"]):
 
     line: int
     is_in_braces = False
+    # The alias that it is written as, and the aliases of its own anchor.
+    alias: Source | None = None
+    aliases: tuple[Source, ...] = ()
+    # Whether it appears in several places, because it is given twice, or something around it is aliased.
+    is_shared = False
+    # The keys that it has only through `<<`.
+    merged_names: frozenset[str] = frozenset()
+    # Its last key as written, and the alias after that key if the key is `<<`.
+    last_key: Source | None = None
+    last_merge: Source | None = None
 
     def at(self, *path: str) -> "Node | None":
         """None if it is absent or null. Raises `InvalidValueError` if a key on the way has several values."""
@@ -78,6 +100,13 @@ class Keys(dict[str, "Node"]):
 
 
 Node: TypeAlias = Text | Items | Keys
+
+
+class _Anchor(NamedTuple):
+    node: Node
+    # How many values each of its aliases stands for.
+    size: int
+    aliases: list[Source]
 
 
 def split_stream(text: str) -> Iterator[tuple[int, str]]:
@@ -104,39 +133,43 @@ class YamlReader:
         self._allow_repeated_keys = allow_repeated_keys
         self._values = 0
         self._first_line = 1
-        self._anchors: dict[str, tuple[Node, int]] = {}
+        self._lines: list[str] = []
+        self._anchors: dict[str, _Anchor] = {}
+        self._all_anchors: list[_Anchor] = []
         self._events: Iterator[Any] = iter(())
 
     def documents(self, text: str, first_line: int = 1) -> list[Node]:
         """Raises `YamlError`."""
-        self._first_line, self._anchors = first_line, {}
+        self._first_line, self._lines = first_line, text.split("\n")
+        self._anchors, self._all_anchors = {}, []
         self._events = yaml.parse(_ODD_SPACES.sub(" ", _HALF_ESCAPE.sub(r"\\ufffd", text)), _LOADER)
         try:
             starts = (event for event in self._events if isinstance(event, yaml.DocumentStartEvent))
-            return [self._node(next(self._events), ()) for _ in starts]
+            roots = [self._node(next(self._events), ()) for _ in starts]
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line if error.problem_mark else 0
-            raise YamlError(first_line + line, _cause(error, [*text.split("\n"), ""][line])) from None
+            raise YamlError(first_line + line, _cause(error, [*self._lines, ""][line])) from None
         except yaml.YAMLError:
             raise YamlError(first_line, "this is not valid YAML: it holds a control character") from None
+        for anchor in self._all_anchors:
+            if not isinstance(anchor.node, Items):
+                anchor.node.aliases = tuple(anchor.aliases)
+        if self._all_anchors:
+            _mark_shared(roots)
+        return roots
 
     def _node(self, event: Any, path: tuple[str | int, ...]) -> Node:
-        mark = event.start_mark
-        line, before = self._first_line + mark.line, self._values
+        line, before = self._first_line + event.start_mark.line, self._values
         node: Node
         if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self._anchors:
-                cause = "an alias has no anchor, or lies inside its own and makes it too large or endless"
-                raise YamlError(line, f"{cause}; put a value that begins with * in quotes")
-            node, size = self._anchors[event.anchor]
-            self._count(size, line)
-            return node
+            return self._alias(event)
         self._count(1, line)
         if len(path) > MAX_YAML_DEPTH:
             raise YamlError(line, f"it is nested more than {MAX_YAML_DEPTH} deep, the limit")
         if isinstance(event, yaml.ScalarEvent):
             node = Text(event.value)
-            node.column, node.is_plain = mark.column, not event.style
+            node.source, node.is_plain = self._source(event), not event.style
+            node.aliases, node.is_shared = (), False
         elif isinstance(event, yaml.MappingStartEvent):
             node = self._mapping(path)
             node.is_in_braces = bool(event.flow_style)
@@ -144,8 +177,35 @@ class YamlReader:
             node = self._sequence(path)
         node.line = line
         if event.anchor:
-            self._anchors[event.anchor] = node, self._values - before
+            self._anchors[event.anchor] = _Anchor(node, self._values - before, [])
+            self._all_anchors.append(self._anchors[event.anchor])
         return node
+
+    def _alias(self, event: Any) -> Node:
+        """A shallow copy of what it stands for, which knows where the alias is written."""
+        source = self._source(event)
+        if event.anchor not in self._anchors:
+            cause = "an alias has no anchor, or lies inside its own and makes it too large or endless"
+            raise YamlError(source.line, f"{cause}; put a value that begins with * in quotes")
+        anchor = self._anchors[event.anchor]
+        self._count(anchor.size, source.line)
+        anchor.aliases.append(source)
+        node = copy(anchor.node)
+        if isinstance(node, Text):
+            node.source = source
+        elif isinstance(node, Keys):
+            node.alias = source
+        return node
+
+    def _source(self, event: Any) -> Source:
+        start, end = event.start_mark, event.end_mark
+        lines = self._lines[start.line : end.line + 1] or [""]
+        if len(lines) == 1 and start.line == end.line:
+            text = lines[0][start.column : end.column]
+        else:
+            lines[-1] = lines[-1][: end.column]
+            text = "\n".join(lines)[start.column :]
+        return Source(self._first_line + start.line, start.column, text)
 
     def _count(self, values: int, line: int) -> None:
         self._values += values
@@ -165,7 +225,9 @@ class YamlReader:
             if not isinstance(key, Text):
                 raise YamlError(key.line, "a key must be plain text", path)
             value = self._node(next(self._events), (*path, key))
+            keys.last_key, keys.last_merge = key.source, None
             if key == "<<" and key.is_plain:
+                keys.last_merge = value.alias if isinstance(value, Keys) else None
                 merged += value if isinstance(value, Items) else [value]
             elif key not in keys:
                 keys[key] = value
@@ -173,11 +235,28 @@ class YamlReader:
                 raise YamlError(key.line, "this key is given twice", (*path, key))
             elif keys[key] != value:
                 keys[key] = _repeated(keys[key], value)
+            elif isinstance(first := keys[key], Text | Keys):
+                first.is_shared = True
         for other in merged:
             if not isinstance(other, Keys):
                 raise YamlError(other.line, "`<<` can merge only other mappings", path)
-            keys.update({name: value for name, value in other.items() if name not in keys})
+            taken = {name: value for name, value in other.items() if name not in keys}
+            keys.update(taken)
+            keys.merged_names = keys.merged_names.union(taken)
         return keys
+
+
+def _mark_shared(roots: list[Node]) -> None:
+    """Marks the mappings and scalars that can be reached in more than one way."""
+    seen: set[int] = set()
+    waiting = list(roots)
+    while waiting:
+        node = waiting.pop()
+        if not isinstance(node, Items):
+            node.is_shared |= id(node) in seen
+        seen.add(id(node))
+        if not isinstance(node, Text):
+            waiting += node.values() if isinstance(node, Keys) else node
 
 
 def _repeated(earlier: Node, later: Node) -> Repeated:

@@ -14,7 +14,7 @@ from calendars.formats.options import ReadOptions
 from calendars.formats.other_files import TOOL_FOLDER, is_tool_folder
 from calendars.formats.outcomes import Passed, Reason, Unread
 from calendars.formats.reader import is_only_ics, members_of, read_calendar, read_files, unpacked
-from calendars.formats.schedules import Entry, calendar_of_cycle, calendar_of_entries, unique_names
+from calendars.formats.schedules import Entry, calendar_of_cycle, calendar_of_entries, unique_names, with_fixed_keys
 from calendars.formats.sifting import Content, File, is_read_whole, sifted, sifted_broken_link
 
 __all__ = [
@@ -23,4 +23,5 @@ __all__ = [
     "is_only_ics", "is_read_whole", "is_tool_folder", "is_zip", "kind_of", "members_of", "narrowed", "pack",
     "parse_rrule", "parse_schedule", "parse_stamp", "parse_window", "read_by_one_systemd", "read_calendar",
     "read_files", "sifted", "sifted_broken_link", "unique_names", "unpacked", "with_drop_ins_unread",
+    "with_fixed_keys",
 ]  # fmt: skip

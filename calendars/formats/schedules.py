@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from calendars.formats.dialects.schedule import Schedule
 from calendars.formats.ics.master import EditRange, Master
@@ -12,6 +13,11 @@ from calendars.formats.ics.vevent import VEvent
 from calendars.model import Calendar, Details, Extent, Notice, Part, Recurrence, Series
 from calendars.recurrence import Freq, RRule
 from calendars.time import DAY, END_OF_TIME, MINUTE, UTC_ZONE, Length, Wall, Zone, instant_of, wall_of
+
+if TYPE_CHECKING:
+    from calendars.yaml_text import Node
+
+_KEYS_THAT_A_PLAN_CHANGES = ("cron", "oncalendar", "start", "end", "offset", "location")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +39,8 @@ class Entry:
     doubts: tuple[str, ...] = ()
     file: str = ""
     line: int | None = None
+    # The keys that a plan cannot change for this event alone, as when other events take them over through an alias.
+    fixed_keys: frozenset[str] = frozenset()
 
     @property
     def is_job(self) -> bool:
@@ -47,6 +55,30 @@ def calendar_of_entries(name: str, entries: Sequence[Entry], zone: Zone) -> Cale
         extent = Extent(0, END_OF_TIME, (_details(entry),))
         warnings += [Notice(name, uid, entry.line, text, blocks, extent, entry.file) for text, blocks in remarks]
     return Calendar(name, tuple(series), zone, tuple(warnings))
+
+
+def with_fixed_keys(calendar: Calendar, events: Sequence["Node"]) -> Calendar:
+    """Tells each entry of the calendar which keys a plan cannot change. `events` are the entries as written in YAML."""
+    series = []
+    for old, event in zip(calendar.series, events, strict=True):
+        assert isinstance(old.origin, Entry)
+        series.append(replace(old, origin=replace(old.origin, fixed_keys=_fixed_keys(event))))
+    return replace(calendar, series=tuple(series))
+
+
+def _fixed_keys(event: "Node") -> frozenset[str]:
+    from calendars.formats.yaml_edits import SpreadScalar, slot_of
+    from calendars.yaml_text import Keys
+
+    assert isinstance(event, Keys)
+    # A plan adds no key but these two.
+    names = [name for name in _KEYS_THAT_A_PLAN_CHANGES if name in event or name in ("offset", "location")]
+    slots = {name: slot_of(event, name) for name in names}
+    fixed = {name for name, slot in slots.items() if slot is None}
+    # The name of a place may need quotes, which cannot be put into such a value.
+    if isinstance(slots["location"], SpreadScalar):
+        fixed.add("location")
+    return frozenset(fixed)
 
 
 def unique_names(names: Sequence[str]) -> list[str]:

@@ -9,8 +9,10 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from calendars import Calendar
+from calendars.formats import with_fixed_keys
 from calendars.places import DeclaredPlace
 from calendars.words import nearest_words
+from calendars.yaml_text import Items, Keys
 from service.config.base import (
     Address,
     Definition,
@@ -100,6 +102,9 @@ class Config:
             self.tree.line_of(("calendars", name, "events", index)) for index in range(len(definition.events or ()))
         ]
         calendar = definition.schedule(name, tz or self.tz, self.path.name if self.path else "", lines)
+        events = self.tree.root.at("calendars", name, "events") if isinstance(self.tree.root, Keys) else None
+        if isinstance(events, Items):
+            calendar = with_fixed_keys(calendar, events)
         return replace(calendar, used_default_zone=definition.needs_default_zone)
 
     def require_calendars(self, section: str, name: str, definition: Selecting) -> None:

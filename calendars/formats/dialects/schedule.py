@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from calendars.model import ClockPolicy, Details, Recurrence
 from calendars.recurrence import Freq, RRule
-from calendars.time import DAY, Length, Zone, first_day_of
+from calendars.time import DAY, HOUR, MINUTE, Length, Zone, first_day_of
 
 EITHER_DAY = "it names both a day of the month and a weekday, and so runs on either, not only where they agree"
 BOTH_DAYS = "it names both a day of the month and a weekday, and runs only where they agree"
@@ -22,6 +22,8 @@ class DateTest(NamedTuple):
     # How far the clock that the test reads can be ahead of the start, in seconds.
     offsets: frozenset[int]
     reads_time_of_day: bool
+    # Whether a test may come after some of the job's work, and so as late as the end of the run.
+    may_follow_work: bool = False
 
 
 class Schedule(NamedTuple):
@@ -43,6 +45,13 @@ class Schedule(NamedTuple):
     doubts: tuple[str, ...] = ()
     # With one, `days` may be fewer than `text` says.
     date_test: DateTest | None = None
+    # Whether a setting of its file has decided `clock`, whatever `text` says.
+    has_set_clock: bool = False
+
+    @property
+    def times_of_day(self) -> list[int]:
+        """Its starts in seconds from midnight, to the minute."""
+        return [hour * HOUR + minute * MINUTE for hour in self.hours for minute in self.minutes]
 
     def recurrences(self, zone: Zone, length: Length, details: Details) -> list[Recurrence]:
         years = self.years

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.debian import parse_line
-from calendars.formats.dialects.schedule import DateTest
 from calendars.formats.jobs.anacrontab import UNKNOWN_PHASE, has_anacrontab_name, is_anacron_job
 from calendars.formats.jobs.commands import have_users, is_cut_short, program_of, shell_text
 from calendars.formats.jobs.day_sets import EVERY_DAY, narrowed
 from calendars.formats.jobs.job import Job, JobOutcome, Written, noted_duration
-from calendars.formats.jobs.prelude import Setting, prelude_of
+from calendars.formats.jobs.prelude import Setting, date_test_of, prelude_of
 from calendars.formats.options import ReadOptions
 from calendars.formats.outcomes import Passed, Reason, Remark, Unread, outcome_of_each
 from calendars.model import UNSCHEDULED_JOB, ClockPolicy
@@ -101,11 +100,12 @@ def _apply_prelude(job: Job, command: str, environment: _Environment, host_zone:
     job.wait = prelude.wait.shortest
     job.delay = prelude.wait.longest - prelude.wait.shortest
     job.may_run_less_often = prelude.has_unknown_test
-    if prelude.date_offsets:
-        days = schedule.days if prelude.days == EVERY_DAY else narrowed(schedule.days, prelude.days)
+    date_test = date_test_of(shell_text(command), setting, prelude)
+    if date_test:
+        is_narrowed = prelude.date_offsets and prelude.days != EVERY_DAY
+        days = narrowed(schedule.days, prelude.days) if is_narrowed else schedule.days
         # What is said of its two day fields is no longer so once a test has narrowed them.
         surprises = schedule.surprises if days == schedule.days else ()
-        date_test = DateTest(prelude.date_offsets, prelude.tests_time_of_day)
         job.schedules = [
             written._replace(schedule=schedule._replace(days=days, surprises=surprises, date_test=date_test))
         ]
@@ -172,7 +172,7 @@ class _Reader:
         is_in_other_zone = zone not in (None, host_zone)
         if is_in_other_zone:
             # cronie makes up for its host's clock changes only.
-            schedule = schedule._replace(clock=ClockPolicy("dropped", "both"))
+            schedule = schedule._replace(clock=ClockPolicy("dropped", "both"), has_set_clock=True)
         fingerprint = " ".join(re.split(r"\s#", match[2])[0].split())
         job = Job("", "", number, [Written(schedule, number, match.start(1))], fingerprint, zone)
         job.noted = noted_duration(line) or noted

@@ -2,23 +2,29 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from calendars.formats.dialects.schedule import Schedule
 from calendars.formats.outcomes import Joined, Passed, Remark, Unread
 from calendars.time import Length, Zone
+
+if TYPE_CHECKING:
+    from calendars.formats.yaml_edits import Slot
 
 _DURATION_COMMENT = re.compile(r"(?:^\s*[#;]+|\s#+)\s*duration\s*[:=]\s*(.*)$", re.IGNORECASE)
 _LONGEST_TITLE = 80
 
 
 class Written(NamedTuple):
-    """A schedule, with the place at or after which its text stands. `length` is for one that is a window."""
+    """A schedule, with the place at or after which its text stands. The line is 0 if a plan must not rewrite it."""
 
     schedule: Schedule
     line: int
     column: int = 0
+    # For one that is a window.
     length: Length | None = None
+    # For one in YAML or JSON.
+    slot: "Slot | None" = None
 
 
 class Owner(NamedTuple):

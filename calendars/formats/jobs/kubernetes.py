@@ -1,17 +1,22 @@
 """Kubernetes' CronJobs."""
 
 import re
+from collections.abc import Iterator
 
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.robfig import parse
+from calendars.formats.dialects.schedule import DateTest
+from calendars.formats.jobs.date_search import TIME_FORMAT, date_tests_in
 from calendars.formats.jobs.job import Job, Owner, Written, short_title
-from calendars.formats.jobs.values import is_true, text_at
+from calendars.formats.jobs.values import is_true, mapping, text_at
 from calendars.formats.outcomes import Passed, Reason, Unread, skipped
+from calendars.formats.yaml_edits import slot_of
 from calendars.model import UNSCHEDULED_JOB
-from calendars.time import zone_named
-from calendars.yaml_text import Keys, Text
+from calendars.time import DAY, Zone, first_day_of, zone_named
+from calendars.yaml_text import Items, Keys, Node, Text
 
 _ANNOTATION = "coincide/duration"
+_RECENT = first_day_of(2026) * DAY
 _SUSPENDED = Reason(UNSCHEDULED_JOB, "the CronJob is suspended")
 
 
@@ -32,7 +37,11 @@ def _job(keys: Keys, name: str, text: Text) -> Job:
     schedule = parse(str(text))
     if schedule.every:
         raise InvalidValueError("@every counts from whenever it was created, which the manifest does not say")
-    namespace, zone = text_at(keys, "metadata", "namespace"), text_at(keys, "spec", "timeZone")
+    namespace, zone_name = text_at(keys, "metadata", "namespace"), text_at(keys, "spec", "timeZone")
+    zone = zone_named(zone_name) if zone_name else None
+    spec = mapping(keys["spec"])
+    schedule = schedule._replace(date_test=_date_test(spec, schedule.zone or zone))
+    slot = slot_of(spec, "schedule")
     limit = text_at(keys, "spec", "jobTemplate", "spec", "activeDeadlineSeconds")
     if limit and not re.fullmatch("[0-9]{1,10}", limit):
         raise InvalidValueError("its activeDeadlineSeconds must be a whole number")
@@ -41,10 +50,32 @@ def _job(keys: Keys, name: str, text: Text) -> Job:
         name,
         f"{short_title(namespace)}/{short_title(name)}" if namespace else short_title(name),
         text.line,
-        [Written(schedule, text.line, text.column)],
-        zone=zone_named(zone) if zone else None,
+        [Written(schedule, text.line if slot else 0, slot=slot)],
+        zone=zone,
         categories=(short_title(namespace),) if namespace else (),
         noted=noted and str(noted),
         limit=int(limit) if limit else None,
         as_owner=Owner(namespace or "", name, text_at(keys, "metadata", "uid") or ""),
     )
+
+
+def _date_test(spec: Keys, zone: Zone | None) -> DateTest | None:
+    """If the command of one of its containers tests the date. A container's clock is mostly in UTC."""
+    tests = date_tests_in("\n".join(_commands(spec)))
+    if not tests:
+        return None
+    to_utc = [-offset for offset in zone.offsets_from(_RECENT)] if zone else []
+    return DateTest(frozenset([0, *to_utc]), any(map(TIME_FORMAT.search, tests)), may_follow_work=True)
+
+
+def _commands(node: Node) -> Iterator[str]:
+    """Every `command` and `args` below the node."""
+    if isinstance(node, Items):
+        for item in node:
+            yield from _commands(item)
+    elif isinstance(node, Keys):
+        for key, value in node.items():
+            if key in ("command", "args") and isinstance(value, Items):
+                yield " ".join(word for word in value if isinstance(word, Text))
+            else:
+                yield from _commands(value)

@@ -10,20 +10,21 @@ from dataclasses import dataclass
 from itertools import dropwhile, product
 from typing import NamedTuple
 
-from calendars.formats.dialects.schedule import Schedule
+from calendars.formats.dialects.schedule import DateTest, Schedule
 from calendars.formats.jobs import shell
 from calendars.formats.jobs.commands import ASSIGNMENT, SETUP, TESTS, inline_script, unwrapped
+from calendars.formats.jobs.date_search import TIME_FORMAT, date_tests_in
 from calendars.formats.jobs.date_tests import CANNOT_TELL, Surroundings, verdict_of
 from calendars.formats.jobs.day_sets import EVERY_DAY, NO_DAY, DaySet
 from calendars.formats.jobs.sleeps import Wait, is_sleep, wait_of
-from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Zone, first_day_of
+from calendars.time import DAY, UTC_ZONE, Zone, first_day_of
 
 _CALLS_DATE = re.compile(r"(?:^|[\s(`/;&|])(?:date|n?cal)\b")
-_TIME_FORMAT = re.compile(r"%[-_0^]?[HIklMSspPrRTXcZz]")
 _MAY_MATTER = re.compile(r"sleep|date|cal|test|\[|\(\(|command|type|which|\bif\b")
 _CHANGES_DATE = re.compile(r"\b(?:TZ|LANG|LC_ALL|LC_TIME)=|^(?:\.|source) ")
 _RUNS_PROGRAM = re.compile(r"\$\((?!\(|(?:/\S*/)?date\b)|=\"?`(?!(?:/\S*/)?date\b)")
 _ONLY_IN_BASH = re.compile(r"\[\[|(?<!\$)\(\(| == ")
+_IN_UTC = re.compile(r"\s(?:-u|--utc|--universal)\b")
 _LOGGERS = ("logger", "tee", "ts", "systemd-cat")
 _RECENT = first_day_of(2026) * DAY
 _LONGEST_COMMAND = 2000
@@ -90,6 +91,21 @@ def prelude_of(command: str, setting: Setting) -> Prelude:
         prelude.has_unknown_test |= not in_dash.days <= prelude.days
         prelude.days, prelude.wait = _Flow(prelude.days, prelude.wait).joined(_Flow(in_dash.days, in_dash.wait))
     return prelude
+
+
+def date_test_of(command: str, setting: Setting, prelude: Prelude) -> DateTest | None:
+    """When the command tests the date: in its prelude, or anywhere else. None if it never does."""
+    tests = date_tests_in(command)
+    # Of several tests, the prelude may have met only the first.
+    may_follow_work = len(tests) > 1 if prelude.date_offsets else bool(tests)
+    offsets = prelude.date_offsets
+    reads_time_of_day = prelude.tests_time_of_day
+    if may_follow_work:
+        offsets |= _date_offsets(setting, setting.date_zone or setting.zones[0], prelude.wait)
+        if any(map(_IN_UTC.search, tests)):
+            offsets |= _date_offsets(setting, UTC_ZONE, prelude.wait)
+        reads_time_of_day |= any(map(TIME_FORMAT.search, tests))
+    return DateTest(offsets, reads_time_of_day, may_follow_work) if offsets else None
 
 
 def _followed(command: str, setting: Setting, start: _Flow) -> Prelude:
@@ -236,8 +252,8 @@ class _Walk:
             if self._setting.date_zone and not self._found.has_unknown_sleep:
                 lags = [_lags(self._setting.schedule, offsets) for offsets in (local, in_utc)]
                 verdict = verdict_of(tuple(words), Surroundings(lags[0], lags[1], self._setting.has_english_names))
-            self._found.date_offsets |= local | (in_utc if re.search(r"\s(?:-u|--utc|--universal)\b", text) else set())
-            self._found.tests_time_of_day |= bool(_TIME_FORMAT.search(text))
+            self._found.date_offsets |= local | (in_utc if _IN_UTC.search(text) else set())
+            self._found.tests_time_of_day |= bool(TIME_FORMAT.search(text))
         if not self._setting.is_bash and _ONLY_IN_BASH.search(" ".join(words)):
             return _Ends(failure=flow)
         self._found.has_unknown_test |= not flow.days.isdisjoint(verdict.passes & verdict.fails)
@@ -262,14 +278,10 @@ def _may_sleep_through_change(schedule: Schedule, zone: Zone, wait: Wait) -> boo
     return any(
         (change.end - time) % DAY <= wait.longest + change.size
         for change in zone.changes_from(_RECENT)
-        for time in _times(schedule)
+        for time in schedule.times_of_day
     )
 
 
-def _times(schedule: Schedule) -> list[int]:
-    return [hour * HOUR + minute * MINUTE for hour in schedule.hours for minute in schedule.minutes]
-
-
 def _lags(schedule: Schedule, offsets: frozenset[int]) -> frozenset[int]:
-    times = _times(schedule)
+    times = schedule.times_of_day
     return frozenset(range((min(times) + min(offsets)) // DAY, (max(times) + max(offsets)) // DAY + 1))
