@@ -32,6 +32,11 @@ def keeps_past(series: Series) -> bool:
     return isinstance(series.origin, IcsOrigin)
 
 
+def can_say(series: Series, shift: int, room: RoomMove | None) -> bool:
+    """Whether its ICS file can say that move, in its own code page."""
+    return can_write(series, shift, [room.location, room.name, room.new_address or ""] if room else [])
+
+
 def change_of(
     series: Series, shift: int, location: str | None, since: Instant, calendars: Iterable[Calendar] = ()
 ) -> Change:
@@ -47,7 +52,7 @@ def change_of(
         if room is None:
             raise refusal
     if keeps_past(series):
-        after = shifted(series, shift, since, room) if can_write(series, shift) else None
+        after = shifted(series, shift, since, room) if can_say(series, shift, room) else None
     else:
         after = rescheduled(series, shift, location)
     if after is None:

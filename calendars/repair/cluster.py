@@ -83,7 +83,7 @@ class Cluster:
                     break
                 tolerated = self._setting.violated
                 continue
-            choice = self._choice(model, ones)
+            choice = _chosen(model, ones)
             faults = self._faults(choice)
             is_harmless = self._is_harmless(choice, faults, seconds_left)
             if is_harmless:
@@ -110,7 +110,7 @@ class Cluster:
         while seconds_left() > 0:
             model = self._model(self._setting.violated, held)
             ones = model.program.solve(min(seconds_left(), 1), [model.variables[option] for option in choice]).ones
-            changed = self._choice(model, ones) if ones else choice
+            changed = _chosen(model, ones) if ones else choice
             if changed == choice or self.safety.allows(changed, held, [], seconds_left):
                 return changed
         return choice
@@ -118,10 +118,6 @@ class Cluster:
     def consider(self, choice: Choice) -> None:
         """Takes a harmless choice that was found elsewhere, if it is better."""
         self._keep_if_better(choice, self._faults(choice), _score(self.best, self._faults(self.best)))
-
-    def _choice(self, model: Model, ones: Collection[int]) -> Choice:
-        """The bystanders come last in the model, and are no part of it."""
-        return [option for option, variable in model.variables.items() if variable in ones][: len(self._meetings)]
 
     def _is_harmless(self, choice: Choice, faults: Collection[Fault], seconds_left: Callable[[], float]) -> bool:
         broken = {fault.demand for fault in faults}
@@ -138,10 +134,8 @@ class Cluster:
         return score
 
     def _model(self, tolerated: set[Demand], held: Collection[Option] = ()) -> Model:
-        bystanders = self.safety.modelled_bystanders
-        meetings = [*self._meetings, *([bystander] for bystander in bystanders)]
         given = self._given | self.safety.old_clashes
-        model = Model(meetings, self._setting.step, tolerated, given, {*held, *self._fixed, *bystanders})
+        model = Model(self._meetings, self._setting.step, tolerated, given, held)
         self.safety.constrain(model)
         for demand, moments in self._moments.items():
             model.add(demand, moments)
@@ -197,6 +191,10 @@ class Cluster:
         if len(overlapping) in (0, len(options)):
             self._given.add(fault)
         self._cuts += [([each], fault) for each in overlapping]
+
+
+def _chosen(model: Model, ones: Collection[int]) -> Choice:
+    return [option for option, variable in model.variables.items() if variable in ones]
 
 
 def _is_in(demand: Demand, meeting: Option) -> bool:

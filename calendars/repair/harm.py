@@ -1,12 +1,13 @@
 """Finds the new clashes that some moves would make, with the ordinary solver."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from calendars.meetings import by_meeting, copies_in
+from calendars.meetings import by_meeting, copies_in, is_same_meeting
 from calendars.model import Calendar, Series
 from calendars.repair.model import Fault
 from calendars.repair.options import Option, after_moves
-from calendars.repair.safeguards import Safeguard, safeguards_of
+from calendars.repair.safeguards import Safeguard, busy_parts, safeguards_of
+from calendars.repair.suggestions import Sieve, clear_of
 from calendars.time import Instant, Scope
 
 # Each meeting, as its option of no move, with the option that it takes.
@@ -37,6 +38,15 @@ def new_clashes(safeguard: Safeguard, positions: Positions, suspects: Sequence[O
 def _was_there(fault: Fault, start: Instant | None, before: Mapping[Fault, Instant | None]) -> bool:
     """A pair that could not be decided before is no excuse for a sure clash."""
     return fault in before and (start is None or before[fault] is not None)
+
+
+def harmless_to(standing: Iterable[Series], copies: list[Series], safeguard: Safeguard) -> Sieve:
+    """Proves options of a meeting clear of all the `standing` series with which it does not clash already."""
+    others = [series for series in standing if not is_same_meeting(series, copies[0])]
+    clashes = safeguard.clashes(copies, others)
+    old_rivals = {series for pair, start in clashes.items() if start is not None for series in pair}
+    parts = busy_parts(series for series in others if series not in old_rivals)
+    return clear_of(copies[0], parts, safeguard.scope, safeguard.sharing, lambda row: not row[1].details.free)
 
 
 def harmful_moves(calendars: Mapping[str, Calendar], moves: Sequence[Option], scope: Scope) -> set[Option]:

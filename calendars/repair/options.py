@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from calendars.errors import InvalidValueError, LimitError
-from calendars.formats.ics.writer import can_write
 from calendars.limits import MAX_SHIFTS
 from calendars.model import Calendar, Details, Series, is_job
 from calendars.places import RoomMove, Rooms
-from calendars.repair.changes import keeps_past
+from calendars.repair.changes import can_say, keeps_past
 from calendars.repair.dates import keeping_tested_date, sparing_left_out_dates
 from calendars.repair.moves import moved_details, room_before_next, shifted
 from calendars.repair.rescheduling import rescheduled
@@ -164,9 +163,8 @@ def moves_of(
     if not writable:
         return [Option(copies, scope.since, shift, room) for shift, room in moves]
     if all(map(keeps_past, copies)):
-        return [
-            Option(copies, scope.since, *move) for move in moves if all(can_write(each, move[0]) for each in copies)
-        ]
+        options = [Option(copies, scope.since, shift, room) for shift, room in moves]
+        return [option for option in options if all(can_say(series, option.shift, option.room) for series in copies)]
     # Every 15 minutes, 15 minutes later, is what it was.
     distinct: dict[object, Option | None] = {copies[0].parts: None}
     for shift, room in moves if len(copies) == 1 else ():

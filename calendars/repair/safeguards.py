@@ -43,9 +43,9 @@ class Safeguard(Demand):
 
         A pair that cannot be decided counts, and has no time. Raises `LimitError` if there are too many.
         """
-        own_parts = _busy_parts(own)
+        own_parts = busy_parts(own)
         taken = {key for _, part in own_parts for key in self.sharing.values(part.details)}
-        rivals = [row for row in _busy_parts(others) if not taken.isdisjoint(self.sharing.values(row[1].details))]
+        rivals = [row for row in busy_parts(others) if not taken.isdisjoint(self.sharing.values(row[1].details))]
         # What is on both sides is compared with everything, while the rivals are not compared with each other.
         groups = Groups([own_parts, own_parts + rivals], self.scope, self.sharing, between=True)
         found: dict[Pair, Instant | None] = {}
@@ -64,10 +64,11 @@ class Safeguard(Demand):
 
     def groups_of(self, series: Series) -> set[str | None]:
         """The rooms, people or resources that it takes."""
-        return {key for _, part in _busy_parts([series]) for key in self.sharing.values(part.details)}
+        return {key for _, part in busy_parts([series]) for key in self.sharing.values(part.details)}
 
 
-def _busy_parts(series: Iterable[Series]) -> list[SeriesPart]:
+def busy_parts(series: Iterable[Series]) -> list[SeriesPart]:
+    """What is marked free takes no room and no person."""
     return [row for one in series for row in parts_of(one) if not row[1].details.free]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 
 from calendars.repair.demands import Demand
-from calendars.repair.harm import clashes_of, new_clashes
+from calendars.repair.harm import clashes_of, harmless_to, new_clashes
 from calendars.repair.model import Fault, Model
 from calendars.repair.moments import Moments
 from calendars.repair.options import Option
@@ -29,22 +29,15 @@ class Safety:
         self._find_bystanders = find_bystanders
         self._moments: dict[Safeguard, Moments] = {}
         self._cuts: list[tuple[list[Option], Fault]] = []
+        self._sieved: set[tuple[Safeguard, Option]] = set()
         # The clashes that there are already, which may go on.
         self.old_clashes: set[Fault] = set()
+        # The safeguards that have ruled out a choice.
+        self.broken: set[Safeguard] = set()
 
     @cached_property
     def _bystanders(self) -> list[Option]:
         return self._find_bystanders()
-
-    @property
-    def broken(self) -> list[Safeguard]:
-        """The safeguards that have ruled out a choice."""
-        return list(self._moments)
-
-    @property
-    def modelled_bystanders(self) -> list[Option]:
-        """Those that the model must know of."""
-        return self._bystanders if self._moments else []
 
     def allows(
         self,
@@ -69,16 +62,31 @@ class Safety:
             for fault, start in new_clashes(safeguard, positions, suspects).items():
                 is_harmless = False
                 self._cuts.append(([option for meeting, option in taken.items() if meeting in fault.meetings], fault))
-                self._learn(safeguard, start, seconds_left)
+                self.broken.add(safeguard)
+                if not fault.meetings <= taken.keys():
+                    self._keep_from_bystanders(safeguard, fault)
+                elif len(fault.meetings) == 2:
+                    self._keep_apart(safeguard, start, seconds_left)
         return is_harmless
 
-    def _learn(self, safeguard: Safeguard, start: Instant | None, seconds_left: Callable[[], float]) -> None:
+    def _keep_from_bystanders(self, safeguard: Safeguard, fault: Fault) -> None:
+        """Rules out all options with which the cluster's meeting in that fault would newly clash with a bystander."""
+        [options] = [options for options in self._meetings if options[0] in fault.meetings]
+        meeting, *moves = options
+        if (safeguard, meeting) in self._sieved:
+            return
+        self._sieved.add((safeguard, meeting))
+        standing = (series for bystander in self._bystanders for series in bystander.series)
+        harmless = set(harmless_to(standing, meeting.copies, safeguard)(moves))
+        self._cuts += [([move], fault) for move in moves if move not in harmless]
+
+    def _keep_apart(self, safeguard: Safeguard, start: Instant | None, seconds_left: Callable[[], float]) -> None:
+        """Has the safeguard modelled like a rule among the cluster's own meetings, also on the day of `start`."""
         if safeguard not in self._moments:
-            everyone = [*self._meetings, *([bystander] for bystander in self._bystanders)]
-            unmoved = {options[0]: options[0] for options in everyone}
-            before = clashes_of(safeguard, unmoved, [options[0] for options in everyone if options[1:]])
+            unmoved = {options[0]: options[0] for options in self._meetings}
+            before = clashes_of(safeguard, unmoved, list(unmoved))
             self.old_clashes.update(fault for fault, first in before.items() if first is not None)
-            self._moments[safeguard] = Moments(safeguard, everyone, safeguard.scope)
+            self._moments[safeguard] = Moments(safeguard, self._meetings, safeguard.scope)
             half = seconds_left() / 2
             self._moments[safeguard].add_typical_days(lambda: seconds_left() - half)
         if start is not None and seconds_left() > 0:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-from calendars.meetings import is_same_meeting
-from calendars.model import Calendar, Series, SeriesPart, parts_of
+from calendars.model import Calendar, Series, SeriesPart
 from calendars.places import Rooms
+from calendars.repair.harm import harmless_to
 from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
-from calendars.repair.safeguards import Safeguard, safeguards_of
+from calendars.repair.safeguards import safeguards_of
 from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
 from calendars.rules import (
     Never,
@@ -41,7 +41,8 @@ def suggest_under_rules(
     named = [rule for rule in rules if any(each.calendar in own.calendars for each in copies for own in rule.selectors)]
     sieves = [sieve for rule in named if names_pairs(rule) for sieve in _apart(copies, rule, calendars, scope)]
     sieves += [_kept(copies, rule, calendars, scope) for rule in named if not names_pairs(rule)]
-    sieves += [_harmless(copies, safeguard, calendars) for safeguard in safeguards_of(calendars, scope)]
+    everything = [series for calendar in calendars.values() for series in calendar.series]
+    sieves += [harmless_to(everything, copies, safeguard) for safeguard in safeguards_of(calendars, scope)]
     habits = Habits(calendars[copies[0].calendar], scope, Rooms(calendars.values()))
     moves = moves_of(copies, habits, leeway, scope, writable=False)
     shifts = [Option(copies, scope.since), *(each for each in moves if each.location is None)]
@@ -61,20 +62,6 @@ def _apart(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], 
             sharing_of(rule, calendars),
             partial(_picks, own),
         )
-
-
-def _harmless(copies: list[Series], safeguard: Safeguard, calendars: Mapping[str, Calendar]) -> Sieve:
-    """Proves options clear of all that the meeting does not clash with already."""
-    everything = (series for calendar in calendars.values() for series in calendar.series)
-    others = [series for series in everything if not is_same_meeting(series, copies[0])]
-    clashes = safeguard.clashes(copies, others)
-    old_rivals = {series for pair, start in clashes.items() if start is not None for series in pair}
-    parts = [row for series in others if series not in old_rivals for row in parts_of(series) if _is_busy(row)]
-    return clear_of(copies[0], parts, safeguard.scope, safeguard.sharing, _is_busy)
-
-
-def _is_busy(row: SeriesPart) -> bool:
-    return not row[1].details.free
 
 
 def _picks(selection: Selection, row: SeriesPart) -> bool:
