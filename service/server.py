@@ -39,7 +39,7 @@ class Service:
         with ExitStack() as on_failure:
             self.database = on_failure.enter_context(Database(database_url(config, data)))
             self.database.serve_alone()
-            self.context = Context(config, self.database, clock)
+            self.context = Context(config, self.database, clock, data)
             with self.database.writing() as session:
                 session_key = prepare(session, config, self.context.now())
             on_failure.pop_all()

@@ -63,7 +63,7 @@ def _rewritten(task: Task, source: Source, changes: list[Change], now: datetime)
     if source.is_config:
         [(name, content)] = opened
         return [(name, _config_with(task, content, changes))]
-    return [*rewritten(opened, changes, instant_of(task.since)), *settled]
+    return [*rewritten(opened, changes, instant_of(task.since), now=instant_of(now)), *settled]
 
 
 def _config_with(task: Task, content: bytes, changes: list[Change]) -> bytes:
