@@ -122,8 +122,3 @@ def write_jobs(document: Document, changes: Iterable[JobChange]) -> None:
             else:
                 document.replace(old.line, old.column, old.schedule.text, new.schedule.text)
     write_edits(document, yaml_edits)
-
-
-def write_job(document: Document, before: JobOrigin, after: JobOrigin) -> None:
-    """As `write_jobs`, for the only moved job of a file."""
-    write_jobs(document, [JobChange(before, after)])

@@ -18,7 +18,7 @@ from calendars.formats.kinds import is_zip
 from calendars.formats.reader import unpacked
 from calendars.model import quoted
 from calendars.repair.changes import Change, keeps_past
-from calendars.repair.rescheduling import write_job
+from calendars.repair.rescheduling import JobChange, write_jobs
 from calendars.time import Instant
 
 
@@ -74,8 +74,7 @@ class _Rewriter:
         if keeps_past(changes[0].before):
             return self._calendar(name, data, changes)
         document = Document(data)
-        for change in changes:
-            write_job(document, *_job_change(change))
+        write_jobs(document, [_job_change(change) for change in changes])
         return _Result(document.to_bytes(), [])
 
     def zip(self, name: str, data: bytes) -> bytes:
@@ -132,8 +131,8 @@ class _Rewriter:
         return uid
 
 
-def _job_change(change: Change) -> tuple[JobOrigin, JobOrigin]:
+def _job_change(change: Change) -> JobChange:
     before, after = change.before.origin, change.after.origin
     assert isinstance(before, JobOrigin), "a file holds events or jobs"
     assert isinstance(after, JobOrigin), "a moved job is still a job"
-    return before, after
+    return JobChange(before, after)
