@@ -101,9 +101,7 @@ class _Scanner:
         if written in TIMING or (separator and is_timing(name, line.partition(":")[2])):
             return _CANONICAL[name]
         in_prose = previous in _PROSE
-        # "Status: cancelled" in the middle of a description is prose, unless the file writes its properties so.
-        is_sentence = in_prose and _reads_as_prose(line) and not _reads_as_prose(previous_line)
-        if separator and is_property(name) and not is_sentence:
+        if separator and is_property(name) and not is_sentence(line, previous, previous_line):
             return _CANONICAL.get(name, "X-")
         unfinished = previous in NEEDED and ":" not in previous_line and not self.rest
         if separator and ":" in line and not unfinished and (not in_prose or written.isupper()):
@@ -182,6 +180,12 @@ class _Scanner:
                 if name not in _ALARM_PROPERTIES:
                     self.open[-1].names.append(name)
                     self.open[-1].lines.append(line)
+
+
+def is_sentence(line: str, previous_name: str, previous_line: str) -> bool:
+    """A line like "Status: cancelled" in a description is prose, unless the file writes its properties so."""
+    in_prose = previous_name in _PROSE or previous_name.startswith("X-")
+    return in_prose and _reads_as_prose(line) and not _reads_as_prose(previous_line)
 
 
 def _reads_as_prose(line: str) -> bool:

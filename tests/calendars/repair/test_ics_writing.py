@@ -253,6 +253,11 @@ class TestRoomMove:
         written = events_in(after)[2]
         assert (written["LOCATION"], room.lower() in answers_in(written)) == (room, True)
 
+    def test_a_line_of_a_description_is_no_property(self):
+        notes = "DESCRIPTION:Bring tea", "and cups", "Location: upstairs", "Geo: see map"
+        data = ics(weekly(COMING, *notes, "LOCATION:Elm", *PEOPLE, "ATTENDEE"), in_room("Oak"))
+        assert lost_lines(data, moved(data, HOUR, "Oak")) == [f"DTSTART:{COMING}", "LOCATION:Elm", *PEOPLE[2:]]
+
     def test_a_raw_line_break_goes_with_its_location(self):
         data = ics(weekly(COMING, "LOCATION:Elm\r\nhttps //x.example/a"), in_room("Oak"))
         before = read([("", data)])

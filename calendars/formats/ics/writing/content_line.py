@@ -2,6 +2,7 @@
 
 import re
 
+from calendars.formats.ics.names import KNOWN
 from calendars.formats.ics.values import split_dates
 from calendars.time import DAY, HOUR, MINUTE, Instant, Wall, date_of
 
@@ -13,6 +14,8 @@ _LONGEST_DATE = len("2027-01-04")
 
 def name_of(line: str) -> str:
     """In upper case. It is empty if the line is no property."""
+    if line in KNOWN:
+        return line
     match = _NAME.match(line)
     return match[1].upper() if match else ""
 

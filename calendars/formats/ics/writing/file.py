@@ -7,8 +7,9 @@ from functools import cached_property
 from calendars.errors import UnreadableCalendarError
 from calendars.formats.document import Document
 from calendars.formats.ics.lines import Lines
-from calendars.formats.ics.names import TEXTS
-from calendars.formats.ics.scanner import Component, scan
+from calendars.formats.ics.names import TEXTS, is_timing
+from calendars.formats.ics.scanner import Component, is_sentence, scan
+from calendars.formats.ics.strays import continues
 from calendars.formats.ics.values import text_of
 from calendars.formats.ics.writing.block import Block, Row
 from calendars.formats.ics.writing.content_line import name_of
@@ -90,13 +91,25 @@ class EditedFile:
 
 
 def _with_broken_values_joined(rows: list[Row]) -> list[Row]:
-    """A line that is no property is blank, or the rest of a value with a raw line break in it."""
-    joined: list[Row] = []
-    for row in rows:
-        if row.name or not joined:
-            joined.append(row)
-            continue
+    """A value with a raw line break in it is one row. So is a line with the blank ones after it."""
+    joined = rows[:1]
+    for row in rows[1:]:
         previous = joined[-1]
-        line_break = "\\n" if previous.name in TEXTS and row.text.strip() else ""
-        joined[-1] = previous._replace(text=previous.text + line_break + row.text, raw=previous.raw + row.raw)
+        rest = _as_rest_of(previous, row)
+        if rest is None:
+            joined.append(row)
+        else:
+            joined[-1] = previous._replace(text=previous.text + rest, raw=previous.raw + row.raw)
     return joined
+
+
+def _as_rest_of(previous: Row, row: Row) -> str | None:
+    """What the reader takes the row to add to the value before it. None if it stands by itself."""
+    if not row.text.strip():
+        return ""
+    if row.name:
+        is_prose = is_sentence(row.text, previous.name, previous.text) and not is_timing(row.name, row.text)
+        return "\\n" + row.text if is_prose else None
+    if previous.name in TEXTS | {"DESCRIPTION", "COMMENT"}:
+        return "\\n" + row.text
+    return row.text if continues(previous.name, previous.text, row.text) else None
