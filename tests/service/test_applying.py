@@ -223,7 +223,10 @@ def test_all_calendars_of_a_plan_change_or_none(server, rooms, relay, tmp_path):
 
     relay.writes, relay.on_write = [], {3: lambda request: (halls.retitle("kept.ics"), relay.pass_on(request))}
     outcome = apply([rooms.planned(), halls.planned("halls")._replace(repaired=None)], tmp_path)
-    assert (outcome.failure, rooms.contents()) == ("“Edited kept” in halls was changed by someone else meanwhile", before[0])
+    assert (outcome.failure, rooms.contents()) == (
+        "“Edited kept” in halls was changed by someone else meanwhile",
+        before[0],
+    )
 
 
 @only_radicale
@@ -344,7 +347,9 @@ def test_a_write_keeps_to_the_address_guard(source):
     ],
 )
 def test_a_servers_own_spelling_is_told_from_an_edit(old, new, is_same):
-    lines = event("a", "20270104T090000", "PT90M", "FREQ=WEEKLY;COUNT=9", "ATTENDEE:mailto:a@example.org", zone="Europe/Paris")
+    lines = event(
+        "a", "20270104T090000", "PT90M", "FREQ=WEEKLY;COUNT=9", "ATTENDEE:mailto:a@example.org", zone="Europe/Paris"
+    )
     text = ics(lines).decode()
     assert old in text
     assert is_same_event(text, text.replace(old, new)) == is_same
