@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import unquote, urljoin
+from urllib.parse import unquote
 
 from calendars.formats import pack
 from calendars.words import plural
@@ -18,7 +18,7 @@ from service.net.http import Http
 from service.plans.same_event import first_value, is_same_event
 from service.plans.saved_copies import Saved, file_name, save, saved_in, saved_text
 from service.plans.transaction import Opened, Transaction, Write, by_url, label_of
-from service.sources.caldav import CalDavCalendar, Listing, Version
+from service.sources.caldav import CalDavCalendar, Listing
 from service.sources.fetch import caldav_calendar
 
 ATTENDEE_WARNING = "The server may send updates to the attendees of these events. Those cannot be taken back."
@@ -101,11 +101,11 @@ def undo(folder: Path, remotes: Sequence[Remote], should_stop: Callable[[], bool
 
 def events_in(folder: Path) -> list[str]:
     """The title and calendar of each series that is saved in that folder. Raises `DefinitionError`."""
-    labels = {}
+    labels = []
     for saved in saved_in(folder):
         text = saved_text(folder, saved.before or saved.after)
-        labels[saved.series] = label_of(text or "", saved.calendar)
-    return list(labels.values())
+        labels.append(label_of(text or "", saved.calendar))
+    return list(dict.fromkeys(labels))
 
 
 def _prepared(calendars: Sequence[Planned]) -> tuple[list[Write], dict[str, Opened]]:
@@ -184,27 +184,18 @@ def _writes_for(planned: Planned, listing: Listing) -> Iterator[Write]:
     if planned.repaired is None:
         return
     repaired = _members(planned.repaired)
-    changed = {file: old for file, old in zip(files, listing.versions, strict=False) if repaired[file] != files[file]}
     for file in sorted(repaired.keys() - files.keys()):
-        uid = first_value(repaired[file].decode(), "UID")
-        origin = _split_from(uid, list(changed.values()))
-        url = urljoin(origin.url, f"{uuid.uuid5(uuid.NAMESPACE_URL, uid)}.ics")
-        yield Write(name, url, None, listing.as_resource(repaired[file], origin), origin.url)
-    for file, old in changed.items():
-        yield Write(name, old.url, old, listing.as_resource(repaired[file], old), old.url)
+        text = listing.as_resource(repaired[file], None)
+        new_name = uuid.uuid5(uuid.NAMESPACE_URL, first_value(text, "UID"))
+        yield Write(name, f"{listing.url.rstrip('/')}/{new_name}.ics", None, text)
+    for file, old in zip(files, listing.versions, strict=False):
+        if repaired[file] != files[file]:
+            yield Write(name, old.url, old, listing.as_resource(repaired[file], old))
 
 
 def _members(content: bytes) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
-
-
-def _split_from(uid: str, changed: list[Version]) -> Version:
-    """The UID of a series' coming part is that of the series, then "_R" and a time."""
-    for version in changed:
-        if first_value(version.text, "UID") == uid.rpartition("_R")[0]:
-            return version
-    raise DefinitionError("the plan adds an event that belongs to no series that it moves. Nothing was changed")
 
 
 def _once_each(writes: list[Write]) -> list[Write]:
@@ -228,4 +219,4 @@ def _reversal(saved: Saved, folder: Path, opened: Mapping[str, Opened]) -> Write
             f"{label_of(after or before or '', saved.calendar)} was changed or deleted after the plan was applied, "
             f"and undoing would lose that. Nothing was changed. The old events are in {folder}"
         )
-    return Write(saved.calendar, saved.url, current, before, saved.series)
+    return Write(saved.calendar, saved.url, current, before)

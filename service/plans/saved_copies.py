@@ -24,7 +24,6 @@ class Saved(BaseModel):
     calendar: str
     calendar_url: str
     url: str
-    series: str
     before: str | None
     after: str | None
 
@@ -42,7 +41,6 @@ def save(writes: Sequence[Write], calendars: Mapping[str, Opened], backups: Path
                 calendar=write.calendar,
                 calendar_url=calendars[write.calendar].listing.url,
                 url=write.url,
-                series=write.series,
                 before=_save_text(folder / file_name(position, "before"), write.old_text),
                 after=_save_text(folder / file_name(position, "after"), write.new),
             )

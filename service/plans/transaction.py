@@ -27,20 +27,22 @@ class Opened(NamedTuple):
 
 
 class Write(NamedTuple):
-    """A change to one resource. `old` is None if it is created, and `new` is None if it is deleted.
-
-    The writes of one `series` belong together: a series that is split is one new resource and one changed.
-    """
+    """A change to one resource. `old` is None if it is created, and `new` is None if it is deleted."""
 
     calendar: str
     url: str
     old: Version | None
     new: str | None
-    series: str
 
     @property
     def old_text(self) -> str | None:
         return self.old.text if self.old else None
+
+    @property
+    def series(self) -> str:
+        """The same for all parts of a split series: a later part has the UID of the first, then "_R" and a time."""
+        uid = first_value(self.old_text or self.new or "", "UID")
+        return f"{self.calendar}/{uid.partition('_R')[0]}"
 
     @property
     def label(self) -> str:

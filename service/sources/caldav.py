@@ -55,10 +55,12 @@ class Listing:
         named = [(version.file_name, version.text) for version in self.versions] or [("empty.ics", _NO_EVENTS)]
         return [(name, _with_zone(text, self.zone).encode()) for name, text in named]
 
-    def as_resource(self, file: bytes, origin: Version) -> str:
-        """A file that was made from that of `origin`, without what was added for reading."""
+    def as_resource(self, file: bytes, old: Version | None) -> str:
+        """The changed file of `old`, or a new file, without what was added for reading."""
         text = with_crlf(file.decode())
-        for added in _zone_lines(origin.text, self.zone):
+        # A new resource keeps the definition of a zone that it names.
+        own = old.text if old else "".join(f"\nTZID:{tzid}" for tzid in re.findall(r';TZID="?([^";:]+)', text))
+        for added in _zone_lines(own, self.zone):
             text = text.replace(with_crlf(added), "", 1)
         return text
 

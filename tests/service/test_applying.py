@@ -40,7 +40,9 @@ STAMP = "DTSTAMP:20260101T000000Z"
 EVENTS = {
     "kept.ics": event("kept", "20260105T090000Z", "PT1H", "FREQ=WEEKLY;BYDAY=MO,TU", STAMP),
     "choir.ics": event("choir", "20260105T090000Z", "PT90M", "FREQ=WEEKLY", STAMP, summary="Chör\\, all"),
-    "yoga%20class": event("yoga", "20270105T093000Z", "PT1H", "FREQ=WEEKLY", STAMP, "ATTENDEE:mailto:a@example.org"),
+    "yoga%20class.ics": event(
+        "yoga", "20270105T093000Z", "PT1H", "FREQ=WEEKLY", STAMP, "ATTENDEE:mailto:a@example.org"
+    ),
 }
 WRITES = 1, 2, 3
 only_radicale = pytest.mark.parametrize("server", [running_radicale], indirect=True, ids=["radicale"])
@@ -78,7 +80,7 @@ class Collection:
     def planned(self, name="rooms"):
         definition = CalendarDefinition.parse(self.definition)
         content = fetch(definition, Http(), None).content
-        source = Source(None, [("", content)], lambda files: definition.read(name, files, "UTC"))
+        source = Source([("", content)], lambda files: definition.read(name, files, "UTC"))
         rules = {"apart": RuleDefinition.parse({"never": name})}
         task = Task(rules, {name: source.read(source.files)}, SINCE, None, "UTC")
         plan = task.plan(PlanOptions(hours="any", keep=["kept*"]))
@@ -158,7 +160,7 @@ def test_after_a_failure_at_any_write_the_calendar_is_as_it_was(rooms, relay, tm
     assert apply([planned], tmp_path).failure is None
 
 
-@pytest.mark.parametrize("name", ["kept.ics", "yoga%20class", "new.ics"])
+@pytest.mark.parametrize("name", ["kept.ics", "yoga%20class.ics", "new.ics"])
 @pytest.mark.parametrize("number", WRITES)
 def test_an_edit_in_between_is_kept_and_all_else_is_put_back(rooms, relay, tmp_path, name, number):
     expected = rooms.contents()
@@ -227,6 +229,15 @@ def test_all_calendars_of_a_plan_change_or_none(server, rooms, relay, tmp_path):
         "“Edited kept” in halls was changed by someone else meanwhile",
         before[0],
     )
+
+
+@only_radicale
+def test_a_series_that_was_split_is_split_again(run, rooms):
+    assert run(*PLAN, "--apply", "--yes")[0] == 0
+    rooms.put("kept2.ics", ics(event("kept2", "20280103T100000Z", "PT1H", "FREQ=WEEKLY", STAMP)))
+    rooms.put("kept3.ics", ics(event("kept3", "20280103T080000Z", "PT1H", "FREQ=WEEKLY", STAMP)))
+    assert run(*PLAN, "--from", "2028-01-01", "--apply", "--yes")[0] == 0
+    assert (run("check", "--config", "config.yaml", *FROM)[0], len(rooms.contents())) == (0, 7)
 
 
 @only_radicale
