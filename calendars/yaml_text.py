@@ -41,16 +41,23 @@ class Source(NamedTuple):
 
 
 class Text(str):
-    """A scalar. Its `source` has its anchor and its quotes; that of an alias is the alias."""
+    """A scalar."""
 
-    __slots__ = ("aliases", "is_plain", "is_shared", "line", "source")
+    __slots__ = ("aliases", "column", "is_plain", "is_shared", "line", "written")
 
     line: int
-    source: Source
+    column: int
+    # None for the many that are written just as they read.
+    written: Source | None
     is_plain: bool
     # As in `Keys`.
     aliases: tuple[Source, ...]
     is_shared: bool
+
+    @property
+    def source(self) -> Source:
+        """With its anchor and its quotes. That of an alias is the alias."""
+        return self.written or Source(self.line, self.column, str(self))
 
     @property
     def is_null(self) -> bool:
@@ -79,8 +86,8 @@ class Keys(dict[str, "Node"]):
     is_shared = False
     # The keys that it has only through `<<`.
     merged_names: frozenset[str] = frozenset()
-    # Its last key as written, and the alias after that key if the key is `<<`.
-    last_key: Source | None = None
+    # The last key that is written in it, and the alias after that key if the key is `<<`.
+    last_key: Text | None = None
     last_merge: Source | None = None
 
     def at(self, *path: str) -> "Node | None":
@@ -167,9 +174,7 @@ class YamlReader:
         if len(path) > MAX_YAML_DEPTH:
             raise YamlError(line, f"it is nested more than {MAX_YAML_DEPTH} deep, the limit")
         if isinstance(event, yaml.ScalarEvent):
-            node = Text(event.value)
-            node.source, node.is_plain = self._source(event), not event.style
-            node.aliases, node.is_shared = (), False
+            node = self._scalar(event)
         elif isinstance(event, yaml.MappingStartEvent):
             node = self._mapping(path)
             node.is_in_braces = bool(event.flow_style)
@@ -180,6 +185,14 @@ class YamlReader:
             self._anchors[event.anchor] = _Anchor(node, self._values - before, [])
             self._all_anchors.append(self._anchors[event.anchor])
         return node
+
+    def _scalar(self, event: Any) -> Text:
+        text = Text(event.value)
+        text.column, text.is_plain = event.start_mark.column, not event.style
+        text.aliases, text.is_shared = (), False
+        is_bare = text.is_plain and not (event.anchor or event.tag) and event.start_mark.line == event.end_mark.line
+        text.written = None if is_bare else self._source(event)
+        return text
 
     def _alias(self, event: Any) -> Node:
         """A shallow copy of what it stands for, which knows where the alias is written."""
@@ -192,7 +205,7 @@ class YamlReader:
         anchor.aliases.append(source)
         node = copy(anchor.node)
         if isinstance(node, Text):
-            node.source = source
+            node.written = source
         elif isinstance(node, Keys):
             node.alias = source
         return node
@@ -225,7 +238,7 @@ class YamlReader:
             if not isinstance(key, Text):
                 raise YamlError(key.line, "a key must be plain text", path)
             value = self._node(next(self._events), (*path, key))
-            keys.last_key, keys.last_merge = key.source, None
+            keys.last_key, keys.last_merge = key, None
             if key == "<<" and key.is_plain:
                 keys.last_merge = value.alias if isinstance(value, Keys) else None
                 merged += value if isinstance(value, Items) else [value]

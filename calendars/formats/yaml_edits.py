@@ -66,10 +66,11 @@ Slot: TypeAlias = Scalar | SpreadScalar | NewKey | KeyOfAlias
 
 
 class Edit(NamedTuple):
-    """A new value, and where it goes."""
+    """A new value, and where it goes. An expression keeps the old one's spaces, which may line up its fields."""
 
     slot: Slot
     value: str
+    is_expression: bool
 
 
 def slot_of(keys: Keys, name: str) -> Slot | None:
@@ -92,9 +93,9 @@ def _new_key(keys: Keys, name: str) -> NewKey | None:
     if keys.aliases or keys.last_key is None:
         return None
     # Some readers, such as Kubernetes', let a merge override the keys above it.
-    if keys.last_key.text == "<<" and keys.last_merge is None:
+    if keys.last_key == "<<" and keys.last_merge is None:
         return None
-    return NewKey(name, keys.last_key, keys.last_merge, keys.is_in_braces)
+    return NewKey(name, keys.last_key.source, keys.last_merge, keys.is_in_braces)
 
 
 def _spread_scalar(value: Text, keys: Keys) -> SpreadScalar | None:
@@ -119,12 +120,13 @@ def _end_of(pattern: re.Pattern[str], text: str, start: int = 0) -> int:
 
 def write_edits(document: Document, edits: Sequence[Edit]) -> None:
     """Takes all the edits of a file at once, since an anchor must not pass to an alias that is itself replaced."""
-    replaced = {slot.source for slot, _ in edits if isinstance(slot, Scalar)}
+    replaced = {edit.slot.source for edit in edits if isinstance(edit.slot, Scalar)}
     overrides = defaultdict[Source, list[str]](list)
-    for slot, value in edits:
+    for slot, value, is_expression in edits:
         match slot:
             case Scalar():
-                _replace(document, slot.source, _in_same_style(slot, value))
+                replace = _replace if is_expression else _replace_exactly
+                replace(document, slot.source, _in_same_style(slot, value))
                 _pass_anchor_on(document, slot, replaced)
             case SpreadScalar():
                 _spread(document, slot, value)
@@ -138,6 +140,11 @@ def write_edits(document: Document, edits: Sequence[Edit]) -> None:
 
 def _replace(document: Document, old: Source, new: str) -> None:
     document.replace(old.line, old.column, old.text, new)
+
+
+def _replace_exactly(document: Document, old: Source, new: str) -> None:
+    _replace(document, old, "")
+    document.insert(old.line, _column_in(document, old), new)
 
 
 def _quoted(value: str) -> str:
@@ -190,4 +197,6 @@ def _add_key(document: Document, slot: NewKey, value: str) -> None:
 
 def _column_in(document: Document, source: Source) -> int:
     """It may be further right than it was read, since a document keeps its byte-order mark."""
-    return max(document.lines[source.line - 1].find(source.text, source.column), source.column)
+    # Other letters than ASCII may be in a code page there.
+    sought = source.text if source.text.isascii() else source.text[0]
+    return max(document.lines[source.line - 1].find(sought, source.column), source.column)

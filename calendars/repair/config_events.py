@@ -53,7 +53,7 @@ def rewritten_yaml(data: bytes, changes: Iterable[tuple[Keys, Mapping[str, str]]
             slot = slot_of(keys, key)
             if slot is None:
                 raise InvalidValueError(f"line {keys.line}: `{key}` cannot be changed alone; write it out plainly")
-            edits.append(Edit(slot, value))
+            edits.append(Edit(slot, value, is_expression=key in ("cron", "oncalendar")))
     document = Document(data)
     write_edits(document, edits)
     return document.to_bytes()

@@ -94,6 +94,9 @@ def _by_start(entry: Entry, series: Series, shift: int) -> Entry | None:
         return None
     # Across a clock change, a shifted `end` would give it another length, and a `start` in UTC another time of day.
     start = instant_of(entry.start) if entry.start.tzinfo else entry.zone.instant(wall_of(entry.start))
+    is_skipped = not entry.start.tzinfo and entry.zone.wall(start) != wall_of(entry.start)
+    if is_skipped:
+        return None
     for moment in start, start + entry.length.nominal:
         if entry.zone.wall(moment + shift) != entry.zone.wall(moment) + shift:
             return None
@@ -118,7 +121,7 @@ def write_jobs(document: Document, changes: Iterable[JobChange]) -> None:
     for before, after in changes:
         for old, new in zip(before.schedules, after.schedules, strict=True):
             if old.slot:
-                yaml_edits.append(Edit(old.slot, new.schedule.text))
+                yaml_edits.append(Edit(old.slot, new.schedule.text, is_expression=True))
             else:
                 document.replace(old.line, old.column, old.schedule.text, new.schedule.text)
     write_edits(document, yaml_edits)

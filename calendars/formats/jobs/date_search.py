@@ -12,10 +12,12 @@ _READS_DATE = re.compile(r"(?<![\w.$=-])(?:date|n?cal)(?![\w./=-])|%\([^()]{0,20
 _TEST = re.compile(r"(?<![\w./-])(?:test|case|if|elif|while|until|expr|let)\s|\[\s|\s\]|(?<!\$)\(\(|grep\s")
 # Its exit status can be the answer: `cal | awk ...`, or a line of Perl, Python or the like.
 _PROGRAM_ON_DATE = re.compile(r"^[\s(!]*(?:/\S*/)?(?:date|n?cal)\s[^|]*\||\b(?:localtime|gmtime|datetime|strftime)\b")
+_COMPARISON = re.compile(r"\s(?:-(?:eq|ne|[lg][te])|=~?)\s|[=!]=|\bcase\s|(?<!\$)\(\(|^\s*date\s[^|]*\|\s*e?grep")
 _ASSIGNED = re.compile(r"\b([A-Za-z_]\w*)=")
 _USED = re.compile(r"\$\{?(\w+)")
 _WORD = re.compile(r"\w+")
 _LONGEST_COMMAND = 20_000
+_LONGEST_TEST = 1000
 
 
 def date_tests_in(command: str) -> list[str]:
@@ -29,8 +31,13 @@ def date_tests_in(command: str) -> list[str]:
         if _PROGRAM_ON_DATE.search(step):
             tests.append(step)
         elif sources or _READS_DATE.search(step):
-            text = " ".join([step, *sorted(sources)])[:_LONGEST_COMMAND]
+            text = " ".join([step, *sorted(sources)])[:_LONGEST_TEST]
             dates.update(dict.fromkeys(_ASSIGNED.findall(step), text))
             if _TEST.search(step):
                 tests.append(text)
     return tests
+
+
+def compares_time_of_day(test: str) -> bool:
+    """A test for a file that has the time in its name does not, and is common after a backup."""
+    return bool(TIME_FORMAT.search(test) and _COMPARISON.search(test))

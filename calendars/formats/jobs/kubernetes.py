@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.robfig import parse
 from calendars.formats.dialects.schedule import DateTest
-from calendars.formats.jobs.date_search import TIME_FORMAT, date_tests_in
+from calendars.formats.jobs.date_search import compares_time_of_day, date_tests_in
 from calendars.formats.jobs.job import Job, Owner, Written, short_title
 from calendars.formats.jobs.values import is_true, mapping, text_at
 from calendars.formats.outcomes import Passed, Reason, Unread, skipped
@@ -65,7 +65,7 @@ def _date_test(spec: Keys, zone: Zone | None) -> DateTest | None:
     if not tests:
         return None
     to_utc = [-offset for offset in zone.offsets_from(_RECENT)] if zone else []
-    return DateTest(frozenset([0, *to_utc]), any(map(TIME_FORMAT.search, tests)), may_follow_work=True)
+    return DateTest(frozenset([0, *to_utc]), any(map(compares_time_of_day, tests)), may_follow_work=True)
 
 
 def _commands(node: Node) -> Iterator[str]:

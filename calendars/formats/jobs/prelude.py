@@ -13,7 +13,7 @@ from typing import NamedTuple
 from calendars.formats.dialects.schedule import DateTest, Schedule
 from calendars.formats.jobs import shell
 from calendars.formats.jobs.commands import ASSIGNMENT, SETUP, TESTS, inline_script, unwrapped
-from calendars.formats.jobs.date_search import TIME_FORMAT, date_tests_in
+from calendars.formats.jobs.date_search import TIME_FORMAT, compares_time_of_day, date_tests_in
 from calendars.formats.jobs.date_tests import CANNOT_TELL, Surroundings, verdict_of
 from calendars.formats.jobs.day_sets import EVERY_DAY, NO_DAY, DaySet
 from calendars.formats.jobs.sleeps import Wait, is_sleep, wait_of
@@ -104,7 +104,7 @@ def date_test_of(command: str, setting: Setting, prelude: Prelude) -> DateTest |
         offsets |= _date_offsets(setting, setting.date_zone or setting.zones[0], prelude.wait)
         if any(map(_IN_UTC.search, tests)):
             offsets |= _date_offsets(setting, UTC_ZONE, prelude.wait)
-        reads_time_of_day |= any(map(TIME_FORMAT.search, tests))
+        reads_time_of_day |= any(map(compares_time_of_day, tests))
     return DateTest(offsets, reads_time_of_day, may_follow_work) if offsets else None
 
 

@@ -115,6 +115,7 @@ def test_a_moved_line_is_read_as_the_move_said(dialect, settings, command):
         ("case $(date +%u) in 1) full;; esac", True),
         ("cal | awk 'NF {exit 1}' && full", True),
         ("perl -e 'exit((localtime)[6])' && full", True),
+        ("file=dump-$(date +%H%M); dump > $file; [ -s $file ] || alert", True),
         ("dump > /srv/dump-$(date +%FT%H)", False),
         ("test -x /opt/update && /opt/update --date 1", False),
     ],
@@ -127,6 +128,11 @@ def test_a_job_that_tests_the_date_anywhere_stays_on_its_day(command, stays):
         assert series.origin.tests_date == stays
         assert rescheduled(series, 30 * 60, None)
         assert (rescheduled(series, 60 * 60, None) is None) == stays
+
+
+def test_a_job_that_compares_the_hour_after_its_work_is_not_moved():
+    [series] = read("0 * * * * dump; [ $(date +\\%H) -eq 3 ] && full\n").series
+    assert rescheduled(series, 15 * 60, None) is None
 
 
 def test_a_test_after_the_work_must_still_come_before_midnight():
