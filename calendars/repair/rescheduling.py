@@ -67,6 +67,8 @@ def _moved_event(series: Series, entry: Entry, shift: int, location: str | None)
         return None
     if location is not None and "location" in entry.fixed_keys:
         return None
+    if shift and _starts_in_skipped_hour(entry):
+        return None
     moved = entry
     if shift:
         shifted = _by_expression(entry, shift) or _by_start(entry, series, shift) or _by_offset(entry, shift)
@@ -76,6 +78,14 @@ def _moved_event(series: Series, entry: Entry, shift: int, location: str | None)
     if location is not None:
         moved = replace(moved, location=location)
     return replace(series, parts=tuple(entry_parts(moved, None)), origin=moved)
+
+
+def _starts_in_skipped_hour(entry: Entry) -> bool:
+    """Such an event begins later than its `start` says, so a shift of that would not move it by as much."""
+    if entry.start is None or entry.start.tzinfo or entry.schedule:
+        return False
+    wall = wall_of(entry.start)
+    return entry.zone.wall(entry.zone.instant(wall)) != wall
 
 
 def _by_expression(entry: Entry, shift: int) -> Entry | None:
@@ -94,9 +104,6 @@ def _by_start(entry: Entry, series: Series, shift: int) -> Entry | None:
         return None
     # Across a clock change, a shifted `end` would give it another length, and a `start` in UTC another time of day.
     start = instant_of(entry.start) if entry.start.tzinfo else entry.zone.instant(wall_of(entry.start))
-    is_skipped = not entry.start.tzinfo and entry.zone.wall(start) != wall_of(entry.start)
-    if is_skipped:
-        return None
     for moment in start, start + entry.length.nominal:
         if entry.zone.wall(moment + shift) != entry.zone.wall(moment) + shift:
             return None

@@ -47,20 +47,25 @@ def test_events_that_two_calendars_share_are_not_moved(run, tmp_path):
     assert (status, '"shift_minutes"' in out) == (1, False)
 
 
-@pytest.mark.parametrize(
-    ("kept", "own"),
-    [
-        ("start: 2027-03-28T00:00, duration: 1h", "start: 2027-03-28T00:30, {}end: 2027-03-28T01:45"),
-        ("start: 2027-03-28T03:00, duration: 1h", "start: 2027-03-28T02:30, {}end: 2027-03-28T05:00"),
-    ],
-)
-def test_an_event_near_a_clock_change_keeps_its_length(run, tmp_path, kept, own):
-    events = [f"{{name: kept, {kept}}}", f"{{name: own, {own.format('')}}}"]
-    text = f"calendars:\n  ops:\n    timezone: Europe/Berlin\n    events: [{', '.join(events)}]\n"
-    (tmp_path / "config.yaml").write_text(text + "rules:\n  apart: {never: ops}\n")
+def in_berlin(*events):
+    calendars = f"calendars:\n  ops:\n    timezone: Europe/Berlin\n    events: [{', '.join(events)}]\n"
+    return calendars + "rules:\n  apart: {never: ops}\n"
+
+
+def test_an_event_whose_end_would_cross_a_clock_change_keeps_its_length(run, tmp_path):
+    kept = "{name: kept, start: 2027-03-28T00:00, duration: 1h}"
+    text = in_berlin(kept, "{name: own, start: 2027-03-28T00:30, end: 2027-03-28T01:45}")
+    (tmp_path / "config.yaml").write_text(text)
     status, _, err = run(*PLAN, "--write", "out")
     assert status == 0, err
-    assert own.format('offset: "30m", ') in (tmp_path / "out/config.yaml").read_text()
+    assert (tmp_path / "out/config.yaml").read_text() == text.replace("end:", 'offset: "30m", end:')
+
+
+def test_a_single_event_in_a_skipped_hour_is_not_moved(run, tmp_path):
+    kept = "{name: kept, start: 2027-03-28T03:00, duration: 1h}"
+    (tmp_path / "config.yaml").write_text(in_berlin(kept, "{name: own, start: 2027-03-28T02:30, duration: 1h}"))
+    status, out, _ = run(*PLAN, "--format", "json")
+    assert (status, '"shift_minutes"' in out) == (1, False)
 
 
 def test_a_room_behind_an_anchor_stays_for_the_others(run, tmp_path):
