@@ -156,8 +156,8 @@ def moves_of(
     shifts = [
         each for each in _in_hours(copies, habits, leeway, are_jobs) if each >= earliest or (are_jobs and writable)
     ]
-    for series in copies:
-        shifts = sparing_left_out_dates(series, keeping_tested_date(series, shifts), scope.since)
+    for copy in copies:
+        shifts = sparing_left_out_dates(copy, keeping_tested_date(copy, shifts), scope.since)
     rooms = habits.room_moves(copies) if leeway.rooms else []
     moves = [*((0, room) for room in rooms), *((shift, None) for shift in shifts)]
     if not writable:
