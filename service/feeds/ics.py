@@ -1,5 +1,6 @@
 """The ICS feed: coming clashes as single events in UTC, marked free."""
 
+import re
 from collections import deque
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -17,6 +18,8 @@ from service.times import from_unix
 _ROOM = 980_000
 _REFRESH_HOURS = 1
 _END = b"END:VCALENDAR\r\n"
+# RFC 5545 allows a tab in text, and a line break as an escape. A file name that is not UTF-8 brings surrogates.
+_NOT_TEXT = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def ics_feed(name: str, topics: list[Topic], versions: Versions, site: str | None = None) -> bytes:
@@ -65,10 +68,10 @@ def _event(topic: Topic, uid: str, start: int, end: int, versions: Versions, sit
     event.add("sequence", version.sequence)
     event.add("dtstart", from_unix(start))
     event.add("dtend", from_unix(end))
-    event.add("summary", topic.title)
-    event.add("description", topic.text)
+    event.add("summary", _as_text(topic.title))
+    event.add("description", _as_text(topic.text))
     if topic.room:
-        event.add("location", topic.room)
+        event.add("location", _as_text(topic.room))
     if site and topic.is_finding:
         event.add("url", f"{site.rstrip('/')}/findings/{topic.id}")
     event.add("transp", "TRANSPARENT")
@@ -76,12 +79,17 @@ def _event(topic: Topic, uid: str, start: int, end: int, versions: Versions, sit
     return bytes(event.to_ical())
 
 
+def _as_text(text: str) -> str:
+    """With U+FFFD for each character that ICS cannot hold."""
+    return _NOT_TEXT.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
 def _frame(name: str, note: str | None) -> Calendar:
     calendar = Calendar()
     calendar.add("version", "2.0")
     calendar.add("prodid", "-//Coincide//Feed//EN")
     for key in "name", "x-wr-calname":
-        calendar.add(key, f"Coincide: {name}")
+        calendar.add(key, _as_text(f"Coincide: {name}"))
     if note:
         calendar.add("x-wr-caldesc", note)
     calendar.add("refresh-interval", vDuration(timedelta(hours=_REFRESH_HOURS)), parameters={"VALUE": "DURATION"})
