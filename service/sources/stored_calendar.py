@@ -1,5 +1,6 @@
 """A calendar as it is stored, in a form that can be handed to a worker."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,8 @@ from service.wire import warnings_json
 # Raise this when a summary gets a new key, or input is read in a new way. What is stored is then read again.
 READING_VERSION = 3
 _MOST_WARNINGS = 1000
+# What a plan, like Google, adds to the UID of the coming part of a series that it splits.
+_SPLIT_MARKS = re.compile(r"(_R\d{8}(T\d{6})?(-[0-9a-f]{8})?)+(?=@|$)")
 
 
 @dataclass(frozen=True)
@@ -78,11 +81,14 @@ def read_all(stored: Iterable[StoredCalendar], default_tz: str) -> dict[str, Cal
 def earlier_version(content: bytes, candidates: Iterable[StoredCalendar]) -> str | None:
     """The name of the one that has most of its events in common with `content`, if any has."""
     for candidate in candidates:
-        old, new = (
-            {event_key(series.uid, series.summary) for series in each.read("UTC").series}
-            for each in (candidate, replace(candidate, content=content))
-        )
+        old = _events_in(candidate)
+        new = _events_in(replace(candidate, content=content))
         # Two people's calendars share a meeting or two. Two versions of one share most.
         if (old and old <= new) or 2 * len(old & new) > len(old):
             return candidate.name
     return None
+
+
+def _events_in(stored: StoredCalendar) -> set[tuple[str, str]]:
+    """The parts of a split series count as one event."""
+    return {event_key(_SPLIT_MARKS.sub("", series.uid), series.summary) for series in stored.read("UTC").series}

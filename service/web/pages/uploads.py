@@ -14,7 +14,7 @@ from calendars.words import list_words, plural
 from service.config.base import name_like
 from service.errors import DefinitionError
 from service.findings import queries as findings
-from service.sources.bundles import bundle_in
+from service.sources.bundles import bundle_in, is_repaired_zip, unpack_repaired
 from service.sources.state import stored_calendars
 from service.sources.stored_calendar import earlier_version
 from service.store.definitions import all_of, named
@@ -90,11 +90,15 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
     """Returns where to go next."""
     with parts.reading() as session:
         taken, uploads = {row.name for row in all_of(session, CalendarRow)}, _uploads(session)
+        fetched = {row.name for row in all_of(session, CalendarRow) if row.next_fetch_at is not None}
     contents: dict[str, bytes] = {}
     purposes: dict[str, Purpose] = {}
-    for filename, whole in files:
-        own = _own_calendars(filename, whole)
-        for title, content in own or [(PureWindowsPath(filename).stem, whole)]:
+    for filename, whole in _with_repairs_unpacked(files, taken - uploads):
+        stem = _title_of(filename, taken)
+        # A zip that was stored as one calendar stays one.
+        is_known_zip = is_zip(whole) and _earlier_among(uploads & {name_like(stem)}, whole)
+        own = [] if is_known_zip else _own_calendars(filename, whole)
+        for title, content in own or [(stem, whole)]:
             wish, others = name_like(title) or "calendar", uploads - contents.keys()
             # A name alone proves little: Google calls every calendar basic.ics.
             namesakes = {name for name in others if re.fullmatch(rf"{re.escape(wish)}( \(\d+\))?", name)}
@@ -102,7 +106,7 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
             contents[name] = content
             if own:
                 purposes[name] = "own"
-            elif name not in taken and _earlier_among(others - namesakes, content):
+            elif name not in taken and _earlier_among((others - namesakes) | ({wish} & fetched), content):
                 purposes[name] = "waiting"
     before = _open_findings() if taken & contents.keys() else {}
     refusals = parts.editor.upload_all(contents, options or {}, purposes)
@@ -114,6 +118,31 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
     if replaced := [name for name in names if name in taken]:
         _tell_of_replacing(replaced, before)
     return url_for("pages.calendars.added", name=names) if names else url_for("pages.overview.index")
+
+
+def _title_of(filename: str, taken: set[str]) -> str:
+    """Without its suffix, unless that is part of a calendar's name, as in web01.prod."""
+    path = PureWindowsPath(filename)
+    return path.name if path.name in taken and path.stem not in taken else path.stem
+
+
+def _with_repairs_unpacked(files: list[tuple[str, bytes]], not_uploads: set[str]) -> list[tuple[str, bytes]]:
+    """With a plan's zip of several calendars taken apart. Those that no file can replace are left out."""
+    unpacked, left_out = [], []
+    for filename, content in files:
+        members = parts.context.workers.run(unpack_repaired, content) if is_repaired_zip(content) else None
+        if not members:
+            unpacked.append((filename, content))
+            continue
+        for name, member in members:
+            if _title_of(name, not_uploads) in not_uploads:
+                left_out.append(name)
+            else:
+                unpacked.append((name, member))
+    if left_out:
+        advice = "A file can only replace an upload. Make those changes where the calendar comes from."
+        flash(f"Not added: {_some_of(left_out)}. {advice}", "problem")
+    return unpacked
 
 
 def _own_calendars(filename: str, content: bytes) -> list[tuple[str, bytes]]:
