@@ -1,15 +1,16 @@
 """`coincide check`, `suggest` and `plan` on the body of a request."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Literal
 
 from pydantic import Field
 
 from calendars import Calendar, find_conflicts, suggest
 from calendars.conflicts import warnings_in_check
-from calendars.formats import unique_names
+from calendars.formats import File, unique_names
 from calendars.sharing import Per
 from calendars.time import scope_of
 from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, Texts, ZoneName
@@ -17,8 +18,9 @@ from service.config.calendar import CalendarOptions
 from service.config.rule import rule_of_options
 from service.errors import DefinitionError
 from service.jobs.evaluate import MAX_FINDINGS
-from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import Hours, PlanOptions, Task
+from service.plans.handover import Handover, PlanWithFilesJson
+from service.sources.source import Source
 from service.store.declared import Declared
 from service.times import duration_doubts, parse_duration, parse_moment
 from service.wire import input_json, report_text, result_json, suggestions_json, warnings_json
@@ -46,14 +48,22 @@ class _Options(Definition):
     include_free: bool = False
 
     def read(self, sent: Sent) -> list[Calendar]:
+        return [self._read_one(sent, name, [("", data)]) for name, data in sent.files]
+
+    def _read_one(self, sent: Sent, name: str, files: list[File]) -> Calendar:
         options = CalendarOptions(timezone=self.tz, duration=self.duration, dialect=self.dialect, ignore=self.ignore)
-        calendars = [options.read(name, [("", data)], sent.default_tz) for name, data in sent.files]
-        return [sent.declared.applied_to(calendar) for calendar in calendars]
+        return sent.declared.applied_to(options.read(name, files, sent.default_tz))
+
+    def sources(self, sent: Sent) -> dict[str, Source]:
+        """One for each file, in their order, under a name of its own."""
+        names = unique_names([name for name, _ in sent.files])
+        return {
+            name: Source([("", data)], partial(self._read_one, sent, name))
+            for name, (_, data) in zip(names, sent.files, strict=True)
+        }
 
     def by_name(self, sent: Sent) -> dict[str, Calendar]:
-        names = unique_names([name for name, _ in sent.files])
-        files = [(name, data) for name, (_, data) in zip(names, sent.files, strict=True)]
-        return {calendar.name: calendar for calendar in self.read(replace(sent, files=files))}
+        return {name: source.read(source.files) for name, source in self.sources(sent).items()}
 
     def start(self, sent: Sent) -> datetime:
         return parse_moment(self.since, self.tz or sent.default_tz) if self.since else sent.now
@@ -132,8 +142,9 @@ def suggest_in_files(sent: Sent, options: SuggestOptions) -> SuggestionsJson:
     return suggestions_json(found, warnings + duration_doubts("the request", {"gap": options.gap}))
 
 
-def plan_for_files(sent: Sent, options: FilePlanOptions) -> PlanJson:
+def plan_for_files(sent: Sent, options: FilePlanOptions) -> PlanWithFilesJson:
     calendars, gap = options.by_name(sent), options.gap if parse_duration(options.gap) else None
     rules = rule_of_options(list(calendars), gap, options.per, options.between, options.include_free, options.at_most)
     task = Task(rules, calendars, options.start(sent), options.end(sent), options.tz)
-    return plan_json(task.plan(options))
+    file_names = dict(zip(calendars, (name for name, _ in sent.files), strict=True))
+    return Handover(options.sources(sent), file_names, may_see_secrets=True).answer(task, options, sent.now)

@@ -1,7 +1,5 @@
-"""Plans for the calendars of the service, and of a request. These run in a worker."""
+"""Plans for the calendars of the service. These run in a worker."""
 
-import io
-import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -18,7 +16,9 @@ from service.config.rule import RuleDefinition
 from service.errors import DefinitionError
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import PlanOptions, Task
-from service.plans.repair import repaired
+from service.plans.handover import Handover, PlanWithFilesJson
+from service.plans.repair import ChangedFile, changes_of, repaired
+from service.sources.bundles import pack_repaired
 from service.sources.source import Source
 from service.sources.stored_calendar import StoredCalendar, read_all
 
@@ -33,6 +33,13 @@ class Chosen(NamedTuple):
     line: int | None
     shift: int
     location: str | None
+
+
+class Proposal(NamedTuple):
+    """A plan, and the names of the calendars that it changes, also by moving a copy of a meeting."""
+
+    plan: PlanJson
+    calendars: list[str]
 
 
 class Download(NamedTuple):
@@ -55,29 +62,38 @@ class StoredTask:
         doubts = [Notice("the sources", None, None, self.doubt, True)] if self.doubt else []
         return Task(self.rules, read_all(self.calendars, self.tz), self.since, None, self.tz, self.added, doubts)
 
-    def plan(self, options: PlanOptions) -> PlanJson:
-        return plan_json(self._task().plan(options))
+    def _sources(self) -> dict[str, Source]:
+        return {stored.name: _source_of(stored, self.tz) for stored in self.calendars}
+
+    def plan(self, options: PlanOptions) -> Proposal:
+        plan = self._task().plan(options)
+        return Proposal(plan_json(plan), sorted({change.before.calendar for change in changes_of(plan)}))
+
+    def plan_with_files(self, options: PlanOptions, may_see_secrets: bool) -> PlanWithFilesJson:
+        file_names = {stored.name: _file_name(stored) for stored in self.calendars}
+        return Handover(self._sources(), file_names, may_see_secrets).answer(self._task(), options, self.since)
+
+    def changed_files(self, moves: Sequence[Chosen], remaining: int) -> list[ChangedFile]:
+        """One for each calendar that those moves change. `remaining` is how many faults their plan left."""
+        task = self._task()
+        changes = [change for move in moves for change in self._changes(task, move)]
+        files = repaired(task, self._sources(), changes, self.since)
+        if not files:
+            raise DefinitionError("the plan has no moves")
+        task.require_no_more_faults(read_all(self._after(files), self.tz), remaining)
+        return files
 
     def download(self, moves: Sequence[Chosen], remaining: int) -> Download:
         """The calendars that those moves change: one file, or a zip of several."""
-        task = self._task()
-        changes = [change for move in moves for change in self._changes(task, move)]
-        by_name = {stored.name: stored for stored in self.calendars}
-        sources = {name: _source_of(stored, self.tz) for name, stored in by_name.items()}
-        changed = [
-            _with_file(by_name[file.calendar], file.new) for file in repaired(task, sources, changes, self.since)
-        ]
-        if not changed:
-            raise DefinitionError("the plan has no moves")
-        task.require_no_more_faults(read_all(changed, self.tz), remaining)
-        files = dict(map(_as_file, changed))
+        changed = self._after(self.changed_files(moves, remaining))
+        files = {_file_name(stored): _file_content(stored) for stored in changed}
         if len(files) == 1:
             return Download(*files.popitem())
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in files.items():
-                archive.writestr(name, content)
-        return Download("repaired.zip", buffer.getvalue())
+        return Download("repaired.zip", pack_repaired(files))
+
+    def _after(self, files: list[ChangedFile]) -> list[StoredCalendar]:
+        by_name = {stored.name: stored for stored in self.calendars}
+        return [_with_file(by_name[file.calendar], file.new) for file in files]
 
     def _changes(self, task: Task, move: Chosen) -> list[Change]:
         namesakes = [each for calendar in task.calendars.values() for each in calendar.series if each.uid == move.uid]
@@ -117,7 +133,13 @@ def _with_file(stored: StoredCalendar, content: bytes) -> StoredCalendar:
     return replace(stored, definition=definition)
 
 
-def _as_file(stored: StoredCalendar) -> tuple[str, bytes]:
+def _file_name(stored: StoredCalendar) -> str:
     if stored.content is None:
-        return f"{stored.name}.yaml", yaml.safe_dump(stored.definition, sort_keys=False, allow_unicode=True).encode()
-    return stored.name + _SUFFIXES.get(kind_of("", stored.content) or "ics", ""), stored.content
+        return f"{stored.name}.yaml"
+    return stored.name + _SUFFIXES.get(kind_of("", stored.content) or "ics", "")
+
+
+def _file_content(stored: StoredCalendar) -> bytes:
+    if stored.content is None:
+        return yaml.safe_dump(stored.definition, sort_keys=False, allow_unicode=True).encode()
+    return stored.content

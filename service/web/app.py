@@ -41,6 +41,8 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, reloader:
     app.config.update(
         SECRET_KEY=session_key,
         MAX_CONTENT_LENGTH=MAX_FILE_BYTES + MEGABYTE,
+        # A whole plan travels in one field of a form.
+        MAX_FORM_MEMORY_SIZE=8 * MEGABYTE,
         PERMANENT_SESSION_LIFETIME=timedelta(days=30),
         SESSION_COOKIE_NAME="coincide",
         SESSION_COOKIE_PATH=public.path.rstrip("/") or "/",

@@ -4,11 +4,11 @@ from flask import abort, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
-from service.web.access import ADMIN
+from service.web.access import ADMIN, Identity
 from service.web.parts import client_address, parts
 
 
-def require_token(*, admin: bool = False) -> None:
+def require_token(*, admin: bool = False) -> Identity:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     identity = parts.access.by_token(token, client_address()) if scheme.lower() == "bearer" and token else None
     if identity is None:
@@ -16,3 +16,4 @@ def require_token(*, admin: bool = False) -> None:
         raise Unauthorized(cause, www_authenticate=WWWAuthenticate("bearer"))
     if admin and identity.role != ADMIN:
         abort(403, "this token can only read")
+    return identity

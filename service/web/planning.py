@@ -1,18 +1,31 @@
 """Gathers what a plan for the stored calendars needs."""
 
+import hashlib
+import json
+from typing import Self, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
 from service.config.rule import RuleDefinition
-from service.plans.answer import PlanJson
+from service.errors import DefinitionError
+from service.plans.answer import MoveJson, PlanJson
 from service.plans.asking import PlanOptions
-from service.plans.stored import StoredTask
+from service.plans.stored import Chosen, StoredTask
 from service.sources.state import doubts_about, stored_calendars
-from service.store.definitions import added_calendars, all_of, named
-from service.store.tables import RuleRow
-from service.times import from_unix
+from service.store.definitions import added_calendars, all_of, digest_of, named
+from service.store.purposes import purposes_of
+from service.store.tables import CalendarRow, RuleRow
+from service.times import from_unix, unix_of
 from service.web.parts import parts
+
+_Options = TypeVar("_Options", bound=PlanOptions)
 
 
 def stored_task(rule: str | None, since: int | None = None) -> StoredTask:
-    """With a `rule`: that, and every rule that a move for it could break. Else all."""
+    """With a `rule`: that, and every rule that a move for it could break. Else all.
+
+    The calendars that those rules do not use are there too, since a move must not take a room or a person from them.
+    """
     context = parts.context
     with parts.reading() as session:
         added = added_calendars(session)
@@ -21,9 +34,11 @@ def stored_task(rule: str | None, since: int | None = None) -> StoredTask:
         names = used[named(session, RuleRow, rule).name] if rule else set().union(*used.values())
         while (wider := names.union(*(own for own in used.values() if own & names))) != names:
             names = wider
+        waiting = {name for name, purpose in purposes_of(session).items() if purpose == "waiting"}
+        others = {row.name for row in all_of(session, CalendarRow)} - waiting
         return StoredTask(
             {name: each for name, each in rules.items() if used[name] & names},
-            stored_calendars(session, sorted(names)),
+            stored_calendars(session, sorted(names | others)),
             added,
             doubts_about(session, names, context.now(), context.tz),
             from_unix(since or context.now()),
@@ -31,10 +46,48 @@ def stored_task(rule: str | None, since: int | None = None) -> StoredTask:
         )
 
 
-def in_time(options: PlanOptions) -> dict[str, float]:
-    """Its `seconds`, cut so that the worker ends before its own limit."""
-    return {"seconds": min(options.seconds, parts.context.workers.timeout / 2)}
+def in_time(options: _Options) -> _Options:
+    """With its `seconds` cut, so that the worker ends before its own limit."""
+    return options.model_copy(update={"seconds": min(options.seconds, parts.context.workers.timeout / 2)})
 
 
-def stored_plan(task: StoredTask, options: PlanOptions) -> PlanJson:
-    return parts.context.workers.run(task.plan, options.model_copy(update=in_time(options)))
+class ShownPlan(BaseModel):
+    """A plan as a page showed it. It travels in a form, since planning again could give other moves as good."""
+
+    rule: str | None
+    since: int
+    version: str
+    moves: list[MoveJson]
+    remaining: int
+
+    @classmethod
+    def of(cls, plan: PlanJson, task: StoredTask, rule: str | None) -> Self:
+        moves: list[MoveJson] = [{**move, "ends": []} for move in plan["moves"]]
+        since = unix_of(task.since)
+        return cls(rule=rule, since=since, version=_version_of(task), moves=moves, remaining=len(plan["remaining"]))
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        try:
+            return cls.model_validate_json(text)
+        except ValidationError:
+            raise DefinitionError("those are not the moves of a plan; plan again") from None
+
+    def task(self) -> StoredTask:
+        """The one that it was made for. Raises `DefinitionError` if that is no longer what is stored."""
+        task = stored_task(self.rule, min(max(self.since, 0), parts.context.now()))
+        if _version_of(task) != self.version:
+            raise DefinitionError("A calendar or a rule has changed since the plan was made. Plan again")
+        return task
+
+    def chosen(self) -> list[Chosen]:
+        return [
+            Chosen(move["calendar"], move["uid"], move["line"], round(move["shift_minutes"] * 60), move["location"])
+            for move in self.moves
+        ]
+
+
+def _version_of(task: StoredTask) -> str:
+    calendars = {stored.name: digest_of(stored.definition, stored.content) for stored in task.calendars}
+    rules = {name: rule.stored() for name, rule in task.rules.items()}
+    return hashlib.sha256(json.dumps([calendars, rules], sort_keys=True).encode()).hexdigest()

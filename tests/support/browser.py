@@ -27,6 +27,17 @@ def follow(page, name):
     page.get_by_role("link", name=name).first.click()
 
 
+def drop(page, name, content):
+    with page.expect_navigation():
+        page.get_by_label("Drop calendar files").set_input_files({"name": name, "mimeType": "", "buffer": content})
+
+
+def downloaded(page):
+    with page.expect_download() as download:
+        press(page, "Download the repaired files")
+    return Path(download.value.path()).read_bytes()
+
+
 def remove(page, label="Remove"):
     page.get_by_text(label, exact=True).click()
     press(page, f"Yes, {label.lower()}")

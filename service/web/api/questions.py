@@ -12,14 +12,16 @@ from service.jobs.one_off import (
     plan_for_files,
     suggest_in_files,
 )
-from service.plans.answer import PlanJson
 from service.plans.asking import PlanOptions
+from service.plans.handover import PlanWithFilesJson
 from service.store.places import declared_in
 from service.times import from_unix
+from service.web.access import ADMIN
 from service.web.api.requests import query, sent_files
+from service.web.bearer import require_token
 from service.web.openapi import documented
 from service.web.parts import parts
-from service.web.planning import in_time, stored_plan, stored_task
+from service.web.planning import in_time, stored_task
 from service.wire_types import ReportJson, SuggestionsJson
 
 blueprint = Blueprint("questions", __name__)
@@ -51,17 +53,20 @@ def suggest() -> SuggestionsJson:
 
 
 @blueprint.post("/plan")
-@documented(PlanJson, query=FilePlanOptions, takes_files=True)
-def plan() -> PlanJson:
-    """As `coincide plan`."""
-    options = query(FilePlanOptions)
-    options = options.model_copy(update=in_time(options))
+@documented(PlanWithFilesJson, query=FilePlanOptions, takes_files=True)
+def plan() -> PlanWithFilesJson:
+    """As `coincide plan`, with the changed files and their diff."""
+    options = in_time(query(FilePlanOptions))
     return parts.context.workers.run(plan_for_files, _sent(), options)
 
 
 @blueprint.get("/plan")
-@documented(PlanJson, query=StoredPlanOptions)
-def plan_stored() -> PlanJson:
-    """The plan for the stored calendars and rules. With `rule`, for those that bear on that one."""
-    options = query(StoredPlanOptions)
-    return stored_plan(stored_task(options.rule), PlanOptions.parse(options.model_dump(exclude={"rule"})))
+@documented(PlanWithFilesJson, query=StoredPlanOptions)
+def plan_stored() -> PlanWithFilesJson:
+    """The plan for the stored calendars and rules, with the changed files and their diff.
+
+    With `rule`, for those that bear on that one. Files that are not ICS are given only to the admin token.
+    """
+    options = in_time(query(StoredPlanOptions))
+    is_admin = require_token().role == ADMIN
+    return parts.context.workers.run(stored_task(options.rule).plan_with_files, options, is_admin)

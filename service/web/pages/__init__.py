@@ -4,6 +4,7 @@ from flask import Blueprint
 
 from service.web.pages import (
     alerts,
+    applying,
     calendars,
     compare,
     display,
@@ -22,6 +23,8 @@ from service.web.pages import (
 pages = Blueprint("pages", __name__)
 pages.before_request(signin.require_session)
 display.register(pages)
-_MODULES = alerts, calendars, compare, findings, gates, overview, plans, rooms, rules, signin, tokens, uploads, week
+_MODULES = (
+    alerts, applying, calendars, compare, findings, gates, overview, plans, rooms, rules, signin, tokens, uploads, week
+)  # fmt: skip
 for _module in _MODULES:
     pages.register_blueprint(_module.blueprint)

@@ -18,7 +18,7 @@ _Time = int | str | datetime
 
 
 def register(pages: Blueprint) -> None:
-    for each in when, ago, sentence, plural, rule_words, gate_words, webcal:
+    for each in when, ago, sentence, plural, list_words, rule_words, gate_words, webcal:
         pages.add_app_template_filter(each)
     pages.add_app_template_filter(lambda shift: shift_words(seconds_of(shift)), "shift")
     pages.add_app_template_test(lambda text: bool(re.fullmatch(r"[\w.+'-]+@[\w.-]+", text)), "mail_address")

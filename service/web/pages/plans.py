@@ -1,24 +1,22 @@
 """The page of a plan, and its download."""
 
 import io
-import json
 from datetime import datetime
 
 from flask import Blueprint, Response, render_template, request, send_file
-from pydantic import TypeAdapter, ValidationError
 
 from calendars.errors import CoincideError
 from calendars.time import instant_of
-from service.errors import DefinitionError
-from service.plans.answer import MoveJson, PlanJson, clash_words, ends_words, move_words, verdict_words
+from service.plans.answer import MoveJson, clash_words, ends_words, move_words, verdict_words
 from service.plans.asking import PlanOptions
-from service.plans.stored import Chosen
-from service.times import unix_of
+from service.plans.stored import Proposal, StoredTask
+from service.plans.todo import IMPORT_WARNING, todo_lists
+from service.web.applying import caldav_remotes
 from service.web.explanations.pictures import Strip, timeline, timeline_range
 from service.web.pages.display import viewer_zone
 from service.web.pages.forms import sentence
 from service.web.parts import parts
-from service.web.planning import stored_plan, stored_task
+from service.web.planning import ShownPlan, in_time, stored_task
 from service.wire_types import SpanJson
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plan")
@@ -34,42 +32,39 @@ def show() -> str:
     values = {
         key: value for key in ("step", "within", "hours", "rooms") if (value := request.args.get(key, "").strip())
     }
-    keep, task = request.args.getlist("keep"), stored_task(request.args.get("rule") or None)
-    plan: PlanJson | None = None
-    problem = None
-    if "go" in request.args:
-        try:
-            plan = stored_plan(task, PlanOptions.parse({**values, "keep": keep, "seconds": _SECONDS}))
-        except CoincideError as error:
-            problem = sentence(str(error))
-    moves = plan["moves"] if plan else []
-    chosen = [
-        Chosen(each["calendar"], each["uid"], each["line"], round(each["shift_minutes"] * 60), each["location"])
-        for each in moves
-    ]
+    keep, rule = request.args.getlist("keep"), request.args.get("rule") or None
+    task = stored_task(rule)
+    form = {"values": values, "keep": keep, "error": None}
+    if "go" not in request.args:
+        return render_template("plan.html", plan=None, **form)
+    try:
+        options = PlanOptions.parse({**values, "keep": keep, "seconds": _SECONDS})
+        proposal = parts.context.workers.run(task.plan, in_time(options))
+    except CoincideError as error:
+        return render_template("plan.html", plan=None, problem=sentence(str(error)), **form)
+    plan = proposal.plan
     return render_template(
         "plan.html",
         plan=plan,
-        problem=problem,
-        values=values,
-        error=None,
-        keep=keep,
-        pictures=[_before_and_after(each) for each in moves[:_MOST_PICTURES]],
-        chosen=json.dumps(chosen),
-        since=unix_of(task.since),
+        shown=ShownPlan.of(plan, task, rule),
+        pictures=[_before_and_after(move) for move in plan["moves"][:_MOST_PICTURES]],
+        caldav_calendars=sorted(caldav_remotes().keys() & proposal.calendars),
+        todo_lists=todo_lists(_made_by_hand(proposal, task)),
+        import_warning=IMPORT_WARNING if any(not move["schedule"] for move in plan["moves"]) else None,
+        **form,
     )
+
+
+def _made_by_hand(proposal: Proposal, task: StoredTask) -> list[MoveJson]:
+    """All but those of jobs whose file can simply be replaced."""
+    from_address = {stored.name for stored in task.calendars if "url" in stored.definition}
+    return [move for move in proposal.plan["moves"] if not move["schedule"] or move["calendar"] in from_address]
 
 
 @blueprint.post("/download")
 def download() -> Response:
-    """Of the very moves that were shown: planning again could give others that are as good."""
-    form = request.form
-    try:
-        moves = TypeAdapter(list[Chosen]).validate_json(form.get("moves", ""))
-    except ValidationError:
-        raise DefinitionError("those are not the moves of a plan; plan again") from None
-    task = stored_task(form.get("rule") or None, min(max(form.get("since", 0, int), 0), parts.context.now()))
-    file = parts.context.workers.run(task.download, moves, form.get("remaining", 0, int))
+    shown = ShownPlan.parse(request.form.get("plan", ""))
+    file = parts.context.workers.run(shown.task().download, shown.chosen(), shown.remaining)
     return send_file(io.BytesIO(file.content), "application/octet-stream", as_attachment=True, download_name=file.name)
 
 

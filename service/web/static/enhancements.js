@@ -1,4 +1,4 @@
-// Every page works without this. It adds the viewer's zone, copy buttons, dropping files and progress.
+// Every page works without this. It adds the viewer's zone, copy and print buttons, dropping files and progress.
 "use strict";
 
 const page = document.documentElement;
@@ -13,15 +13,27 @@ function tellZone() {
 }
 
 function offerCopy(button) {
-  const input = document.getElementById(button.dataset.copy);
+  const source = document.getElementById(button.dataset.copy);
   const label = button.firstChild;
   button.hidden = false;
   button.addEventListener("click", async () => {
-    input.select();
+    if (source.select) source.select();
+    else getSelection().selectAllChildren(source);
+    const text = source.dataset.text ?? source.value;
     // Over plain http, browsers have only the older way.
-    const copied = await navigator.clipboard?.writeText(input.value).then(() => true, () => false);
+    const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false);
     label.textContent = copied || document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
     setTimeout(() => (label.textContent = "Copy"), 2000);
+  });
+}
+
+function offerPrint(button) {
+  const part = document.getElementById(button.dataset.print);
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    part.classList.add("printed");
+    addEventListener("afterprint", () => part.classList.remove("printed"), { once: true });
+    print();
   });
 }
 
@@ -106,5 +118,6 @@ tellZone();
 document.querySelectorAll("[data-include]").forEach(include);
 document.querySelectorAll("[data-slow]").forEach(showBusy);
 document.querySelectorAll("[data-copy]").forEach(offerCopy);
+document.querySelectorAll("[data-print]").forEach(offerPrint);
 document.querySelectorAll("[data-upload]").forEach(offerDrop);
 if (document.querySelector("[data-pending]")) reloadWhenChecked();

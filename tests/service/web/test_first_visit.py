@@ -1,14 +1,12 @@
 """Someone with rooms and someone with jobs, from the first visit to a plan, the corrected upload and a feed."""
 
-from pathlib import Path
-
 import icalendar
 import pytest
 from playwright.sync_api import expect
 
 from calendars import InvalidValueError
 from service.times import parse_datetime
-from tests.support.browser import assert_accessible, enter, follow, press
+from tests.support.browser import assert_accessible, downloaded, drop, enter, follow, press
 from tests.support.ics import event, ics, zipped
 from tests.support.server import eventually
 
@@ -26,17 +24,6 @@ SCHOOL = ics(
     booking("Drama", "Room 131", "1430"),
     booking("Open door", "Room 2", "1400", "TRANSP:TRANSPARENT"),
 )
-
-
-def drop(page, name, content):
-    with page.expect_navigation():
-        page.get_by_label("Drop calendar files").set_input_files({"name": name, "mimeType": "", "buffer": content})
-
-
-def downloaded(page):
-    with page.expect_download() as download:
-        press(page, "Download the repaired files")
-    return Path(download.value.path()).read_bytes()
 
 
 def test_rooms(serve, page):

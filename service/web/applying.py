@@ -1,0 +1,84 @@
+"""Applies a plan to the service's CalDAV calendars, and undoes that.
+
+The writes are made in the request's own thread: a worker's time limit could stop them half-way.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from service.config.calendar import CalendarDefinition
+from service.errors import NotFoundError
+from service.plans import applying
+from service.plans.applying import Outcome, Planned, Remote
+from service.plans.repair import ChangedFile
+from service.plans.saved_copies import saved_in
+from service.plans.stored import StoredTask
+from service.store.definitions import all_of
+from service.store.tables import CalendarRow
+from service.web.parts import parts
+
+
+def caldav_remotes() -> dict[str, Remote]:
+    """Every CalDAV calendar, by its name."""
+    with parts.reading() as session:
+        rows = [row for row in all_of(session, CalendarRow) if "caldav" in row.definition]
+    return {
+        row.name: Remote(
+            row.name, CalendarDefinition.parse(row.definition), parts.context.http(trusted=row.from_config)
+        )
+        for row in rows
+    }
+
+
+def planned_calendars(task: StoredTask, changed: list[ChangedFile]) -> list[Planned]:
+    """The CalDAV calendars that the plan changes, and those of its rules, which must not have changed either."""
+    remotes = caldav_remotes()
+    repaired = {file.calendar: file.new for file in changed}
+    relevant = repaired.keys() | {name for rule in task.rules.values() for name in rule.calendar_names(task.added)}
+    return [
+        Planned(remotes[stored.name], stored.content, repaired.get(stored.name))
+        for stored in task.calendars
+        if stored.name in remotes and stored.name in relevant and stored.content is not None
+    ]
+
+
+def apply(calendars: list[Planned]) -> Outcome:
+    """Raises `CoincideError` only while nothing has been changed."""
+    with _fetching_afterwards(planned.remote.name for planned in calendars):
+        return applying.apply(calendars, parts.context.undo_folder, _is_stopping)
+
+
+def undo(folder: Path) -> Outcome:
+    """Raises `CoincideError` only while nothing has been changed."""
+    names = {saved.calendar for saved in saved_in(folder)}
+    remotes = [remote for remote in caldav_remotes().values() if remote.name in names]
+    with _fetching_afterwards(remote.name for remote in remotes):
+        return applying.undo(folder, remotes, _is_stopping)
+
+
+def saved_folder(name: str) -> Path:
+    """The folder of that name, with the events as they were before a plan was applied."""
+    folder = parts.context.undo_folder / name
+    if not re.fullmatch(r"[\w-]{1,80}", name) or not folder.is_dir():
+        raise NotFoundError("the saved events of that plan are not on this server")
+    return folder
+
+
+def fetch_again(names: Iterable[str]) -> None:
+    """So that the findings, and the next plan, rest on what the servers hold now."""
+    for name in names:
+        parts.editor.fetch_now(name)
+
+
+@contextmanager
+def _fetching_afterwards(names: Iterable[str]) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        fetch_again(names)
+
+
+def _is_stopping() -> bool:
+    return parts.context.workers.stopped
