@@ -17,7 +17,7 @@ from service.errors import DefinitionError
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import PlanOptions, Task
 from service.plans.handover import Handover, PlanWithFilesJson
-from service.plans.repair import ChangedFile, changes_of, repaired
+from service.plans.repair import ChangedFile, repaired
 from service.sources.bundles import pack_repaired
 from service.sources.source import Source
 from service.sources.stored_calendar import StoredCalendar, read_all
@@ -36,10 +36,10 @@ class Chosen(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """A plan, and the names of the calendars that it changes, also by moving a copy of a meeting."""
+    """A plan, and for each move the calendars that it changes: several, if they hold copies of one meeting."""
 
     plan: PlanJson
-    calendars: list[str]
+    calendars: list[set[str]]
 
 
 class Download(NamedTuple):
@@ -67,7 +67,7 @@ class StoredTask:
 
     def plan(self, options: PlanOptions) -> Proposal:
         plan = self._task().plan(options)
-        return Proposal(plan_json(plan), sorted({change.before.calendar for change in changes_of(plan)}))
+        return Proposal(plan_json(plan), [{change.before.calendar for change in move.changes} for move in plan.moves])
 
     def plan_with_files(self, options: PlanOptions, may_see_secrets: bool) -> PlanWithFilesJson:
         file_names = {stored.name: _file_name(stored) for stored in self.calendars}

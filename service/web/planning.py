@@ -8,9 +8,9 @@ from pydantic import BaseModel, ValidationError
 
 from service.config.rule import RuleDefinition
 from service.errors import DefinitionError
-from service.plans.answer import MoveJson, PlanJson
+from service.plans.answer import MoveJson
 from service.plans.asking import PlanOptions
-from service.plans.stored import Chosen, StoredTask
+from service.plans.stored import Chosen, Proposal, StoredTask
 from service.sources.state import doubts_about, stored_calendars
 from service.store.definitions import added_calendars, all_of, digest_of, named
 from service.store.purposes import purposes_of
@@ -58,13 +58,21 @@ class ShownPlan(BaseModel):
     since: int
     version: str
     moves: list[MoveJson]
+    # For each move, the calendars that it changes.
+    calendars: list[set[str]]
     remaining: int
 
     @classmethod
-    def of(cls, plan: PlanJson, task: StoredTask, rule: str | None) -> Self:
-        moves: list[MoveJson] = [{**move, "ends": []} for move in plan["moves"]]
-        since = unix_of(task.since)
-        return cls(rule=rule, since=since, version=_version_of(task), moves=moves, remaining=len(plan["remaining"]))
+    def of(cls, proposal: Proposal, task: StoredTask, rule: str | None) -> Self:
+        moves: list[MoveJson] = [{**move, "ends": []} for move in proposal.plan["moves"]]
+        return cls(
+            rule=rule,
+            since=unix_of(task.since),
+            version=_version_of(task),
+            moves=moves,
+            calendars=proposal.calendars,
+            remaining=len(proposal.plan["remaining"]),
+        )
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -79,6 +87,10 @@ class ShownPlan(BaseModel):
         if _version_of(task) != self.version:
             raise DefinitionError("A calendar or a rule has changed since the plan was made. Plan again")
         return task
+
+    def moves_in(self, names: list[str]) -> list[MoveJson]:
+        """Those that change one of these calendars."""
+        return [move for move, own in zip(self.moves, self.calendars, strict=False) if own.intersection(names)]
 
     def chosen(self) -> list[Chosen]:
         return [

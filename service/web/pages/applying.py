@@ -34,13 +34,15 @@ def preview() -> ResponseReturnValue:
         applying.fetch_again(planned.remote.name for planned in calendars)
         return _not_done([str(error)], shown.rule)
     names = [planned.remote.name for planned in calendars if planned.repaired]
+    others = [file.calendar for file in changed if file.calendar not in names]
     diff = parts.context.workers.run(diff_of, [file for file in changed if file.calendar in names])
     return render_template(
         "plan_changes.html",
         shown=shown,
         names=names,
-        others=[file.calendar for file in changed if file.calendar not in names],
-        todos=[todo_of(move, by_hand=False) for move in shown.moves],
+        others=others,
+        todos=[todo_of(move, by_hand=False) for move in shown.moves_in(names)],
+        other_todos=[todo_of(move) for move in shown.moves_in(others)],
         diff=for_display(diff),
         attendee_warning=ATTENDEE_WARNING,
     )

@@ -46,9 +46,9 @@ def show() -> str:
     return render_template(
         "plan.html",
         plan=plan,
-        shown=ShownPlan.of(plan, task, rule),
+        shown=ShownPlan.of(proposal, task, rule),
         pictures=[_before_and_after(move) for move in plan["moves"][:_MOST_PICTURES]],
-        caldav_calendars=sorted(caldav_remotes().keys() & proposal.calendars),
+        caldav_calendars=sorted(caldav_remotes().keys() & set().union(*proposal.calendars)),
         todo_lists=todo_lists(_made_by_hand(proposal, task)),
         import_warning=IMPORT_WARNING if any(not move["schedule"] for move in plan["moves"]) else None,
         **form,

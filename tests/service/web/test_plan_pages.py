@@ -197,6 +197,16 @@ def test_a_plan_for_an_older_version_is_refused(serve, page, radicale, is_fetche
     expect(page.locator("h1")).to_have_text("Apply the plan to rooms")
 
 
+def test_moves_in_other_calendars_are_shown_apart(serve, page, radicale):
+    running = connect(serve, radicale)
+    running.api.save("/calendars/host", CRONTAB)
+    enter(page, running)
+    open_plan(page, running)
+    press(page, "Apply to rooms…")
+    expect(page.locator(".todo h2")).to_have_text(["1 move", "Left for you to change"])
+    expect(page.locator(".todo li")).to_contain_text(["Calendar: rooms", "File: host"])
+
+
 def test_a_calendar_that_can_only_be_read_says_so_first(serve, page, radicale):
     running = connect(serve, radicale, username="guest")
     enter(page, running)
