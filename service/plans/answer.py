@@ -36,6 +36,8 @@ class MoveJson(TypedDict):
     old_schedule: str | None
     # How it recurs before the move, in words. None for an event that happens once.
     repeats: str | None
+    # The zone whose clock it keeps to.
+    timezone: str
     organizer: str | None
     file: str
     line: int | None
@@ -77,6 +79,7 @@ def _move_json(move: Move) -> MoveJson:
         "schedule": schedule,
         "old_schedule": old_schedule,
         "repeats": describe(series) if repeats else None,
+        "timezone": series.parts[0].zone.name,
         "organizer": details.organizer or None,
         "file": (origin and origin.file) or series.calendar,
         "line": origin.line if origin else None,
