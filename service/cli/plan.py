@@ -83,6 +83,7 @@ def plan(folder: Path | None, applies: bool, yes: bool, output: str, show_all: b
         print_json(result.as_json())
     else:
         result.print(show_all)
+        _print_next_steps(result, is_written=bool(folder))
     raise SystemExit(_EXIT_STATUS[result.plan.status])
 
 
@@ -131,6 +132,28 @@ def _apply(result: _Result, config: Path, yes: bool, answer: dict[str, Any]) -> 
     answer.update(applied=not outcome.failure, saved=str(outcome.folder))
     if outcome.failure:
         raise SystemExit(REFUSED)
+
+
+def _print_next_steps(result: _Result, *, is_written: bool) -> None:
+    """For the moves in calendars that live on a server."""
+    from service.plans.answer import plan_json
+    from service.plans.todo import IMPORT_WARNING, todo_text
+
+    moves = plan_json(result.plan)["moves"]
+    if by_hand := [move for move in moves if _kind_of(result.inputs, move["calendar"]) == "url"]:
+        for line in ["", *todo_text(by_hand).split("\n")]:
+            say(line)
+        if is_written:
+            click.echo(f"Warning: {IMPORT_WARNING}", err=True)
+    elif moves and all(_kind_of(result.inputs, move["calendar"]) == "caldav" for move in moves):
+        say("Nothing was changed. Add --apply to make these moves on the server.")
+
+
+def _kind_of(inputs: "Inputs", calendar: str) -> str:
+    """Such as "url" or "caldav": the key that names its source in a config."""
+    if inputs.config:
+        return inputs.config.values.calendars[calendar].kind
+    return "file" if inputs.sources[calendar].path or calendar == "stdin" else "url"
 
 
 def _print_diff(diff: str) -> None:

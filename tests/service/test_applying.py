@@ -276,6 +276,7 @@ def test_it_asks_first_and_keeps_its_json_valid(run, rooms, relay, tmp_path):
         assert done.stderr.index("Move “yoga”") < done.stderr.index("Make these changes in rooms?")
         return done.returncode, json.loads(done.stdout)["applied"]
 
+    assert "Add --apply" in run(*PLAN)[1]
     status, _, err = run(*PLAN, "--apply", stdin=b"y\n")
     assert (status, "Add --yes" in err) == (2, True)
     assert (answered(b"\n"), relay.writes) == ((2, False), [])
@@ -336,6 +337,15 @@ def test_a_login_in_the_address_is_used_and_is_not_saved(rooms, tmp_path):
     outcome = apply([rooms.planned()], tmp_path)
     assert outcome.failure is None
     assert not any(b"password" in path.read_bytes() for path in outcome.folder.iterdir())
+
+
+def test_a_calendar_at_a_url_gets_a_list_of_things_to_do(run, source, tmp_path):
+    source.body = ics(*EVENTS.values())
+    write_config(tmp_path, {"url": source.url})
+    assert "To do for whoever keeps rooms" in run(*PLAN)[1]
+    _, out, err = run("plan", source.url, *FROM, "--hours", "any", "--write", "out")
+    assert ("To do for" in out, "Do not import" in err) == (True, True)
+    assert "To do for" not in run("plan", "-", *FROM, "--hours", "any", stdin=source.body)[1]
 
 
 def test_a_write_keeps_to_the_address_guard(source):
