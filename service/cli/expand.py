@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from service.cli import options
-from service.cli.output import cut, print_json, print_warnings, progress, say
+from service.cli.output import cut, print_json, print_warnings, progress, say, span_text
 
 _MOST_ROWS = 100
 
@@ -32,8 +32,7 @@ def expand(
     """List the occurrences in a range of time."""
     import calendars
     from calendars.formats import account_words
-    from calendars.time import wall_of
-    from calendars.words import plural, wall_span_words
+    from calendars.words import plural
     from service.cli.inputs import load_inputs
     from service.times import parse_moment
     from service.wire import input_json, warnings_json
@@ -59,7 +58,7 @@ def expand(
         return
     print_warnings(inputs.warnings, show_all)
     for each in cut(occurrences, show_all, "occurrences", _MOST_ROWS):
-        when = f"{wall_span_words(wall_of(each.start), wall_of(each.end))} ({each.start.tzname()})"
+        when = span_text(each.start, each.end)
         say(f"{when:46}  {each.summary or '(no title)'}{' (free)' if each.free else ''}  [{each.series.uid}]")
     say(f"{plural(len(occurrences), 'occurrence')}.", bold=True)
     say(account_words(inputs.calendars))

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, TypeVar
 import click
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
     from calendars import Notice
 
 T = TypeVar("T")
@@ -28,6 +30,15 @@ def printable(text: str) -> str:
 
 def say(text: str = "", *, bold: bool = False, color: str | None = None) -> None:
     click.secho(printable(text), bold=bold or None, fg=color)
+
+
+def span_text(start: "datetime", end: "datetime") -> str:
+    """A span with its offset from UTC, or with both offsets if the clocks change within it."""
+    from calendars.time import wall_of
+    from calendars.words import wall_span_words
+
+    offsets = start.tzname() if start.utcoffset() == end.utcoffset() else f"{start.tzname()} to {end.tzname()}"
+    return f"{wall_span_words(wall_of(start), wall_of(end))} ({offsets})"
 
 
 def print_json(value: object) -> None:

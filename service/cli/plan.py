@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from service.cli import apply, options
-from service.cli.output import REFUSED, cut, print_json, print_warnings, progress, say
+from service.cli.output import REFUSED, cut, print_json, print_warnings, progress, say, span_text
 
 if TYPE_CHECKING:
     from calendars import Plan
@@ -180,8 +180,5 @@ def _print_plan(answer: "PlanJson", reach: str, show_all: bool, *, with_moves: b
 
 
 def _span_words(span: "SpanJson") -> str:
-    from calendars.time import wall_of
-    from calendars.words import wall_span_words
 
-    start, end = datetime.fromisoformat(span["start"]), datetime.fromisoformat(span["end"])
-    return f"{wall_span_words(wall_of(start), wall_of(end))} ({start.tzname()})"
+    return span_text(datetime.fromisoformat(span["start"]), datetime.fromisoformat(span["end"]))

@@ -190,3 +190,9 @@ def test_a_booking_system_is_named_once_and_can_be_left_out(run):
     status, _, err = run(*check, stdin=data)
     assert (status, err.count("--ignore-attendee desk@example.org")) == (1, 1)
     assert run(*check, "--ignore-attendee", "Desk@example.org", stdin=data)[0] == 0
+
+
+def test_a_span_over_a_clock_change_has_both_offsets(run):
+    data = ics(event("night", "20270328T015500", "PT5M", zone="Europe/Berlin"))
+    out = run("expand", "-", *FROM, "--until", "2028-01-01", stdin=data)[1]
+    assert out.startswith("Sun 28 Mar 2027, 01:55 to 03:00 (UTC+01:00 to UTC+02:00)")
