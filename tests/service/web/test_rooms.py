@@ -179,6 +179,7 @@ def test_hundreds_of_rooms_are_paged_searched_and_accessible(serve, page):
     assert_accessible(page)
 
 
+@pytest.mark.usefixtures("each_database")
 def test_an_overlap_with_an_event_elsewhere_is_no_clash_of_the_room(serve, plain_page):
     page, running = plain_page, serve()
     running.api.save("/calendars/all", bookings(Choir="A 101", Dance="a101", Judo="Gym", Talk="TBA"))
