@@ -18,10 +18,10 @@ from waitress.server import create_server
 from calendars.limits import MAX_FILE_BYTES
 from service.config.file import Config
 from service.errors import SetupError
-from service.jobs.apply_config import prepare
-from service.jobs.context import Context
-from service.jobs.reload import Reloader
-from service.jobs.scheduler import Scheduler
+from service.scheduler.apply_config import prepare
+from service.scheduler.context import Context
+from service.scheduler.loop import Scheduler
+from service.scheduler.reload import Reloader
 from service.store.database import Database, database_url
 from service.web.access import Access
 from service.web.app import create_app

@@ -11,9 +11,9 @@ from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from calendars.limits import MAX_FILE_BYTES, MEGABYTE
-from service.jobs.context import Context
-from service.jobs.reload import Reloader
-from service.jobs.scheduler import Scheduler
+from service.scheduler.context import Context
+from service.scheduler.loop import Scheduler
+from service.scheduler.reload import Reloader
 from service.web import feeds, health, problems
 from service.web.access import Access
 from service.web.api import api

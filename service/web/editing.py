@@ -20,10 +20,10 @@ from service.config.target import TargetDefinition
 from service.errors import DefinitionError, FetchError
 from service.findings import queries as findings
 from service.findings.finding import Finding
-from service.jobs.context import Context
-from service.jobs.deliver import send
-from service.jobs.refresh import read_checked
 from service.net.addresses import Guard
+from service.scheduler.context import Context
+from service.scheduler.deliver import send
+from service.scheduler.refresh import read_checked
 from service.sources.fetch import Copy, fetch
 from service.sources.state import note_fetched, save_calendar
 from service.store import definitions, place_changes

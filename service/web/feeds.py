@@ -9,9 +9,9 @@ from service.config.rule import RuleDefinition
 from service.feeds.filtered import filtered_topics
 from service.feeds.publish import MEDIA_TYPES, Publication, publish
 from service.findings import queries as findings
-from service.jobs.check import job_for, site_of
-from service.jobs.evaluate import failed
-from service.jobs.overdue import why_overdue
+from service.scheduler.check import job_for, site_of
+from service.scheduler.evaluate import failed
+from service.scheduler.overdue import why_overdue
 from service.store.tables import FeedBodyRow, FeedRow, RuleRow
 from service.web.openapi import documented
 from service.web.parts import parts

@@ -7,9 +7,9 @@ from flask import current_app, request, url_for
 from sqlalchemy.orm import Session
 from werkzeug.local import LocalProxy
 
-from service.jobs.context import Context
-from service.jobs.reload import Reloader
-from service.jobs.scheduler import Scheduler
+from service.scheduler.context import Context
+from service.scheduler.loop import Scheduler
+from service.scheduler.reload import Reloader
 from service.web.access import Access
 from service.web.editing import Editor
 from service.web.shelf import Shelf

@@ -11,7 +11,7 @@ from service.alerts.messages import as_text
 from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.findings import queries as findings
 from service.findings.finding import CONFLICT, VIOLATION
-from service.jobs.overdue import why_overdue
+from service.scheduler.overdue import why_overdue
 from service.sources.account import ReasonJson
 from service.sources.state import doubt_about
 from service.store.tables import CalendarRow, FeedRow, RuleRow, RunRow, TargetRow

@@ -9,7 +9,7 @@ from calendars import GateState
 from calendars.doubts import doubt_words
 from calendars.rules import Timetable, closed_in_doubt
 from service.config.rule import GateDefinition
-from service.jobs.context import Context
+from service.scheduler.context import Context
 from service.sources.state import doubts_about, stored_calendars
 from service.sources.stored_calendar import read_all
 from service.store.definitions import named

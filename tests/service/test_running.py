@@ -22,7 +22,7 @@ from sqlalchemy.exc import OperationalError
 
 from service.config.file import load_config
 from service.errors import SetupError
-from service.jobs.context import Context
+from service.scheduler.context import Context
 from service.store.database import Database, database_url
 from tests.support import daemons
 from tests.support.ics import event, ics

@@ -7,9 +7,9 @@ import time
 import pytest
 
 from service.errors import SetupError, WorkerError
-from service.jobs import check, scheduler
-from service.jobs.next_run import next_run
-from service.jobs.workers import Workers
+from service.scheduler import check, scheduler
+from service.scheduler.next_run import next_run
+from service.scheduler.workers import Workers
 from service.times import from_unix, unix_of
 from tests.support.ics import GOOGLE, OUTLOOK, at, event, ics
 from tests.support.server import eventually

@@ -235,6 +235,6 @@ def test_a_proxy_of_a_kind_that_cannot_be_used_is_a_failed_fetch(spawn, source):
 
 
 def test_any_exception_is_a_failed_fetch(serve, source, monkeypatch):
-    monkeypatch.setattr("service.jobs.refresh.fetch", lambda *_: 1 / 0)
+    monkeypatch.setattr("service.scheduler.refresh.fetch", lambda *_: 1 / 0)
     api = serve(calendars={"team": {"url": source.url}}, rules={"r": {"never": "team"}}).api
     assert "an internal error (ZeroDivisionError)" in api.rule("r")["reason"]

@@ -3,7 +3,9 @@
 from flask import Blueprint, Response
 
 from service.config.base import Text
-from service.jobs.one_off import (
+from service.plans.asking import PlanOptions
+from service.plans.handover import PlanWithFilesJson
+from service.scheduler.one_off import (
     CheckOptions,
     FilePlanOptions,
     Sent,
@@ -12,8 +14,6 @@ from service.jobs.one_off import (
     plan_for_files,
     suggest_in_files,
 )
-from service.plans.asking import PlanOptions
-from service.plans.handover import PlanWithFilesJson
 from service.store.places import declared_in
 from service.times import from_unix
 from service.web.access import ADMIN

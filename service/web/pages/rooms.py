@@ -59,9 +59,7 @@ def show() -> str:
     with parts.reading() as session:
         directory = Directory(session)
         room = directory.room(place_called(request.args.get("name", ""), directory.places.all))
-        clashes = {
-            rule: findings.soonest(session, findings.Filter(rule, room=room.place.name)) for rule in room.rules
-        }
+        clashes = {rule: findings.soonest(session, findings.Filter(rule, room=room.place.name)) for rule in room.rules}
         return render_template(
             "room.html",
             room=room,

@@ -9,8 +9,8 @@ from sqlalchemy.exc import DBAPIError
 from calendars.words import list_words
 from service.config.file import RESTART_KEYS, Config, load_config
 from service.errors import cause_of
-from service.jobs.apply_config import prepare
-from service.jobs.context import Context
+from service.scheduler.apply_config import prepare
+from service.scheduler.context import Context
 
 log = logging.getLogger(__name__)
 

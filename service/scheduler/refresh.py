@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from service.config.calendar import CalendarDefinition
 from service.errors import cause_of
-from service.jobs.context import Context
+from service.scheduler.context import Context
 from service.sources.fetch import Copy, fetch
 from service.sources.state import Reading, note_failed, note_fetched, save_calendar
 from service.sources.stored_calendar import StoredCalendar

@@ -17,9 +17,9 @@ from service.config.base import Definition, Duration, Moment, PositiveDuration, 
 from service.config.calendar import CalendarOptions
 from service.config.rule import rule_of_options
 from service.errors import DefinitionError
-from service.jobs.evaluate import MAX_FINDINGS
 from service.plans.asking import Hours, PlanOptions, Task
 from service.plans.handover import Handover, PlanWithFilesJson
+from service.scheduler.evaluate import MAX_FINDINGS
 from service.sources.source import Source
 from service.store.declared import Declared
 from service.times import duration_doubts, parse_duration, parse_moment

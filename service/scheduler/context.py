@@ -5,9 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from service.config.file import Config, ServerSettings
-from service.jobs.workers import Workers
 from service.net.addresses import Guard
 from service.net.http import Http
+from service.scheduler.workers import Workers
 from service.store.database import Database, data_folder
 from service.times import parse_duration
 

@@ -19,11 +19,11 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from service.alerts.outbox import due_targets
-from service.jobs.check import check_if_due, due_rules, report_stuck
-from service.jobs.context import Context
-from service.jobs.deliver import deliver_if_due
-from service.jobs.overdue import rules_on_lapsed_sources
-from service.jobs.refresh import due_sources, refresh_if_due
+from service.scheduler.check import check_if_due, due_rules, report_stuck
+from service.scheduler.context import Context
+from service.scheduler.deliver import deliver_if_due
+from service.scheduler.overdue import rules_on_lapsed_sources
+from service.scheduler.refresh import due_sources, refresh_if_due
 
 _SILENCE = 15
 _NETWORK_THREADS = 16

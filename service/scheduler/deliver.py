@@ -10,7 +10,7 @@ from service.alerts.webhook import send_webhook
 from service.config.base import from_environment
 from service.config.target import TargetDefinition
 from service.errors import DeliveryError, cause_of
-from service.jobs.context import Context
+from service.scheduler.context import Context
 from service.store.tables import TargetRow
 
 _TIMEOUT = 20

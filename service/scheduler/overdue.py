@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from calendars.time import instant_of, zone_named
 from calendars.words import moment_words
-from service.jobs.context import Context
+from service.scheduler.context import Context
 from service.sources.state import doubt_about
 from service.store.definitions import rules_using
 from service.store.tables import CalendarRow, RuleRow

@@ -27,8 +27,8 @@ else:
     _PROCESSES.set_forkserver_preload(
         [
             "service.cli",
-            "service.jobs.evaluate",
-            "service.jobs.one_off",
+            "service.scheduler.evaluate",
+            "service.scheduler.one_off",
             "service.plans.stored",
             "service.web.explanations.finding",
         ]

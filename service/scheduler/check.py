@@ -14,9 +14,9 @@ from service.errors import cause_of
 from service.feeds.web_feeds import Site
 from service.findings import queries as findings
 from service.findings.finding import short_hash
-from service.jobs.context import Context
-from service.jobs.evaluate import Job, Outcome, evaluate, failed
-from service.jobs.next_run import next_run
+from service.scheduler.context import Context
+from service.scheduler.evaluate import Job, Outcome, evaluate, failed
+from service.scheduler.next_run import next_run
 from service.sources.state import doubts_about, is_awaited, stored_calendars
 from service.store.definitions import added_calendars
 from service.store.tables import SESSION_KEY, CalendarRow, FeedBodyRow, FeedRow, RuleRow, RunRow, SettingRow
