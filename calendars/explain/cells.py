@@ -8,8 +8,8 @@ from math import gcd
 from calendars.model import Recurrence
 from calendars.recurrence import Progression
 from calendars.sequences import BareSequence, period_of, places_in_cell
-from calendars.shapes import Shape, shape_of, shared_by, spans_in
 from calendars.time import DAY, WEEK, Wall
+from calendars.time.shapes import Shape, shape_of, shared_by, spans_in
 from calendars.words import (
     WEEKDAY_NAMES,
     cycle_words,

@@ -7,8 +7,8 @@ from calendars.explain.description import describe_recurrence
 from calendars.model import Recurrence
 from calendars.recurrence import LAST_DAY, RecurrenceSet
 from calendars.sequences import Phase, period_of
-from calendars.shapes import shape_of
 from calendars.time import DAY, MINUTE, Instant
+from calendars.time.shapes import shape_of
 from calendars.words import cycle_words
 
 _MOST_STARTS = 8

@@ -15,7 +15,7 @@ from calendars.recurrence import Freq, RRule
 from calendars.time import DAY, END_OF_TIME, MINUTE, UTC_ZONE, Length, Wall, Zone, instant_of, wall_of
 
 if TYPE_CHECKING:
-    from calendars.yaml_text import Node
+    from calendars.formats.yaml_text import Node
 
 _KEYS_THAT_A_PLAN_CHANGES = ("cron", "oncalendar", "start", "end", "offset", "location")
 
@@ -68,7 +68,7 @@ def with_fixed_keys(calendar: Calendar, events: Sequence["Node"]) -> Calendar:
 
 def _fixed_keys(event: "Node") -> frozenset[str]:
     from calendars.formats.yaml_edits import SpreadScalar, slot_of
-    from calendars.yaml_text import Keys
+    from calendars.formats.yaml_text import Keys
 
     assert isinstance(event, Keys)
     # A plan adds no key but these two.

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from calendars.formats.document import Document
-from calendars.yaml_text import Keys, Source, Text
+from calendars.formats.yaml_text import Keys, Source, Text
 
 # The anchor and the tag that may stand before a scalar.
 _PROPERTIES = re.compile(r"(?:[&!]\S*\s+)*")

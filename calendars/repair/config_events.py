@@ -8,9 +8,9 @@ from calendars.errors import InvalidValueError
 from calendars.formats.document import Document
 from calendars.formats.schedules import Entry
 from calendars.formats.yaml_edits import Edit, slot_of, write_edits
+from calendars.formats.yaml_text import Keys
 from calendars.repair.changes import Change
 from calendars.time import MINUTE
-from calendars.yaml_text import Keys
 
 _WITH_SECONDS = re.compile(r"[T ][0-9]+:[0-9]+:")
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import gcd
 
 from calendars.recurrence import LAST_DAY, Days, residues
-from calendars.shapes import Shape, shape_of
+from calendars.time.shapes import Shape, shape_of
 
 
 class TwoPhaseSequence:

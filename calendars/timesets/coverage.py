@@ -12,8 +12,8 @@ import numpy as np
 from calendars.model import Recurrence
 from calendars.recurrence import Freq, mask_of_runs, ones, positions, smear
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
-from calendars.shapes import EMPTY, FULL, Shape, complement, shape_of, shared_by, spans_in
 from calendars.time import DAY
+from calendars.time.shapes import EMPTY, FULL, Shape, complement, shape_of, shared_by, spans_in
 from calendars.timesets.abridged import abridge, families
 from calendars.timesets.columns import classes_of, column_of
 from calendars.timesets.timeset import TimeSet, Window

@@ -7,8 +7,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.shapes import EMPTY, FULL, Shape
 from calendars.time import DAY, Instant
+from calendars.time.shapes import EMPTY, FULL, Shape
 from calendars.timesets.abridged import families
 from calendars.timesets.columns import classes_of, numbered
 from calendars.timesets.load_table import Copies, LoadTable

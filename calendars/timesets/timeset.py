@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from calendars.limits import Budget
 from calendars.recurrence import ones, smear
-from calendars.shapes import (
+from calendars.time import DAY, Day, Instant
+from calendars.time.shapes import (
     EMPTY,
     FULL,
     Shape,
@@ -25,7 +26,6 @@ from calendars.shapes import (
     shared_by,
     spans_in,
 )
-from calendars.time import DAY, Day, Instant
 from calendars.timesets.columns import Column, codes_of, examples_of, mask_of
 
 _SETS_AT_ONCE = 12

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from calendars.shapes import Shape, seconds_in
 from calendars.time import DAY, Instant
+from calendars.time.shapes import Shape, seconds_in
 from calendars.timesets.columns import classes_of
 from calendars.timesets.timeset import TimeSet
 

@@ -89,7 +89,7 @@ def _print_partition(partition: "Partition") -> None:
 def _as_json(result: "Explanation") -> dict[str, object]:
     from dataclasses import asdict
 
-    from calendars.shapes import spans_in
+    from calendars.time import spans_in
     from service.wire import series_json, span_json
 
     def sequences(view: "SeriesView") -> list[object]:

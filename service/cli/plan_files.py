@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calendars.formats import Unread
+from calendars.formats.yaml_text import Keys
 from calendars.repair import rewritten_yaml
-from calendars.yaml_text import Keys
 from service.cli.inputs import Inputs, config_inputs
 from service.errors import DefinitionError
 from service.plans.repair import ChangedFile

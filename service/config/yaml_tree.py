@@ -5,7 +5,7 @@ import unicodedata
 from typing import TypeAlias
 
 from calendars.formats import decoded, narrowed
-from calendars.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader
+from calendars.formats.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader
 from service.errors import DefinitionError
 
 KeyPath: TypeAlias = tuple[str | int, ...]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from calendars import Plan
 from calendars.formats import File
+from calendars.formats.yaml_text import Items, Keys
 from calendars.repair import Change, changed_keys, require_as_planned, rewritten, rewritten_yaml
 from calendars.time import instant_of
-from calendars.yaml_text import Items, Keys
 from service.config.yaml_tree import YamlTree
 from service.plans.asking import Task
 from service.sources.source import Source

@@ -11,10 +11,10 @@ from calendars.formats.jobs.job import Job, Written, short_title
 from calendars.formats.jobs.values import items_at, mapping, text_at, texts_at
 from calendars.formats.jobs.windows import windows_on
 from calendars.formats.outcomes import Passed, Reason, Unread, outcome_of_each
+from calendars.formats.yaml_text import Keys, Node
 from calendars.model import ClockPolicy
 from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Zone, date_of, zone_named
 from calendars.words import MONTH_NAMES
-from calendars.yaml_text import Keys, Node
 
 _SECTIONS = (("time_intervals",), ("mute_time_intervals",), ("spec", "muteTimeIntervals"), ("spec", "timeIntervals"))
 _KEYS = {"times", "weekdays", "days_of_month", "daysOfMonth", "months", "years", "location"}

@@ -10,9 +10,9 @@ from calendars.formats.jobs.job import Job, short_title
 from calendars.formats.jobs.values import is_true, mapping, text_at, texts_at
 from calendars.formats.jobs.windows import windows_on
 from calendars.formats.outcomes import Passed, Reason, Unread, outcome_of_each
+from calendars.formats.yaml_text import Keys, Node
 from calendars.model import Details
 from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Length, find_zone
-from calendars.yaml_text import Keys, Node
 
 _LISTS = ("applications", "namespaces", "clusters")
 # So that no window holds two clock changes.

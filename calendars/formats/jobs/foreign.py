@@ -8,8 +8,8 @@ from calendars.formats.cron_search import advice_for, find_expression
 from calendars.formats.jobs.job import short_title
 from calendars.formats.other_files import other_schedule_in
 from calendars.formats.outcomes import Unread
+from calendars.formats.yaml_text import Items, Keys, Node, Text
 from calendars.words import list_words
-from calendars.yaml_text import Items, Keys, Node, Text
 
 # Prose, as in a CustomResourceDefinition, quotes expressions by which nothing runs.
 _PROSE_KEYS = ("description", "example", "examples")

@@ -11,9 +11,9 @@ from calendars.formats.jobs.job import Job, Owner, Written, short_title
 from calendars.formats.jobs.values import is_true, mapping, text_at
 from calendars.formats.outcomes import Passed, Reason, Unread, skipped
 from calendars.formats.yaml_edits import slot_of
+from calendars.formats.yaml_text import Items, Keys, Node, Text
 from calendars.model import UNSCHEDULED_JOB
 from calendars.time import DAY, Zone, first_day_of, zone_named
-from calendars.yaml_text import Items, Keys, Node, Text
 
 _ANNOTATION = "coincide/duration"
 _RECENT = first_day_of(2026) * DAY

@@ -16,8 +16,8 @@ from calendars.formats.jobs.runs import Run, read_run
 from calendars.formats.jobs.values import TEMPLATE, items_at, text_at
 from calendars.formats.other_files import EMPTY_FILE, OTHER_MANIFEST
 from calendars.formats.outcomes import Passed, Unread, skipped
+from calendars.formats.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader, count_values, split_stream
 from calendars.limits import MAX_YAML_VALUES
-from calendars.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader, count_values, split_stream
 
 _PLACEHOLDER = re.compile(r"\{\{|\{%")
 _EMPTY_LIST = (

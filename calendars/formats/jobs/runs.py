@@ -10,7 +10,7 @@ from calendars.errors import InvalidValueError
 from calendars.formats.jobs.job import Job, Owner, short_title
 from calendars.formats.jobs.values import items_at, mapping, text_at
 from calendars.formats.outcomes import Passed, Reason
-from calendars.yaml_text import Keys
+from calendars.formats.yaml_text import Keys
 
 _FINISHED = Reason("finished run", "it has no schedule of its own, and only tells how long its CronJob takes")
 

@@ -3,7 +3,7 @@
 import re
 
 from calendars.errors import InvalidValueError
-from calendars.yaml_text import Items, Keys, Node, Text
+from calendars.formats.yaml_text import Items, Keys, Node, Text
 
 TEMPLATE = "it is a template that has not been rendered; check the output of `helm template` or its like"
 

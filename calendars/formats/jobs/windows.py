@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from calendars.formats.dialects.schedule import Schedule
 from calendars.formats.jobs.job import Written
 from calendars.model import ClockPolicy
-from calendars.shapes import shape_of, spans_in
 from calendars.time import END_OF_TIME, HOUR, MINUTE, Length
+from calendars.time.shapes import shape_of, spans_in
 
 
 def windows_on(days: Schedule, spans: Iterable[tuple[int, int]], line: int) -> list[Written]:

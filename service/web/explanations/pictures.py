@@ -6,8 +6,21 @@ from dataclasses import dataclass
 from datetime import date
 
 from calendars.explain import Partition
-from calendars.shapes import Shape, shape_of, spans_in
-from calendars.time import DAY, END_OF_TIME, HOUR, MINUTE, WEEK, Day, Instant, Zone, date_of, day_of
+from calendars.time import (
+    DAY,
+    END_OF_TIME,
+    HOUR,
+    MINUTE,
+    WEEK,
+    Day,
+    Instant,
+    Shape,
+    Zone,
+    date_of,
+    day_of,
+    shape_of,
+    spans_in,
+)
 from calendars.words import MONTH_NAMES, day_words, span_words, time_words
 
 _PIXELS = 1000

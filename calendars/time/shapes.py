@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from calendars.time import DAY
+from calendars.time.clock import DAY
 
 # The seconds of the day at which the set begins, ends, begins again, and so on.
 Shape: TypeAlias = tuple[int, ...]
