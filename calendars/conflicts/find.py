@@ -7,10 +7,8 @@ from datetime import datetime, timedelta
 from calendars.conflicts.conflict import Conflict, Report, Undecided
 from calendars.conflicts.other_clocks import clock_doubts
 from calendars.conflicts.shared_values import booking_systems, unsure_places
-from calendars.doubts import weighed
 from calendars.limits import MAX_CONFLICTS
-from calendars.model import Calendar, Extent, Notice, SeriesPart
-from calendars.sharing import Per, Sharing
+from calendars.model import Calendar, Extent, Notice, Per, SeriesPart, Sharing, weighed
 from calendars.solver import Groups, Progress, compare_groups
 from calendars.time import UTC_ZONE, Scope, scope_of
 

@@ -5,9 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from calendars.conflicts.conflict import Conflict, shared_by_both
-from calendars.model import Notice, Series, SeriesPart, quoted
-from calendars.places import Place, settling_words
-from calendars.sharing import UnsureSharing
+from calendars.model import Notice, Place, Series, SeriesPart, UnsureSharing, quoted, settling_words
 from calendars.solver import ComparedSeries, Groups, some_overlaps
 from calendars.time import Scope
 from calendars.words import comparable, list_words, moment_words

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from calendars.conflicts import Conflict, Report, Status, first_overlap, report_on
-from calendars.doubts import doubt_words, weighed
 from calendars.explain.cells import Partition, partitions
 from calendars.explain.description import describe
 from calendars.explain.proof import why_apart
 from calendars.explain.sequence_view import SequenceView, sequence_view
-from calendars.meetings import is_same_meeting
-from calendars.model import Notice, Recurrence, Series, parts_of
+from calendars.model import Notice, Recurrence, Series, doubt_words, is_same_meeting, parts_of, weighed
 from calendars.solver import Groups
 from calendars.time import DAY, UTC_ZONE, Scope, instant_of, scope_of, usual_distances
 from calendars.words import moment_words

@@ -6,8 +6,7 @@ from itertools import islice, pairwise
 from typing import Literal
 
 from calendars.limits import WorkLimitError
-from calendars.model import Calendar, Series, is_job
-from calendars.places import Places
+from calendars.model import Calendar, Places, Series, is_job
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.time import DAY, Instant
 

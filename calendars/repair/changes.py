@@ -6,8 +6,7 @@ from typing import NamedTuple
 from calendars.errors import InvalidValueError
 from calendars.formats.ics.reader import IcsOrigin
 from calendars.formats.ics.writer import can_write
-from calendars.model import Calendar, Series, quoted
-from calendars.places import RoomMove, Rooms
+from calendars.model import Calendar, RoomMove, Rooms, Series, quoted
 from calendars.repair.moves import shifted
 from calendars.repair.rescheduling import rescheduled
 from calendars.time import UTC_ZONE, Instant

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from calendars.meetings import by_meeting, copies_in, is_same_meeting
-from calendars.model import Calendar, Series
+from calendars.model import Calendar, Series, by_meeting, copies_in, is_same_meeting
 from calendars.repair.model import Fault
 from calendars.repair.options import Option, after_moves
 from calendars.repair.safeguards import Safeguard, busy_parts, safeguards_of

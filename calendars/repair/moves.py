@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from calendars.model import Details, Part, Recurrence, Series
-from calendars.places import RoomMove
+from calendars.model import Details, Part, Recurrence, RoomMove, Series
 from calendars.sequences import OccurrenceSequence, occurrence_starts
 from calendars.time import DAY, END_OF_TIME, Instant
 

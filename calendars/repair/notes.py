@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from calendars.conflicts import ignoring_words, usual_organizers
-from calendars.model import Calendar, Notice, is_job
+from calendars.model import Calendar, Notice, Sharing, is_job
 from calendars.repair.options import Option
 from calendars.repair.report import Clash
-from calendars.sharing import Sharing
 from calendars.words import comparable
 
 _UNKNOWN_ORDER = (

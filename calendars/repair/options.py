@@ -7,8 +7,7 @@ from functools import cached_property
 
 from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_SHIFTS
-from calendars.model import Calendar, Details, Series, is_job
-from calendars.places import RoomMove, Rooms
+from calendars.model import Calendar, Details, RoomMove, Rooms, Series, is_job
 from calendars.repair.changes import can_say, keeps_past
 from calendars.repair.dates import keeping_tested_date, sparing_left_out_dates
 from calendars.repair.moves import moved_details, room_before_next, shifted

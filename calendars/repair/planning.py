@@ -6,12 +6,9 @@ from datetime import datetime, timedelta
 from functools import cache
 from time import monotonic
 
-from calendars.doubts import merged
 from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_ROOM_OPTIONS
-from calendars.meetings import by_meeting, copies_in
-from calendars.model import Calendar, Series
-from calendars.places import Places, Rooms, keeping_context
+from calendars.model import Calendar, Places, Rooms, Series, by_meeting, copies_in, keeping_context, merged
 from calendars.repair.cluster import Setting
 from calendars.repair.demands import Demand
 from calendars.repair.notes import order_warnings, with_organizer_hints

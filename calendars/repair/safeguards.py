@@ -4,10 +4,9 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import get_args
 
-from calendars.model import Calendar, Series, SeriesPart, parts_of
+from calendars.model import Calendar, Per, Series, SeriesPart, Sharing, UnsureSharing, parts_of
 from calendars.repair.demands import Demand
 from calendars.rules import Never, Rule, Selector
-from calendars.sharing import Per, Sharing, UnsureSharing
 from calendars.solver import Groups, first_overlaps
 from calendars.time import END_OF_TIME, Instant, Scope
 

@@ -5,12 +5,20 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import islice
 
-from calendars.meetings import as_one_series, is_same_meeting, meeting_named
-from calendars.model import Calendar, Series, SeriesPart, parts_of
-from calendars.places import Rooms
+from calendars.model import (
+    Calendar,
+    Per,
+    Rooms,
+    Series,
+    SeriesPart,
+    Sharing,
+    as_one_series,
+    is_same_meeting,
+    meeting_named,
+    parts_of,
+)
 from calendars.repair.moves import next_start
 from calendars.repair.options import Habits, Leeway, Option, moves_of
-from calendars.sharing import Per, Sharing
 from calendars.solver import Groups, first_overlaps
 from calendars.time import Scope, scope_of, seconds_of
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-from calendars.model import Calendar, Series, SeriesPart
-from calendars.places import Rooms
+from calendars.model import Calendar, Rooms, Series, SeriesPart
 from calendars.repair.harm import harmless_to
 from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
 from calendars.repair.safeguards import safeguards_of

@@ -7,14 +7,12 @@ from functools import partial
 
 from calendars.conflicts import unsure_warning
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.model import Notice, Series, quoted
-from calendars.places import Place
+from calendars.model import Notice, Per, Place, Series, Sharing, UnsureSharing, quoted
 from calendars.rules.conditions import Condition
 from calendars.rules.peak import Highest, highest
 from calendars.rules.result import Peak, RuleResult
 from calendars.rules.selected_time import SelectedTime, all_sequences
 from calendars.rules.selection import Selection
-from calendars.sharing import Per, Sharing, UnsureSharing
 from calendars.solver import ComparedSeries, Groups
 from calendars.time import DAY, Instant, Scope, span_in
 from calendars.timesets import Copies, Found, Load, TimeSet, Window

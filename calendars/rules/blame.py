@@ -5,14 +5,12 @@ from dataclasses import replace
 from datetime import datetime
 
 from calendars.limits import WorkLimitError
-from calendars.model import Calendar, Series
-from calendars.places import keeping_context
+from calendars.model import Calendar, Series, Sharing, keeping_context
 from calendars.rules.check import question_of, rule_scope
 from calendars.rules.conditions import Condition
 from calendars.rules.kinds import AtMost, Rule
 from calendars.rules.selection import selections_of, sharing_of
 from calendars.sequences import sequences_of
-from calendars.sharing import Sharing
 from calendars.timesets import Found, Window, first_span, search_forever, time_covered
 
 

@@ -6,11 +6,9 @@ from datetime import datetime, timedelta
 from itertools import islice
 
 from calendars.conflicts import clock_doubts, with_caveats
-from calendars.doubts import doubt_words
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_CONFLICTS, MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.meetings import by_meeting
-from calendars.model import Calendar, Notice
+from calendars.model import Calendar, Notice, Sharing, by_meeting, doubt_words
 from calendars.rules.at_most import FewOccurrences, FewSelections, counted_groups, unsure_excess
 from calendars.rules.conditions import AlwaysCovered, Condition
 from calendars.rules.inside import AlwaysInside
@@ -20,7 +18,6 @@ from calendars.rules.result import Offender, RuleResult, unfinished
 from calendars.rules.selected_time import SelectedTime
 from calendars.rules.selection import Selection, selections_of, sharing_of, warnings_of
 from calendars.rules.together import Stretches
-from calendars.sharing import Sharing
 from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Scope, Span, instant_of, scope_of, seconds_of, span_in
 from calendars.timesets import Window
 from calendars.words import list_words, moment_words, plural

@@ -6,10 +6,9 @@ from datetime import datetime, timedelta
 from functools import lru_cache, partial
 
 from calendars.conflicts import clock_doubts
-from calendars.doubts import doubt_words, weighed
 from calendars.errors import InvalidValueError
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
-from calendars.model import Calendar, quoted
+from calendars.model import Calendar, doubt_words, quoted, weighed
 from calendars.rules.kinds import Gate
 from calendars.rules.selected_time import SelectedTime, all_sequences
 from calendars.rules.selection import Selection, selections_of, warnings_of

@@ -1,8 +1,7 @@
 """`each` and `inside`: what must keep to a window, and every series that does not."""
 
 from calendars.conflicts import with_caveats
-from calendars.meetings import by_meeting
-from calendars.model import SeriesPart
+from calendars.model import SeriesPart, by_meeting
 from calendars.rules.conditions import Condition, clock_words, ran_out_words
 from calendars.rules.result import Offender, RuleResult, unfinished
 from calendars.rules.selected_time import SelectedTime

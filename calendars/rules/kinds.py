@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import TypeAlias
 
-from calendars.sharing import Per
+from calendars.model import Per
 
 
 @dataclass(frozen=True)

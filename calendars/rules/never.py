@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from calendars.conflicts import Report, report_on, sharing_warnings
-from calendars.model import quoted
+from calendars.model import Per, Sharing, quoted
 from calendars.rules.result import RuleResult
 from calendars.rules.selection import Selection
-from calendars.sharing import Per, Sharing
 from calendars.solver import Groups
 from calendars.time import Scope
 from calendars.words import duration_words, list_words, plural, reach_words

@@ -3,11 +3,21 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 
-from calendars.doubts import weighed
-from calendars.model import Calendar, Details, Extent, Notice, Series, SeriesPart, quoted
-from calendars.places import PlacePatterns, Places
+from calendars.model import (
+    Calendar,
+    Details,
+    Extent,
+    Notice,
+    Per,
+    PlacePatterns,
+    Places,
+    Series,
+    SeriesPart,
+    Sharing,
+    quoted,
+    weighed,
+)
 from calendars.rules.kinds import AtMost, Never, Rule, Selector
-from calendars.sharing import Per, Sharing
 from calendars.time import Scope
 from calendars.words import comparable, list_words, matches_pieces, nearest_words
 

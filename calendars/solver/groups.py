@@ -8,11 +8,9 @@ from itertools import chain
 from math import gcd
 
 from calendars.limits import WorkLimitError
-from calendars.meetings import Meetings
-from calendars.model import Part, Recurrence, Series, SeriesPart
+from calendars.model import Meetings, Part, Recurrence, Series, SeriesPart, Share, Sharing
 from calendars.recurrence import Freq
 from calendars.sequences import OccurrenceSequence, sequences_of
-from calendars.sharing import Share, Sharing
 from calendars.solver.fixed_delay import without_overlaps_by_delay
 from calendars.time import DAY, MINUTE, Instant, Scope
 

@@ -81,7 +81,7 @@ def _check_pairs(question: "Question", known: "Known", output: str, show_all: bo
 
 
 def _check_rules(question: "Question", known: "Known", output: str, show_all: bool) -> str:
-    from calendars.doubts import merged
+    from calendars.model import merged
     from service.wire import input_json, result_json, warnings_json
 
     with progress() as step:

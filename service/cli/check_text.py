@@ -8,8 +8,7 @@ import click
 
 from calendars.conflicts import Conflict, Report, Undecided
 from calendars.formats import account_words
-from calendars.model import Calendar, PassedOver, Series, is_job, job_place, parts_of, quoted
-from calendars.sharing import Per, Sharing
+from calendars.model import Calendar, PassedOver, Per, Series, Sharing, is_job, job_place, parts_of, quoted
 from calendars.time import instant_of, wall_of
 from calendars.words import plural, wall_span_words, wall_words
 from service.cli.output import MOST_ROWS, cut, print_warnings, printable, say

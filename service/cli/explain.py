@@ -38,7 +38,7 @@ def explain(
     Prints each as an eventuality sequence, draws their gcd partition, and gives the reason.
     """
     from calendars.explain import explain as explain_series
-    from calendars.meetings import as_one_series, meeting_named
+    from calendars.model import as_one_series, meeting_named
     from service.cli.inputs import load_inputs
     from service.times import parse_duration, parse_moment
     from service.wire import warnings_json

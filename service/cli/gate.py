@@ -33,7 +33,7 @@ def gate(name: str, path: Path | None, server: str | None, at: str | None, durat
 
 
 def _from_config(name: str, path: Path, at: str | None, duration: str) -> "GateJson":
-    from calendars.doubts import doubt_words
+    from calendars.model import doubt_words
     from calendars.rules import check_gate, closed_in_doubt
     from service.cli.inputs import config_inputs
     from service.config.file import load_config

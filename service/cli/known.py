@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from calendars.conflicts import Conflict, Report
 from calendars.formats import decoded, narrowed
-from calendars.meetings import event_key
-from calendars.model import Series
+from calendars.model import Series, event_key
 from service.errors import DefinitionError
 
 if TYPE_CHECKING:

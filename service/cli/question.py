@@ -14,7 +14,7 @@ from service.errors import DefinitionError
 from service.times import parse_moment
 
 if TYPE_CHECKING:
-    from calendars.sharing import Per
+    from calendars.model import Per
     from service.config.file import Config
     from service.config.rule import RuleDefinition
 

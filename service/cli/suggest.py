@@ -9,7 +9,7 @@ from service.cli import options
 from service.cli.output import EXIT_STATUS, print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
-    from calendars.sharing import Per
+    from calendars.model import Per
 
 
 @click.command()
@@ -42,7 +42,7 @@ def suggest(
     """Find the nearest shifts that make a series clear forever, or that keep to the rules of a config."""
     from calendars import suggest as suggest_apart
     from calendars.conflicts import warnings_in_check
-    from calendars.meetings import copies_in, meeting_named
+    from calendars.model import copies_in, meeting_named
     from calendars.repair import Leeway, suggest_under_rules
     from calendars.time import scope_of, seconds_of, wall_of
     from calendars.words import shift_words, wall_words

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from calendars import Calendar
 from calendars.formats import with_fixed_keys
 from calendars.formats.yaml_text import Items, Keys
-from calendars.places import DeclaredPlace
+from calendars.model import DeclaredPlace
 from calendars.words import nearest_words
 from service.config.base import (
     Address,

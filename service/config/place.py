@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from calendars.places import DeclaredPlace, PlaceError, check_declared
+from calendars.model import DeclaredPlace, PlaceError, check_declared
 from service.config.base import Definition, Text, Texts, refuse
 from service.errors import DefinitionError
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from calendars.formats import parse_schedule
 from calendars.limits import MAX_CONFLICTS
-from calendars.model import Calendar, Notice
+from calendars.model import Calendar, Notice, Per
 from calendars.rules import (
     AtMost,
     Covered,
@@ -22,7 +22,6 @@ from calendars.rules import (
     check_rule,
     with_warnings,
 )
-from calendars.sharing import Per
 from service.config.base import Definition, Duration, PositiveDuration, Texts, checked_by, listed, refuse
 from service.times import duration_doubts, parse_duration
 

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from calendars import Calendar, Report, RuleResult
-from calendars.doubts import doubt_words
-from calendars.places import Places
+from calendars.model import Places, doubt_words
 from service.config.rule import ADDED, RuleDefinition
 from service.feeds.ics import ics_feed
 from service.feeds.topics import topics_of

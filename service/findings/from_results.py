@@ -8,9 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from calendars import Conflict, RuleResult, Series
 from calendars.conflicts import shared_by_both
-from calendars.doubts import doubt_words
-from calendars.model import Recurrence, Single, is_job, title_of
-from calendars.places import Place, Places
+from calendars.model import Place, Places, Recurrence, Single, doubt_words, is_job, title_of
 from calendars.recurrence import with_days_from
 from calendars.rules import Offender
 from calendars.time import DAY

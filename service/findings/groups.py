@@ -2,7 +2,7 @@
 
 import re
 
-from calendars.places import Place, Places
+from calendars.model import Place, Places
 from calendars.words import comparable
 
 

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from calendars.conflicts import ONCE_IN_RANGE, ONLY_ONCE
-from calendars.places import Places
+from calendars.model import Places
 from calendars.words import comparable
 from service.findings.finding import CONFLICT, OPEN, RESOLVED, VIOLATION, Change, Finding
 from service.findings.groups import same_room

@@ -9,7 +9,7 @@ import yaml
 
 from calendars import Calendar, Notice
 from calendars.formats import File, kind_of
-from calendars.meetings import is_same_meeting
+from calendars.model import is_same_meeting
 from calendars.repair import Change, change_of
 from calendars.time import instant_of
 from service.config.rule import RuleDefinition

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from calendars import Calendar, LimitError, Never, RuleResult, check_rule
-from calendars.model import title_of
-from calendars.places import Places
+from calendars.model import Places, title_of
 from calendars.rules import Selection, names_pairs
 from calendars.time import seconds_of
 from service.config.rule import RuleDefinition

@@ -11,7 +11,7 @@ from pydantic import Field
 from calendars import Calendar, find_conflicts, suggest
 from calendars.conflicts import warnings_in_check
 from calendars.formats import File, unique_names
-from calendars.sharing import Per
+from calendars.model import Per
 from calendars.time import scope_of
 from service.config.base import Definition, Duration, Moment, PositiveDuration, Text, Texts, ZoneName
 from service.config.calendar import CalendarOptions

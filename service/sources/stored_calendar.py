@@ -7,10 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from calendars import Calendar, Series
-from calendars.doubts import weighed
 from calendars.explain import looks_like
-from calendars.meetings import event_key
-from calendars.model import Recurrence, is_job
+from calendars.model import Recurrence, event_key, is_job, weighed
 from calendars.time import Scope, instant_of
 from service.config.calendar import CalendarDefinition, CalendarOptions
 from service.sources.account import account_of

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from calendars import Calendar
-from calendars.places import DeclaredPlace
+from calendars.model import DeclaredPlace
 
 
 @dataclass(frozen=True)

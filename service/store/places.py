@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from calendars.places import Places
+from calendars.model import Places
 from service.config.place import PlaceDefinition, declared_places
 from service.store.declared import Declared
 from service.store.definitions import all_of, want_check

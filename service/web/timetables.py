@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import select
 
 from calendars import GateState
-from calendars.doubts import doubt_words
+from calendars.model import doubt_words
 from calendars.rules import Timetable, closed_in_doubt
 from service.config.rule import GateDefinition
 from service.scheduler.context import Context

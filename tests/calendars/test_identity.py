@@ -7,7 +7,7 @@ import pytest
 from calendars import InvalidValueError, Never, Selector, check_rule, find_conflicts, read_calendar, suggest
 from calendars.formats.dialects import parse_schedule
 from calendars.formats.schedules import Entry, calendar_of_entries
-from calendars.meetings import meeting_named
+from calendars.model import meeting_named
 from calendars.repair.changes import change_of
 from calendars.repair.rewriting import rewritten
 from calendars.time import instant_of

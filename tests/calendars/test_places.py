@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from calendars import AtMost, LimitError, Never, Selector, check_rule, find_conflicts, plan, read_calendar
-from calendars.places import DeclaredPlace, PlaceError, Places, check_declared, with_places
+from calendars.model import DeclaredPlace, PlaceError, Places, check_declared, with_places
 from calendars.solver import Groups
 from calendars.solver.lower_bound import surely_more_conflicts
 from calendars.time import scope_of

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from calendars.doubts import time_taken
 from calendars.errors import InvalidValueError
 from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.scanner import Component
 from calendars.formats.ics.values import parse_stamp, split_dates, value_of
 from calendars.formats.ics.vevent import VEvent
 from calendars.limits import WorkLimitError
-from calendars.model import Extent, Part
+from calendars.model import Extent, Part, time_taken
 from calendars.recurrence import recurrence_set_of
 from calendars.time import DAY, END_OF_TIME, Instant, Wall, minutes_or_months, parse_length
 

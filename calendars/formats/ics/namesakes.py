@@ -10,7 +10,7 @@ from calendars.formats.ics.extent import extent_between
 from calendars.formats.ics.master import Master
 from calendars.formats.ics.versions import first_event, first_start
 from calendars.formats.ics.vevent import VEvent
-from calendars.meetings import Likeness, is_random, likeness
+from calendars.model import Likeness, is_random, likeness
 from calendars.time import END_OF_TIME, Instant
 from calendars.words import comparable
 

@@ -16,8 +16,7 @@ from calendars.formats.ics.writing.place import put_location, put_resources
 from calendars.formats.ics.writing.recurrence import Parting
 from calendars.formats.ics.writing.stamps import put_stamps, raise_sequence
 from calendars.formats.ics.writing.times import put_start, remove_coming_alarms, shift_alarms
-from calendars.model import Recurrence, Series
-from calendars.places import RoomMove
+from calendars.model import Recurrence, RoomMove, Series
 from calendars.time import DAY, Instant, Wall
 
 # What a move may change, of the properties that a terse edit takes from its master.

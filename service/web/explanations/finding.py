@@ -7,15 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from calendars import Calendar, Never, Suggestion, Together
-from calendars.doubts import doubt_words
 from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
-from calendars.meetings import by_meeting, copies_in
-from calendars.model import Details, Series, SeriesPart, title_of
-from calendars.places import Places
+from calendars.model import Details, Per, Places, Series, SeriesPart, by_meeting, copies_in, doubt_words, title_of
 from calendars.repair import Leeway, suggest_under_rules
 from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
-from calendars.sharing import Per
 from calendars.time import DAY, HOUR, MINUTE, Instant, Scope, instant_of, scope_of, zone_named
 from calendars.timesets import Window
 from calendars.words import comparable

@@ -7,8 +7,7 @@ from itertools import islice
 from calendars import Calendar, Conflict, Series
 from calendars.conflicts import first_overlap
 from calendars.explain import Explanation, SequenceView, describe, explain
-from calendars.meetings import as_one_series, meeting_named, names_in
-from calendars.model import title_of
+from calendars.model import as_one_series, meeting_named, names_in, title_of
 from calendars.sequences import occurrence_starts
 from calendars.solver import days_with_overlap
 from calendars.time import DAY, Instant, Zone, zone_named

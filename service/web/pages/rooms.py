@@ -9,8 +9,7 @@ from sqlalchemy.orm import Session
 
 from calendars.errors import CoincideError
 from calendars.explain import describe
-from calendars.model import title_of
-from calendars.places import Places, place_key
+from calendars.model import Places, place_key, title_of
 from service.findings import queries as findings
 from service.store.place_changes import PlaceChange, past_changes
 from service.web.pages import forms

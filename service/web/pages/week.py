@@ -6,8 +6,7 @@ from functools import cache
 from flask import Blueprint, render_template, request
 
 from calendars import Inside
-from calendars.model import Part, Series, is_job
-from calendars.places import Places
+from calendars.model import Part, Places, Series, is_job
 from calendars.time import DAY, END_OF_TIME, date_of, instant_of
 from calendars.words import comparable
 from service.config.rule import RuleDefinition

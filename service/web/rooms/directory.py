@@ -7,7 +7,7 @@ from typing import Literal
 
 from sqlalchemy.orm import Session
 
-from calendars.places import Place, place_key
+from calendars.model import Place, place_key
 from service.config.rule import RuleDefinition
 from service.errors import NotFoundError
 from service.findings import queries as findings

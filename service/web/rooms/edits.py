@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from calendars.places import Place, place_key
+from calendars.model import Place, place_key
 from calendars.words import list_words, plural
 from service.config.place import PlaceDefinition
 from service.errors import DefinitionError

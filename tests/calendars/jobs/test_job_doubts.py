@@ -5,7 +5,7 @@ import json
 import pytest
 
 from calendars import AtMost, Gate, Never, Selector, check_gate, check_rule, find_conflicts
-from calendars.meetings import meeting_named
+from calendars.model import meeting_named
 from tests.support.ics import at, zipped
 from tests.support.jobs import MINUTE, cron_job, doubts, read, runs
 

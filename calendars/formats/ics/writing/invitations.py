@@ -5,7 +5,7 @@ from calendars.formats.ics.values import parameters
 from calendars.formats.ics.vevent import VEvent
 from calendars.formats.ics.writing.block import Block
 from calendars.formats.ics.writing.content_line import with_parameter
-from calendars.places import RoomMove
+from calendars.model import RoomMove
 
 # The parameters that say how a room is invited. All others, such as EMAIL or DIR, are about the old room.
 _KEPT_FOR_NEW_ROOM = ("CUTYPE", "ROLE", "SCHEDULE-AGENT", "LANGUAGE")

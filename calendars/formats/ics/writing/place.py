@@ -3,7 +3,7 @@
 from calendars.formats.ics.values import split, text_of, texts_of, value_of
 from calendars.formats.ics.writing.block import Block
 from calendars.formats.ics.writing.content_line import escaped, without_parameters
-from calendars.places import RoomMove
+from calendars.model import RoomMove
 
 # Apps show these in place of LOCATION, or lead people there by a map. What they would say of the new place is unknown.
 _REPEAT_THE_PLACE = (

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from calendars.errors import InvalidValueError
-from calendars.model import Calendar, Details, SeriesPart
-from calendars.places import Nesting, Place, Places, Site, key_of, parts_without_numbers
+from calendars.model.places import Nesting, Place, Places, Site, key_of, parts_without_numbers
+from calendars.model.series import Calendar, Details, SeriesPart
 from calendars.words import comparable
 
 Per: TypeAlias = Literal["location", "attendee", "resource"]

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Sequence
 
-from calendars.places.reading import Place
-from calendars.places.spelling import names_in
+from calendars.model.places.reading import Place
+from calendars.model.places.spelling import names_in
 
 _MOST_PLACES = 20
 

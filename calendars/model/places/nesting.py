@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
-from calendars.places.reading import Place, Places
-from calendars.places.spelling import Site, has_number
+from calendars.model.places.reading import Place, Places
+from calendars.model.places.spelling import Site, has_number
 
 
 class Nesting:

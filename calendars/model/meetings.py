@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
-from calendars.model import Calendar, Series, SeriesPart, is_job, quoted
-from calendars.places import location_key
+from calendars.model.places import location_key
+from calendars.model.series import Calendar, Series, SeriesPart, is_job, quoted
 from calendars.words import comparable, list_words, nearest_words
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from calendars.places.reading import Place, Places
-from calendars.places.spelling import name_key, names_in
+from calendars.model.places.reading import Place, Places
+from calendars.model.places.spelling import name_key, names_in
 from calendars.words import matches_pattern, matches_pieces
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from calendars.model import Details, Invited, ResourceLabel
+from calendars.model.series import Details, Invited, ResourceLabel
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,9 +2,9 @@
 
 import re
 
-from calendars.places.nesting import Nesting
-from calendars.places.reading import Place, Places
-from calendars.places.spelling import name_key, names_in
+from calendars.model.places.nesting import Nesting
+from calendars.model.places.reading import Place, Places
+from calendars.model.places.spelling import name_key, names_in
 
 _STREET = re.compile(
     r"\b\d+[a-z]?\s+(?:\S+\s+){1,4}"

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from calendars.model import Details, ResourceLabel
-from calendars.places.reading import Place, Places
-from calendars.places.spelling import names_in
+from calendars.model.places.reading import Place, Places
+from calendars.model.places.spelling import names_in
+from calendars.model.series import Details, ResourceLabel
 
 
 class RoomAddresses:

@@ -11,9 +11,17 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TypeAlias
 
-from calendars.model import Calendar, DeclaredPlace
-from calendars.places.declared import Declarations
-from calendars.places.spelling import Site, key_of, names_in, pieces_of, place_key, without_labels, without_numbers
+from calendars.model.places.declared import Declarations
+from calendars.model.places.spelling import (
+    Site,
+    key_of,
+    names_in,
+    pieces_of,
+    place_key,
+    without_labels,
+    without_numbers,
+)
+from calendars.model.series import Calendar, DeclaredPlace
 
 # The parts of one piece of a LOCATION, as they are spelt, by their keys.
 _Parts: TypeAlias = dict[str, str]

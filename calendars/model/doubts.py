@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from calendars.limits import WorkLimitError
-from calendars.model import Extent, Notice, Part, Recurrence
+from calendars.model.series import Extent, Notice, Part, Recurrence
 from calendars.time import END_OF_TIME, Instant, Scope
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from calendars.places.reading import Place, Places
-from calendars.places.spelling import NameSpan, name_key, name_spans, names_in, pieces_of
+from calendars.model.places.reading import Place, Places
+from calendars.model.places.spelling import NameSpan, name_key, name_spans, names_in, pieces_of
 
 
 def renamed(location: str, old: Place, new: Place, places: Places) -> str | None:

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
-from calendars.model import Calendar, Details
-from calendars.places.addresses import RoomAddresses
-from calendars.places.offering import can_replace, has_note, offered_rooms
-from calendars.places.reading import Place, Places
-from calendars.places.renaming import renamed
-from calendars.places.room_move import RoomMove
+from calendars.model.places.addresses import RoomAddresses
+from calendars.model.places.offering import can_replace, has_note, offered_rooms
+from calendars.model.places.reading import Place, Places
+from calendars.model.places.renaming import renamed
+from calendars.model.places.room_move import RoomMove
+from calendars.model.series import Calendar, Details
 
 
 class Rooms:

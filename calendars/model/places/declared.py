@@ -5,8 +5,8 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from calendars.errors import InvalidValueError
-from calendars.model import Calendar, DeclaredPlace
-from calendars.places.spelling import Site, name_key, site_of
+from calendars.model.places.spelling import Site, name_key, site_of
+from calendars.model.series import Calendar, DeclaredPlace
 
 
 class PlaceError(InvalidValueError):
