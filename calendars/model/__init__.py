@@ -15,7 +15,6 @@ from calendars.model.meetings import (
     names_in,
 )
 from calendars.model.places import (
-    DeclaredPlace,
     Place,
     PlaceError,
     PlacePatterns,
