@@ -23,7 +23,7 @@ from service.scheduler.context import Context
 from service.scheduler.loop import Scheduler
 from service.scheduler.reload import Reloader
 from service.store.database import Database, database_url
-from service.web.access import Access
+from service.web.access.tokens import Access
 from service.web.app import create_app
 
 _THREADS = 16

@@ -62,7 +62,7 @@ def token(config: Path | None, data: Path | None, output: str) -> None:
     """Replace a lost admin token, and print the new one."""
     from service.config.file import load_config
     from service.store.database import Database, database_url
-    from service.web.access import replace_admin_token
+    from service.web.access.tokens import replace_admin_token
 
     with Database(database_url(load_config(config), data), must_exist=True) as database:
         secret = replace_admin_token(database)

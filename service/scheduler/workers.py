@@ -28,7 +28,7 @@ else:
         [
             "service.cli",
             "service.scheduler.evaluate",
-            "service.scheduler.one_off",
+            "service.web.api.sent_files",
             "service.plans.stored",
             "service.web.explanations.finding",
         ]

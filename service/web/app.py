@@ -14,14 +14,15 @@ from calendars.limits import MAX_FILE_BYTES, MEGABYTE
 from service.scheduler.context import Context
 from service.scheduler.loop import Scheduler
 from service.scheduler.reload import Reloader
-from service.web import feeds, health, problems
-from service.web.access import Access
-from service.web.api import api
-from service.web.editing import Editor
+from service.web import problems
+from service.web.access.tokens import Access
+from service.web.api import feeds, health
+from service.web.api.blueprint import api
 from service.web.pages import pages
 from service.web.parts import Parts
-from service.web.shelf import Shelf
-from service.web.timetables import Timetables
+from service.web.stored.calendar_cache import Shelf
+from service.web.stored.editing import Editor
+from service.web.stored.gate_cache import Timetables
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "

@@ -10,10 +10,10 @@ from werkzeug.local import LocalProxy
 from service.scheduler.context import Context
 from service.scheduler.loop import Scheduler
 from service.scheduler.reload import Reloader
-from service.web.access import Access
-from service.web.editing import Editor
-from service.web.shelf import Shelf
-from service.web.timetables import Timetables
+from service.web.access.tokens import Access
+from service.web.stored.calendar_cache import Shelf
+from service.web.stored.editing import Editor
+from service.web.stored.gate_cache import Timetables
 
 
 @dataclass(frozen=True)

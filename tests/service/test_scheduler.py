@@ -94,7 +94,7 @@ def test_a_stuck_check_is_not_ok_and_holds_up_nothing_else(serve, monkeypatch):
         return real_run(function, *arguments, **options)
 
     monkeypatch.setattr(workers, "run", run)
-    monkeypatch.setattr("service.web.editing._PATIENCE", 0)
+    monkeypatch.setattr("service.web.stored.editing._PATIENCE", 0)
     api.save("/calendars/a", GOOGLE)
     assert api.rule()["status"] == "violated"
     assert [api.read("/rules/heavy")[key] for key in ("status", "pending")] == ["unknown", True]

@@ -6,9 +6,9 @@ from functools import cache
 from flask import Flask
 from jsonschema import Draft202012Validator
 
-from service.web import feeds, health
-from service.web.api import api
-from service.web.openapi import describe
+from service.web.api import feeds, health
+from service.web.api.blueprint import api
+from service.web.api.openapi import describe
 
 
 @cache

@@ -6,10 +6,10 @@ from typing_extensions import TypedDict
 from service.config.target import TargetDefinition
 from service.store.definitions import all_of, named
 from service.store.tables import TargetRow
+from service.web.api.openapi import documented
 from service.web.api.requests import json_body, saved
-from service.web.openapi import documented
 from service.web.parts import parts
-from service.web.status import TargetStatus, target_status
+from service.web.stored.status import TargetStatus, target_status
 
 blueprint = Blueprint("alerts", __name__, url_prefix="/alerts")
 

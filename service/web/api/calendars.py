@@ -13,11 +13,11 @@ from service.config.calendar import CalendarDefinition
 from service.errors import DefinitionError, NotFoundError
 from service.store.definitions import all_of, named
 from service.store.tables import CalendarRow
+from service.web.access.bearer import require_token
+from service.web.api.openapi import documented
 from service.web.api.requests import json_body, query, saved, sent_files
-from service.web.bearer import require_token
-from service.web.openapi import documented
 from service.web.parts import parts
-from service.web.status import CalendarStatus, calendar_status
+from service.web.stored.status import CalendarStatus, calendar_status
 
 blueprint = Blueprint("calendars", __name__, url_prefix="/calendars")
 

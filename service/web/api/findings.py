@@ -9,8 +9,8 @@ from typing_extensions import TypedDict
 from service.config.base import Definition, Text
 from service.findings import queries as findings
 from service.findings.finding import FindingJson
+from service.web.api.openapi import documented
 from service.web.api.requests import query
-from service.web.openapi import documented
 from service.web.parts import parts
 
 blueprint = Blueprint("findings", __name__, url_prefix="/findings")

@@ -9,8 +9,8 @@ from service.config.rule import GateDefinition
 from service.store.definitions import all_of
 from service.store.tables import GateRow
 from service.times import parse_moment
+from service.web.api.openapi import documented
 from service.web.api.requests import json_body, query, saved
-from service.web.openapi import documented
 from service.web.parts import parts
 from service.wire import gate_json
 from service.wire_types import GateJson

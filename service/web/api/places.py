@@ -8,8 +8,8 @@ from typing_extensions import TypedDict
 from service.config.place import PlaceDefinition
 from service.store.definitions import all_of, named
 from service.store.tables import PlaceRow
+from service.web.api.openapi import documented
 from service.web.api.requests import json_body, saved
-from service.web.openapi import documented
 from service.web.parts import parts
 
 blueprint = Blueprint("places", __name__, url_prefix="/places")

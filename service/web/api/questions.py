@@ -5,7 +5,13 @@ from flask import Blueprint, Response
 from service.config.base import Text
 from service.plans.asking import PlanOptions
 from service.plans.handover import PlanWithFilesJson
-from service.scheduler.one_off import (
+from service.store.places import declared_in
+from service.times import from_unix
+from service.web.access.bearer import require_token
+from service.web.access.tokens import ADMIN
+from service.web.api.openapi import documented
+from service.web.api.requests import query, sent_files
+from service.web.api.sent_files import (
     CheckOptions,
     FilePlanOptions,
     Sent,
@@ -14,14 +20,8 @@ from service.scheduler.one_off import (
     plan_for_files,
     suggest_in_files,
 )
-from service.store.places import declared_in
-from service.times import from_unix
-from service.web.access import ADMIN
-from service.web.api.requests import query, sent_files
-from service.web.bearer import require_token
-from service.web.openapi import documented
 from service.web.parts import parts
-from service.web.planning import in_time, stored_task
+from service.web.stored.planning import in_time, stored_task
 from service.wire_types import ReportJson, SuggestionsJson
 
 blueprint = Blueprint("questions", __name__)

@@ -6,10 +6,10 @@ from typing_extensions import TypedDict
 from service.config.rule import RuleDefinition
 from service.store.definitions import all_of, named
 from service.store.tables import RuleRow
+from service.web.api.openapi import documented
 from service.web.api.requests import json_body, saved
-from service.web.openapi import documented
 from service.web.parts import parts
-from service.web.status import RuleStatus, RuleSummary, RunStatus, rule_status, rule_summary, runs_of
+from service.web.stored.status import RuleStatus, RuleSummary, RunStatus, rule_status, rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__, url_prefix="/rules")
 

@@ -5,9 +5,9 @@ from typing_extensions import TypedDict
 
 from service.config.base import Definition, Name
 from service.times import from_unix
-from service.web import access
+from service.web.access import tokens
+from service.web.api.openapi import documented
 from service.web.api.requests import json_body
-from service.web.openapi import documented
 from service.web.parts import parts
 
 blueprint = Blueprint("tokens", __name__, url_prefix="/tokens")
@@ -36,7 +36,7 @@ class NewToken(TypedDict):
 def list_tokens() -> TokenList:
     """The read-only tokens, by name."""
     with parts.reading() as session:
-        rows = access.read_tokens(session)
+        rows = tokens.read_tokens(session)
     return {"tokens": [{"name": row.name, "created_at": from_unix(row.created_at).isoformat()} for row in rows]}
 
 
@@ -46,7 +46,7 @@ def add_token() -> tuple[NewToken, int]:
     """Makes a read-only token. Only this answer holds it."""
     name = TokenRequest.parse(json_body()).name
     with parts.context.database.writing() as session:
-        return {"name": name, "token": access.add_read_token(session, name)}, 201
+        return {"name": name, "token": tokens.add_read_token(session, name)}, 201
 
 
 @blueprint.delete("/<name>")
@@ -54,5 +54,5 @@ def add_token() -> tuple[NewToken, int]:
 def revoke_token(name: str) -> Response:
     """Revokes a token, and ends the sessions that signed in with it."""
     with parts.context.database.writing() as session:
-        access.revoke_read_token(session, name)
+        tokens.revoke_read_token(session, name)
     return Response(status=204)

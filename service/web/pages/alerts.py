@@ -15,7 +15,7 @@ from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.forms import sentence
 from service.web.parts import parts
-from service.web.status import target_status
+from service.web.stored.status import target_status
 
 blueprint = Blueprint("alerts", __name__)
 

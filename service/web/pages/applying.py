@@ -8,11 +8,11 @@ from service.plans.applying import ATTENDEE_WARNING, Outcome, require_applicable
 from service.plans.diff import diff_of, for_display
 from service.plans.saved_copies import saved_in
 from service.plans.todo import todo_of
-from service.web import applying
 from service.web.pages.forms import sentence
 from service.web.pages.signin import require_admin
 from service.web.parts import parts
-from service.web.planning import ShownPlan
+from service.web.stored import applying
+from service.web.stored.planning import ShownPlan
 
 blueprint = Blueprint("applying", __name__, url_prefix="/plan")
 blueprint.before_request(require_admin)

@@ -21,13 +21,13 @@ from service.store.definitions import all_of, named, rules_using
 from service.store.purposes import Purpose, purposes_of
 from service.store.tables import CalendarRow
 from service.times import from_unix
-from service.web.editing import revised_options
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.forms import FieldError, sentence
 from service.web.pages.uploads import earlier_upload, free_name
 from service.web.parts import parts
-from service.web.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
+from service.web.stored.editing import revised_options
+from service.web.stored.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
 
 blueprint = Blueprint("calendars", __name__)
 

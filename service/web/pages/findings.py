@@ -18,8 +18,8 @@ from service.store.tables import RuleRow
 from service.web.explanations.finding import Slots, explain_finding, slots_for
 from service.web.pages.inputs import page_inputs
 from service.web.parts import parts
-from service.web.planning import stored_task
-from service.web.status import feed_addresses
+from service.web.stored.planning import stored_task
+from service.web.stored.status import feed_addresses
 
 blueprint = Blueprint("findings", __name__, url_prefix="/findings")
 

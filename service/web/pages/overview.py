@@ -8,7 +8,7 @@ from service.store.definitions import added_calendars, all_of
 from service.store.purposes import is_built_in, purposes_of
 from service.store.tables import CalendarRow, GateRow, RuleRow, TargetRow
 from service.web.parts import parts
-from service.web.status import calendar_status, rule_summary, target_status
+from service.web.stored.status import calendar_status, rule_summary, target_status
 
 blueprint = Blueprint("overview", __name__)
 

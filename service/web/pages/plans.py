@@ -11,12 +11,12 @@ from service.plans.answer import MoveJson, clash_words, ends_words, move_words, 
 from service.plans.asking import PlanOptions
 from service.plans.stored import Proposal, StoredTask
 from service.plans.todo import IMPORT_WARNING, todo_lists
-from service.web.applying import caldav_remotes
 from service.web.explanations.pictures import Strip, timeline, timeline_range
 from service.web.pages.display import viewer_zone
 from service.web.pages.forms import sentence
 from service.web.parts import parts
-from service.web.planning import ShownPlan, in_time, stored_task
+from service.web.stored.applying import caldav_remotes
+from service.web.stored.planning import ShownPlan, in_time, stored_task
 from service.wire_types import SpanJson
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plan")

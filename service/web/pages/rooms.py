@@ -16,7 +16,7 @@ from service.web.pages import forms
 from service.web.parts import parts
 from service.web.rooms.directory import Directory, Room, place_called
 from service.web.rooms.edits import RoomEdits
-from service.web.status import FeedAddresses, feed_addresses
+from service.web.stored.status import FeedAddresses, feed_addresses
 
 blueprint = Blueprint("rooms", __name__, url_prefix="/rooms")
 

@@ -12,7 +12,7 @@ from service.store.tables import GateRow, RuleRow
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.parts import parts
-from service.web.status import rule_summary, runs_of
+from service.web.stored.status import rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__)
 

@@ -6,7 +6,7 @@ from flask import Blueprint, abort, current_app, g, redirect, render_template, r
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 
-from service.web.access import ADMIN, Identity
+from service.web.access.tokens import ADMIN, Identity
 from service.web.pages.forms import FieldError
 from service.web.parts import client_address, parts
 

@@ -4,7 +4,7 @@ from flask import Blueprint, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from service.errors import DefinitionError
-from service.web import access
+from service.web.access import tokens
 from service.web.pages import forms
 from service.web.parts import parts
 
@@ -20,7 +20,7 @@ def index() -> str:
 def add() -> ResponseReturnValue:
     try:
         with parts.context.database.writing() as session:
-            token = access.add_read_token(session, forms.entered_name())
+            token = tokens.add_read_token(session, forms.entered_name())
     except DefinitionError as error:
         return _page(error=forms.FieldError("name", forms.sentence(error.message)), values=forms.texts("name")), 400
     return _page(new_token=token)
@@ -29,11 +29,11 @@ def add() -> ResponseReturnValue:
 @blueprint.post("/<name>/remove")
 def remove(name: str) -> ResponseReturnValue:
     with parts.context.database.writing() as session:
-        access.revoke_read_token(session, name)
+        tokens.revoke_read_token(session, name)
     flash(f"Revoked {name}.", "done")
     return redirect(url_for(".index"), 303)
 
 
 def _page(**shown: object) -> str:
     with parts.reading() as session:
-        return render_template("tokens.html", tokens=access.read_tokens(session), **{"values": {}, **shown})
+        return render_template("tokens.html", tokens=tokens.read_tokens(session), **{"values": {}, **shown})

@@ -20,10 +20,10 @@ from service.sources.stored_calendar import earlier_version
 from service.store.definitions import all_of, named
 from service.store.purposes import Purpose
 from service.store.tables import CalendarRow, RuleRow
-from service.web.editing import revised_options
 from service.web.pages import forms
 from service.web.parts import parts
-from service.web.status import calendar_kind
+from service.web.stored.editing import revised_options
+from service.web.stored.status import calendar_kind
 
 blueprint = Blueprint("uploads", __name__)
 

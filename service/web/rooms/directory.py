@@ -15,7 +15,7 @@ from service.findings.finding import UNKNOWN
 from service.store.definitions import added_calendars, all_of
 from service.store.places import bookings_by_calendar, known_places
 from service.store.tables import PlaceRow, RuleRow
-from service.web.status import current_result
+from service.web.stored.status import current_result
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from service.scheduler.check import job_for, site_of
 from service.scheduler.evaluate import failed
 from service.scheduler.overdue import why_overdue
 from service.store.tables import FeedBodyRow, FeedRow, RuleRow
-from service.web.openapi import documented
+from service.web.api.openapi import documented
 from service.web.parts import parts
 
 blueprint = Blueprint("feeds", __name__)

@@ -17,10 +17,10 @@ from service.findings.finding import ACKNOWLEDGED, OPEN
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow, RuleRow, SettingRow, TargetRow
 from service.times import unix_of
-from service.web.bearer import require_token
-from service.web.openapi import documented
+from service.web.access.bearer import require_token
+from service.web.api.openapi import documented
 from service.web.parts import parts
-from service.web.status import current_result
+from service.web.stored.status import current_result
 
 blueprint = Blueprint("health", __name__)
 

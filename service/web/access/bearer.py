@@ -4,7 +4,7 @@ from flask import abort, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
-from service.web.access import ADMIN, Identity
+from service.web.access.tokens import ADMIN, Identity
 from service.web.parts import client_address, parts
 
 
