@@ -18,11 +18,11 @@ from service.web import problems
 from service.web.access.tokens import Access
 from service.web.api import feeds, health
 from service.web.api.blueprint import api
+from service.web.current import RunningService
 from service.web.pages import pages
-from service.web.parts import Parts
-from service.web.stored.calendar_cache import Shelf
+from service.web.stored.calendar_cache import CalendarCache
 from service.web.stored.editing import Editor
-from service.web.stored.gate_cache import Timetables
+from service.web.stored.gate_cache import GateCache
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -56,8 +56,8 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, reloader:
     )
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.extensions["coincide"] = Parts(
-        context, access, scheduler, Editor(context), Timetables(context), reloader, Shelf()
+    app.extensions["coincide"] = RunningService(
+        context, access, scheduler, Editor(context), GateCache(context), reloader, CalendarCache()
     )
     CSRFProtect(app)
     app.before_request(_refuse_nul)

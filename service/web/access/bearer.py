@@ -5,12 +5,14 @@ from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
 from service.web.access.tokens import ADMIN, Identity
-from service.web.parts import client_address, parts
+from service.web.current import client_address, current_service
 
 
 def require_token(*, admin: bool = False) -> Identity:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-    identity = parts.access.by_token(token, client_address()) if scheme.lower() == "bearer" and token else None
+    identity = (
+        current_service.access.by_token(token, client_address()) if scheme.lower() == "bearer" and token else None
+    )
     if identity is None:
         cause = "the token is wrong or was revoked" if token else "send the header Authorization: Bearer TOKEN"
         raise Unauthorized(cause, www_authenticate=WWWAuthenticate("bearer"))

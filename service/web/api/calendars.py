@@ -16,7 +16,7 @@ from service.store.tables import CalendarRow
 from service.web.access.bearer import require_token
 from service.web.api.openapi import documented
 from service.web.api.requests import json_body, query, saved, sent_files
-from service.web.parts import parts
+from service.web.current import current_service
 from service.web.stored.status import CalendarStatus, calendar_status
 
 blueprint = Blueprint("calendars", __name__, url_prefix="/calendars")
@@ -40,8 +40,8 @@ class UploadOptions(Definition):
 @documented(CalendarList)
 def list_calendars() -> CalendarList:
     """Every calendar."""
-    context = parts.context
-    with parts.reading() as session:
+    context = current_service.context
+    with current_service.reading() as session:
         return {"calendars": [calendar_status(row, context.now(), context.tz) for row in all_of(session, CalendarRow)]}
 
 
@@ -49,8 +49,10 @@ def list_calendars() -> CalendarList:
 @documented(CalendarStatus)
 def get_calendar(name: str) -> CalendarStatus:
     """A calendar's state and warnings."""
-    with parts.reading() as session:
-        return calendar_status(named(session, CalendarRow, name), parts.context.now(), parts.context.tz)
+    with current_service.reading() as session:
+        return calendar_status(
+            named(session, CalendarRow, name), current_service.context.now(), current_service.context.tz
+        )
 
 
 @blueprint.put("/<name>")
@@ -69,9 +71,9 @@ def put_calendar(name: str) -> tuple[CalendarStatus, int]:
             raise DefinitionError("with a JSON body, give the zone as its `timezone`", ("tz",))
         if given:
             raise DefinitionError("with a JSON body, give this as a key of it", (*given,)[:1])
-        is_new = parts.editor.save_calendar(name, json_body())
+        is_new = current_service.editor.save_calendar(name, json_body())
     else:
-        is_new = parts.editor.upload(name, files[0][1], given)
+        is_new = current_service.editor.upload(name, files[0][1], given)
     return get_calendar(name), saved(is_new)
 
 
@@ -85,7 +87,7 @@ def _is_definition(body: bytes) -> bool:
 @documented(statuses=(204,))
 def delete_calendar(name: str) -> Response:
     """Removes a calendar. Rules that name it become unknown."""
-    parts.editor.remove(CalendarRow, name)
+    current_service.editor.remove(CalendarRow, name)
     return Response(status=204)
 
 
@@ -93,7 +95,7 @@ def delete_calendar(name: str) -> Response:
 @documented(media=["text/calendar", "text/plain", "application/zip"])
 def get_source(name: str) -> Response:
     """The bytes as uploaded, or the last good copy of a source. Anything but ICS needs the admin token."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         content = named(session, CalendarRow, name).content
     if content is None:
         raise NotFoundError(f"the calendar {name!r} has no file")
@@ -107,5 +109,5 @@ def get_source(name: str) -> Response:
 @documented(CalendarStatus)
 def refresh_calendar(name: str) -> CalendarStatus:
     """Fetches a source now."""
-    parts.editor.fetch_now(name)
+    current_service.editor.fetch_now(name)
     return get_calendar(name)

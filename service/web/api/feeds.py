@@ -14,7 +14,7 @@ from service.scheduler.evaluate import failed
 from service.scheduler.overdue import why_overdue
 from service.store.tables import FeedBodyRow, FeedRow, RuleRow
 from service.web.api.openapi import documented
-from service.web.parts import parts
+from service.web.current import current_service
 
 blueprint = Blueprint("feeds", __name__)
 
@@ -23,15 +23,17 @@ blueprint = Blueprint("feeds", __name__)
 @documented(media=list(MEDIA_TYPES.values()), public=True, statuses=(200, 304))
 def feed(secret: str, feed_format: str) -> Response:
     """A rule's feed. Its address is its only protection, also with `?shared=`, which keeps one room or person."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         rule = session.scalar(
             select(RuleRow).join(FeedRow, RuleRow.name == FeedRow.rule).where(FeedRow.secret == secret)
         )
         if rule is None:
             abort(404, "there is no such feed; its address may have been changed")
         row = session.get(FeedBodyRow, (rule.name, feed_format))
-        if overdue := why_overdue(parts.context, session, rule):
-            etag, body = failed(job_for(parts.context, session, rule), overdue).publication.bodies[feed_format]
+        if overdue := why_overdue(current_service.context, session, rule):
+            etag, body = failed(job_for(current_service.context, session, rule), overdue).publication.bodies[
+                feed_format
+            ]
             row = FeedBodyRow(etag=etag, body=body)
         elif row and (shared := "".join(filter(str.isprintable, request.args.get("shared", ""))).strip()):
             etag, body = _filtered(session, rule, shared).bodies[feed_format]
@@ -52,5 +54,5 @@ def _filtered(session: Session, rule: RuleRow, shared: str) -> Publication:
     general = findings.without_series(session, rule.name)
     whole, now = session.get_one(FeedBodyRow, (rule.name, "ics")).body, rule.checked_at or 0
     topics = filtered_topics(rule.name, RuleDefinition.parse(rule.definition), general + own, whole, now)
-    versions, site = session.get_one(FeedRow, rule.name).versions, site_of(parts.context, session)
+    versions, site = session.get_one(FeedRow, rule.name).versions, site_of(current_service.context, session)
     return publish(f"{rule.name}, {shared[:100]}", topics, versions, now, site)

@@ -11,7 +11,7 @@ from service.findings import queries as findings
 from service.findings.finding import FindingJson
 from service.web.api.openapi import documented
 from service.web.api.requests import query
-from service.web.parts import parts
+from service.web.current import current_service
 
 blueprint = Blueprint("findings", __name__, url_prefix="/findings")
 
@@ -36,28 +36,31 @@ def list_findings() -> FindingList:
     """Findings, soonest first. Without `state`, all but the resolved."""
     options = query(FindingOptions)
     wanted = findings.Filter(options.rule, options.state, options.q, options.shared)
-    with parts.reading() as session:
+    with current_service.reading() as session:
         page = findings.matching(session, wanted, options.offset, options.limit)
-        return {"findings": [each.as_json(parts.context.tz) for each in page], "total": findings.count(session, wanted)}
+        return {
+            "findings": [each.as_json(current_service.context.tz) for each in page],
+            "total": findings.count(session, wanted),
+        }
 
 
 @blueprint.get("/<finding_id>")
 @documented(FindingJson)
 def get_finding(finding_id: str) -> FindingJson:
     """One finding."""
-    with parts.reading() as session:
-        return findings.with_id(session, finding_id).as_json(parts.context.tz)
+    with current_service.reading() as session:
+        return findings.with_id(session, finding_id).as_json(current_service.context.tz)
 
 
 @blueprint.put("/<finding_id>/acknowledgement")
 @documented(FindingJson)
 def acknowledge(finding_id: str) -> FindingJson:
     """Accepts a finding: it raises no alert until it changes or is resolved."""
-    return parts.editor.acknowledge(finding_id, accepted=True).as_json(parts.context.tz)
+    return current_service.editor.acknowledge(finding_id, accepted=True).as_json(current_service.context.tz)
 
 
 @blueprint.delete("/<finding_id>/acknowledgement")
 @documented(FindingJson)
 def reopen(finding_id: str) -> FindingJson:
     """Takes an acknowledgement back."""
-    return parts.editor.acknowledge(finding_id, accepted=False).as_json(parts.context.tz)
+    return current_service.editor.acknowledge(finding_id, accepted=False).as_json(current_service.context.tz)

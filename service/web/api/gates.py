@@ -11,7 +11,7 @@ from service.store.tables import GateRow
 from service.times import parse_moment
 from service.web.api.openapi import documented
 from service.web.api.requests import json_body, query, saved
-from service.web.parts import parts
+from service.web.current import current_service
 from service.wire import gate_json
 from service.wire_types import GateJson
 
@@ -32,9 +32,9 @@ class GateOptions(Definition):
 @documented(GateList)
 def list_gates() -> GateList:
     """Every gate's state now."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         names = [row.name for row in all_of(session, GateRow)]
-    return {"gates": [gate_json(name, parts.gates.state(name)) for name in names]}
+    return {"gates": [gate_json(name, current_service.gate_cache.state(name)) for name in names]}
 
 
 @blueprint.get("/<name>")
@@ -42,8 +42,8 @@ def list_gates() -> GateList:
 def get_gate(name: str) -> tuple[GateJson, int]:
     """Whether work may start, for how long, and when next. A closed gate answers 200 too, or 423 with `strict`."""
     options = query(GateOptions)
-    at = parse_moment(options.at, parts.context.tz) if options.at else None
-    state = parts.gates.state(name, at, options.duration)
+    at = parse_moment(options.at, current_service.context.tz) if options.at else None
+    state = current_service.gate_cache.state(name, at, options.duration)
     return gate_json(name, state), 423 if options.strict and not state.open else 200
 
 
@@ -51,13 +51,13 @@ def get_gate(name: str) -> tuple[GateJson, int]:
 @documented(GateJson, body=GateDefinition, statuses=(200, 201))
 def put_gate(name: str) -> tuple[GateJson, int]:
     """Stores a gate as in config.yaml."""
-    is_new = parts.editor.save_gate(name, json_body())
-    return gate_json(name, parts.gates.state(name)), saved(is_new)
+    is_new = current_service.editor.save_gate(name, json_body())
+    return gate_json(name, current_service.gate_cache.state(name)), saved(is_new)
 
 
 @blueprint.delete("/<name>")
 @documented(statuses=(204,))
 def delete_gate(name: str) -> Response:
     """Removes a gate."""
-    parts.editor.remove(GateRow, name)
+    current_service.editor.remove(GateRow, name)
     return Response(status=204)

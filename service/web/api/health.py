@@ -19,7 +19,7 @@ from service.store.tables import CalendarRow, RuleRow, SettingRow, TargetRow
 from service.times import unix_of
 from service.web.access.bearer import require_token
 from service.web.api.openapi import documented
-from service.web.parts import parts
+from service.web.current import current_service
 from service.web.stored.status import current_result
 
 blueprint = Blueprint("health", __name__)
@@ -33,11 +33,11 @@ class Health(TypedDict):
 @documented(Health, public=True)
 def healthz() -> Health:
     """200 while the database answers and checks are being done, else 503."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         session.scalar(select(SettingRow.key))
-    if not parts.scheduler.alive:
+    if not current_service.scheduler.alive:
         abort(503, "the scheduler is not running, so nothing is being checked")
-    if parts.scheduler.stuck:
+    if current_service.scheduler.stuck:
         abort(503, "a check is overdue")
     return {"status": "ok"}
 
@@ -56,16 +56,16 @@ class _Stored(Collector):
     """All but the scheduler and the config come from the database, so every instance gives the same figures."""
 
     def collect(self) -> Iterator[Metric]:
-        now = parts.context.now()
+        now = current_service.context.now()
         yield GaugeMetricFamily(
-            "coincide_scheduler_up", "Whether this instance's scheduler runs.", parts.scheduler.alive
+            "coincide_scheduler_up", "Whether this instance's scheduler runs.", current_service.scheduler.alive
         )
-        reloader = parts.reloader
+        reloader = current_service.reloader
         yield GaugeMetricFamily("coincide_config_ok", "0 while the file's last edit is refused.", not reloader.error)
         yield GaugeMetricFamily(
             "coincide_config_needs_restart", "Changed keys that wait for one.", len(reloader.waiting_keys)
         )
-        with parts.reading() as session:
+        with current_service.reading() as session:
             yield from _rule_metrics(session, now)
             yield from _source_metrics(session, now)
             yield from _delivery_metrics(session, now)

@@ -10,7 +10,7 @@ from service.store.definitions import all_of, named
 from service.store.tables import PlaceRow
 from service.web.api.openapi import documented
 from service.web.api.requests import json_body, saved
-from service.web.parts import parts
+from service.web.current import current_service
 
 blueprint = Blueprint("places", __name__, url_prefix="/places")
 
@@ -33,7 +33,7 @@ def _status(row: PlaceRow) -> PlaceStatus:
 @documented(PlaceList)
 def list_places() -> PlaceList:
     """Every declared place."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         return {"places": [_status(row) for row in all_of(session, PlaceRow)]}
 
 
@@ -41,7 +41,7 @@ def list_places() -> PlaceList:
 @documented(PlaceStatus)
 def get_place(name: str) -> PlaceStatus:
     """A declared place. Its name may hold slashes, commas and quotes."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         return _status(named(session, PlaceRow, name))
 
 
@@ -49,7 +49,7 @@ def get_place(name: str) -> PlaceStatus:
 @documented(PlaceStatus, body=PlaceDefinition, statuses=(200, 201))
 def put_place(name: str) -> tuple[PlaceStatus, int]:
     """Declares a place as in config.yaml, and checks the rules again."""
-    is_new = parts.editor.save_place(name, json_body())
+    is_new = current_service.editor.save_place(name, json_body())
     return get_place(name), saved(is_new)
 
 
@@ -57,5 +57,5 @@ def put_place(name: str) -> tuple[PlaceStatus, int]:
 @documented(statuses=(204,))
 def delete_place(name: str) -> Response:
     """Takes a declaration back. Bookings of that name are then read as they are written."""
-    parts.editor.remove_place(name)
+    current_service.editor.remove_place(name)
     return Response(status=204)

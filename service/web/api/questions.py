@@ -20,7 +20,7 @@ from service.web.api.sent_files import (
     plan_for_files,
     suggest_in_files,
 )
-from service.web.parts import parts
+from service.web.current import current_service
 from service.web.stored.planning import in_time, stored_task
 from service.wire_types import ReportJson, SuggestionsJson
 
@@ -33,15 +33,15 @@ class StoredPlanOptions(PlanOptions):
 
 def _sent() -> Sent:
     files = sent_files()
-    with parts.reading() as session:
-        return Sent(files, from_unix(parts.context.now()), parts.context.tz, declared_in(session))
+    with current_service.reading() as session:
+        return Sent(files, from_unix(current_service.context.now()), current_service.context.tz, declared_in(session))
 
 
 @blueprint.post("/check")
 @documented(ReportJson, query=CheckOptions, takes_files=True)
 def check() -> Response:
     """As `coincide check`. With `at_most`, the answer has `rules` in place of `conflicts`."""
-    report = parts.context.workers.run(check_files, _sent(), query(CheckOptions))
+    report = current_service.context.workers.run(check_files, _sent(), query(CheckOptions))
     return Response(report, content_type="application/json")
 
 
@@ -49,7 +49,7 @@ def check() -> Response:
 @documented(SuggestionsJson, query=SuggestOptions, takes_files=True)
 def suggest() -> SuggestionsJson:
     """As `coincide suggest`."""
-    return parts.context.workers.run(suggest_in_files, _sent(), query(SuggestOptions))
+    return current_service.context.workers.run(suggest_in_files, _sent(), query(SuggestOptions))
 
 
 @blueprint.post("/plan")
@@ -57,7 +57,7 @@ def suggest() -> SuggestionsJson:
 def plan() -> PlanWithFilesJson:
     """As `coincide plan`, with the changed files and their diff."""
     options = in_time(query(FilePlanOptions))
-    return parts.context.workers.run(plan_for_files, _sent(), options)
+    return current_service.context.workers.run(plan_for_files, _sent(), options)
 
 
 @blueprint.get("/plan")
@@ -69,4 +69,4 @@ def plan_stored() -> PlanWithFilesJson:
     """
     options = in_time(query(StoredPlanOptions))
     is_admin = require_token().role == ADMIN
-    return parts.context.workers.run(stored_task(options.rule).plan_with_files, options, is_admin)
+    return current_service.context.workers.run(stored_task(options.rule).plan_with_files, options, is_admin)

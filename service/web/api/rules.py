@@ -8,7 +8,7 @@ from service.store.definitions import all_of, named
 from service.store.tables import RuleRow
 from service.web.api.openapi import documented
 from service.web.api.requests import json_body, saved
-from service.web.parts import parts
+from service.web.current import current_service
 from service.web.stored.status import RuleStatus, RuleSummary, RunStatus, rule_status, rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__, url_prefix="/rules")
@@ -26,7 +26,7 @@ class RunList(TypedDict):
 @documented(RuleList)
 def list_rules() -> RuleList:
     """Every rule's result, without its list of conflicts."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         rows = all_of(session, RuleRow)
         return {"rules": [rule_summary(session, row) for row in rows]}
 
@@ -35,7 +35,7 @@ def list_rules() -> RuleList:
 @documented(RuleStatus)
 def get_rule(name: str) -> RuleStatus:
     """A rule's result and the addresses of its feeds. While it is `pending`, its status is unknown."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         row = named(session, RuleRow, name)
         return rule_status(session, row)
 
@@ -44,7 +44,7 @@ def get_rule(name: str) -> RuleStatus:
 @documented(RuleStatus, body=RuleDefinition, statuses=(200, 201))
 def put_rule(name: str) -> tuple[RuleStatus, int]:
     """Stores a rule as in config.yaml, and checks it."""
-    is_new = parts.editor.save_rule(name, json_body())
+    is_new = current_service.editor.save_rule(name, json_body())
     return get_rule(name), saved(is_new)
 
 
@@ -52,7 +52,7 @@ def put_rule(name: str) -> tuple[RuleStatus, int]:
 @documented(statuses=(204,))
 def delete_rule(name: str) -> Response:
     """Removes a rule with its findings and feeds."""
-    parts.editor.remove(RuleRow, name)
+    current_service.editor.remove(RuleRow, name)
     return Response(status=204)
 
 
@@ -60,15 +60,15 @@ def delete_rule(name: str) -> Response:
 @documented(RunList)
 def list_runs(name: str) -> RunList:
     """The rule's last checks, latest first."""
-    with parts.reading() as session:
-        return {"runs": runs_of(session, named(session, RuleRow, name).name, parts.context.tz)}
+    with current_service.reading() as session:
+        return {"runs": runs_of(session, named(session, RuleRow, name).name, current_service.context.tz)}
 
 
 @blueprint.post("/<name>/runs")
 @documented(RuleStatus)
 def check_rule_now(name: str) -> RuleStatus:
     """Checks the rule now."""
-    parts.editor.check_now(name)
+    current_service.editor.check_now(name)
     return get_rule(name)
 
 
@@ -76,5 +76,5 @@ def check_rule_now(name: str) -> RuleStatus:
 @documented(RuleStatus)
 def rotate_feed_secret(name: str) -> RuleStatus:
     """Gives the rule's feeds new addresses. The old ones stop working at once."""
-    parts.editor.rotate_feed_secret(name)
+    current_service.editor.rotate_feed_secret(name)
     return get_rule(name)

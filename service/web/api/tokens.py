@@ -8,7 +8,7 @@ from service.times import from_unix
 from service.web.access import tokens
 from service.web.api.openapi import documented
 from service.web.api.requests import json_body
-from service.web.parts import parts
+from service.web.current import current_service
 
 blueprint = Blueprint("tokens", __name__, url_prefix="/tokens")
 
@@ -35,7 +35,7 @@ class NewToken(TypedDict):
 @documented(TokenList)
 def list_tokens() -> TokenList:
     """The read-only tokens, by name."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         rows = tokens.read_tokens(session)
     return {"tokens": [{"name": row.name, "created_at": from_unix(row.created_at).isoformat()} for row in rows]}
 
@@ -45,7 +45,7 @@ def list_tokens() -> TokenList:
 def add_token() -> tuple[NewToken, int]:
     """Makes a read-only token. Only this answer holds it."""
     name = TokenRequest.parse(json_body()).name
-    with parts.context.database.writing() as session:
+    with current_service.context.database.writing() as session:
         return {"name": name, "token": tokens.add_read_token(session, name)}, 201
 
 
@@ -53,6 +53,6 @@ def add_token() -> tuple[NewToken, int]:
 @documented(statuses=(204,))
 def revoke_token(name: str) -> Response:
     """Revokes a token, and ends the sessions that signed in with it."""
-    with parts.context.database.writing() as session:
+    with current_service.context.database.writing() as session:
         tokens.revoke_read_token(session, name)
     return Response(status=204)

@@ -11,10 +11,10 @@ from calendars.errors import CoincideError
 from service.config.target import TargetDefinition
 from service.store.definitions import all_of
 from service.store.tables import RuleRow, TargetRow
+from service.web.current import current_service
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.forms import sentence
-from service.web.parts import parts
 from service.web.stored.status import target_status
 
 blueprint = Blueprint("alerts", __name__)
@@ -22,15 +22,15 @@ blueprint = Blueprint("alerts", __name__)
 
 @blueprint.get("/alerts")
 def index() -> str:
-    with parts.reading() as session:
-        targets = [target_status(session, row, parts.context.tz) for row in all_of(session, TargetRow)]
+    with current_service.reading() as session:
+        targets = [target_status(session, row, current_service.context.tz) for row in all_of(session, TargetRow)]
     return render_template("alerts.html", targets=targets)
 
 
 @blueprint.post("/alerts/<name>/test")
 def send_test(name: str) -> ResponseReturnValue:
     try:
-        parts.editor.send_test(name)
+        current_service.editor.send_test(name)
         flash(f"The test reached {name}.", "done")
     except CoincideError as error:
         flash(f"The test did not reach {name}: {error}.", "problem")
@@ -53,7 +53,7 @@ class _TargetForm(DefinitionForm[TargetRow]):
         return forms.texts(self.kind, "secret") | {"rules": request.form.getlist("rules")}
 
     def choices(self) -> dict[str, Any]:
-        with parts.reading() as session:
+        with current_service.reading() as session:
             return {"rules": [each.name for each in all_of(session, RuleRow)]}
 
     def field_to_blame(self) -> str:
@@ -61,7 +61,9 @@ class _TargetForm(DefinitionForm[TargetRow]):
 
     def save(self, name: str) -> str:
         # Secrets are never shown again, so blank means unchanged.
-        _, warning = parts.editor.save_target(name, (self.row.definition if self.row else {}) | self.entered())
+        _, warning = current_service.editor.save_target(
+            name, (self.row.definition if self.row else {}) | self.entered()
+        )
         if warning:
             flash(sentence(warning), "problem")
         return url_for(".index")

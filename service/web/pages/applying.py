@@ -8,9 +8,9 @@ from service.plans.applying import ATTENDEE_WARNING, Outcome, require_applicable
 from service.plans.diff import diff_of, for_display
 from service.plans.saved_copies import saved_in
 from service.plans.todo import todo_of
+from service.web.current import current_service
 from service.web.pages.forms import sentence
 from service.web.pages.signin import require_admin
-from service.web.parts import parts
 from service.web.stored import applying
 from service.web.stored.planning import ShownPlan
 
@@ -24,7 +24,7 @@ def preview() -> ResponseReturnValue:
     shown = ShownPlan.parse(request.form.get("plan", ""))
     try:
         task = shown.task()
-        changed = parts.context.workers.run(task.changed_files, shown.chosen(), shown.remaining)
+        changed = current_service.context.workers.run(task.changed_files, shown.chosen(), shown.remaining)
     except CoincideError as error:
         return _not_done([str(error)], shown.rule)
     calendars = applying.planned_calendars(task, changed)
@@ -35,7 +35,7 @@ def preview() -> ResponseReturnValue:
         return _not_done([str(error)], shown.rule)
     names = [planned.remote.name for planned in calendars if planned.repaired]
     others = [file.calendar for file in changed if file.calendar not in names]
-    diff = parts.context.workers.run(diff_of, [file for file in changed if file.calendar in names])
+    diff = current_service.context.workers.run(diff_of, [file for file in changed if file.calendar in names])
     return render_template(
         "plan_changes.html",
         shown=shown,
@@ -53,7 +53,7 @@ def apply() -> ResponseReturnValue:
     shown = ShownPlan.parse(request.form.get("plan", ""))
     try:
         task = shown.task()
-        changed = parts.context.workers.run(task.changed_files, shown.chosen(), shown.remaining)
+        changed = current_service.context.workers.run(task.changed_files, shown.chosen(), shown.remaining)
         outcome = applying.apply(applying.planned_calendars(task, changed))
     except CoincideError as error:
         return _not_done([str(error)], shown.rule)

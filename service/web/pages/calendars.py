@@ -21,11 +21,11 @@ from service.store.definitions import all_of, named, rules_using
 from service.store.purposes import Purpose, purposes_of
 from service.store.tables import CalendarRow
 from service.times import from_unix
+from service.web.current import current_service
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.forms import FieldError, sentence
 from service.web.pages.uploads import earlier_upload, free_name
-from service.web.parts import parts
 from service.web.stored.editing import revised_options
 from service.web.stored.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
 
@@ -42,13 +42,13 @@ _NOT_SECRET = (*_OPTIONS, *_LISTED_OPTIONS, *_FETCH_OPTIONS)
 
 @blueprint.get("/calendars")
 def index() -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         return render_template("calendars.html", calendars=[_status(row) for row in all_of(session, CalendarRow)])
 
 
 @blueprint.get("/calendars/<name>")
 def show(name: str) -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         row = named(session, CalendarRow, name)
         rules = [rule.name for rule in rules_using(session, row)]
         return render_template("calendar.html", calendar=_status(row), rules=rules, schedule=_schedule_text(row))
@@ -57,7 +57,7 @@ def show(name: str) -> str:
 @blueprint.get("/added")
 def added() -> str:
     """What was read, what it is taken for, and what came of it."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         rows = [row for row in all_of(session, CalendarRow) if row.name in request.args.getlist("name")]
         used = {row.name: rules_using(session, row) for row in rows}
         wanted = {rule: findings.Filter(rule.name) for rules in used.values() for rule in rules}
@@ -88,18 +88,18 @@ def set_purpose() -> ResponseReturnValue:
     purpose = next((each for each in get_args(Purpose) if each == request.form.get("purpose")), None)
     if purpose is None:
         raise DefinitionError("choose what the calendar is")
-    parts.editor.set_purpose(request.form.getlist("calendar"), purpose)
+    current_service.editor.set_purpose(request.form.getlist("calendar"), purpose)
     return redirect(url_for(".added", name=request.args.getlist("name")), 303)
 
 
 @blueprint.post("/calendars/<name>/refresh")
 def refresh(name: str) -> ResponseReturnValue:
-    parts.editor.fetch_now(name)
+    current_service.editor.fetch_now(name)
     return redirect(url_for(".show", name=name), 303)
 
 
 def _status(row: CalendarRow) -> CalendarStatus:
-    return calendar_status(row, parts.context.now(), parts.context.tz)
+    return calendar_status(row, current_service.context.now(), current_service.context.tz)
 
 
 def _schedule_text(row: CalendarRow | None) -> str:
@@ -140,7 +140,7 @@ class _CalendarForm(DefinitionForm[CalendarRow]):
     def new_name(self) -> str:
         if forms.entered_name():
             return super().new_name()
-        with parts.reading() as session:
+        with current_service.reading() as session:
             return free_name("calendar", {row.name for row in all_of(session, CalendarRow)})
 
     def field_to_blame(self) -> str:
@@ -152,7 +152,7 @@ class _CalendarForm(DefinitionForm[CalendarRow]):
         elif self.kind == "schedule":
             _save_schedule(name)
         else:
-            parts.editor.save_calendar(name, _source(self.kind, self.row), "guess")
+            current_service.editor.save_calendar(name, _source(self.kind, self.row), "guess")
         return url_for(".added", name=name)
 
 
@@ -160,10 +160,10 @@ add_routes(blueprint, _CalendarForm, "/new/calendar/<any(url, caldav, schedule):
 
 
 def _save_upload(name: str) -> None:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         earlier = named(session, CalendarRow, name).content or b""
     file = request.files.get("upload")
-    parts.editor.upload(name, file.read() if file and file.filename else earlier, _entered_options())
+    current_service.editor.upload(name, file.read() if file and file.filename else earlier, _entered_options())
 
 
 def _entered_options() -> dict[str, Any]:
@@ -193,10 +193,10 @@ def _preview() -> list[tuple[str, str, list[str]]]:
     """Each series of the schedule that was typed: its title, its recurrence in words, and its next starts."""
     tree, data = _typed_schedule()
     try:
-        calendar = CalendarDefinition.parse(data).schedule("", parts.context.tz)
+        calendar = CalendarDefinition.parse(data).schedule("", current_service.context.tz)
     except DefinitionError as error:
         raise tree.located(error) from None
-    now = instant_of(from_unix(parts.context.now()))
+    now = instant_of(from_unix(current_service.context.now()))
     return [
         (
             series.summary,
@@ -213,6 +213,6 @@ def _preview() -> list[tuple[str, str, list[str]]]:
 def _save_schedule(name: str) -> None:
     tree, data = _typed_schedule()
     try:
-        parts.editor.save_calendar(name, data, "guess")
+        current_service.editor.save_calendar(name, data, "guess")
     except DefinitionError as error:
         raise error if error.path[:1] in (("name",), ("timezone",)) else tree.located(error) from None

@@ -4,9 +4,9 @@ from flask import Blueprint, render_template, request
 
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow
+from service.web.current import current_service
 from service.web.explanations.pair import explain_chosen, find_series
 from service.web.pages.inputs import page_inputs
-from service.web.parts import parts
 
 blueprint = Blueprint("compare", __name__, url_prefix="/compare")
 
@@ -14,8 +14,10 @@ blueprint = Blueprint("compare", __name__, url_prefix="/compare")
 @blueprint.get("")
 def choose() -> str:
     searches = [request.args.get(f"find_{side}", "") for side in "ab"]
-    with parts.reading() as session:
-        calendars = parts.shelf.calendars(session, [row.name for row in all_of(session, CalendarRow)], parts.context.tz)
+    with current_service.reading() as session:
+        calendars = current_service.calendar_cache.calendars(
+            session, [row.name for row in all_of(session, CalendarRow)], current_service.context.tz
+        )
     choices = find_series(searches, calendars)
     return render_template("compare.html", sides=list(zip("ab", searches, choices, strict=True)))
 

@@ -9,10 +9,10 @@ from flask.typing import ResponseReturnValue
 from calendars.errors import CoincideError
 from service.errors import DefinitionError
 from service.store.definitions import Row, all_of, changeable, named
+from service.web.current import current_service
 from service.web.pages import forms
 from service.web.pages.forms import FieldError, sentence
 from service.web.pages.signin import require_admin
-from service.web.parts import parts
 from service.web.problems import status_of
 
 
@@ -51,7 +51,7 @@ class DefinitionForm(ABC, Generic[Row]):
     def new_name(self) -> str:
         """A form for something new must not replace what is there."""
         name = forms.entered_name()
-        with parts.reading() as session:
+        with current_service.reading() as session:
             if any(row.name == name for row in all_of(session, self.table)):
                 raise DefinitionError(f"another {self.table.noun} has that name", ("name",))
         return name
@@ -89,13 +89,13 @@ def add_routes(blueprint: Blueprint, form: type[DefinitionForm[Row]], new_path: 
 
     @blueprint.route(f"/{blueprint.name}/<name>/edit", methods=["GET", "POST"])
     def edit(name: str) -> ResponseReturnValue:
-        with parts.reading() as session:
+        with current_service.reading() as session:
             changeable(session, table, name)
             row = named(session, table, name)
         return form(form.kind_of(row), row).answer()
 
     @blueprint.post(f"/{blueprint.name}/<name>/remove")
     def remove(name: str) -> ResponseReturnValue:
-        parts.editor.remove(table, name)
+        current_service.editor.remove(table, name)
         flash(f"Removed {name}.", "done")
         return redirect(url_for(form.index), 303)

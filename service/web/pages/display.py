@@ -11,8 +11,8 @@ from calendars.time import DAY, HOUR, MEAN_YEAR, MINUTE, Zone, find_zone, instan
 from calendars.words import duration_words, list_words, plural, shift_words, wall_words
 from service.config.rule import ADDED
 from service.times import from_unix
+from service.web.current import current_service, public_address
 from service.web.pages.forms import sentence
-from service.web.parts import parts, public_address
 
 _Time = int | str | datetime
 
@@ -24,15 +24,15 @@ def register(pages: Blueprint) -> None:
     pages.add_app_template_test(lambda text: bool(re.fullmatch(r"[\w.+'-]+@[\w.-]+", text)), "mail_address")
     pages.add_app_template_global(viewer_zone)
     pages.add_app_template_global(public_address)
-    pages.add_app_template_global(lambda: parts.context.settings.examples, "config_is_examples")
-    pages.add_app_template_global(lambda: parts.context.tz, "service_zone")
-    pages.add_app_template_global(lambda: parts.reloader.notices, "config_notices")
+    pages.add_app_template_global(lambda: current_service.context.settings.examples, "config_is_examples")
+    pages.add_app_template_global(lambda: current_service.context.tz, "service_zone")
+    pages.add_app_template_global(lambda: current_service.reloader.notices, "config_notices")
     pages.add_app_template_global(lambda: [name for name in sorted(zone_names().values()) if "/" in name], "zone_names")
 
 
 def viewer_zone() -> Zone:
     if "zone" not in g:
-        g.zone = find_zone(unquote(request.cookies.get("zone", ""))) or zone_named(parts.context.tz)
+        g.zone = find_zone(unquote(request.cookies.get("zone", ""))) or zone_named(current_service.context.tz)
     zone: Zone = g.zone
     return zone
 
@@ -49,7 +49,7 @@ def when(time: _Time) -> str:
 
 
 def ago(time: _Time) -> str:
-    seconds = _instant(time) - _instant(parts.context.now())
+    seconds = _instant(time) - _instant(current_service.context.now())
     if abs(seconds) < 60:
         return "just now" if seconds <= 0 else "in a moment"
     if abs(seconds) >= 2 * MEAN_YEAR:

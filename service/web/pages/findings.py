@@ -15,9 +15,9 @@ from service.findings import queries as findings
 from service.findings.finding import OPEN, RESOLVED, UNKNOWN
 from service.store.definitions import added_calendars, all_of, named
 from service.store.tables import RuleRow
+from service.web.current import current_service
 from service.web.explanations.finding import Slots, explain_finding, slots_for
 from service.web.pages.inputs import page_inputs
-from service.web.parts import parts
 from service.web.stored.planning import stored_task
 from service.web.stored.status import feed_addresses
 
@@ -29,7 +29,7 @@ _PATIENCE = 60
 
 @blueprint.get("")
 def index() -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         wanted, groups = _wanted(session)
         total = findings.count(session, wanted)
         pages = max(-(-total // _PER_PAGE), 1)
@@ -60,18 +60,18 @@ def _is_like_a_group(search: str, groups: list[tuple[str, int]]) -> bool:
 
 @blueprint.post("")
 def acknowledge_many() -> ResponseReturnValue:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         matching = findings.matching(session, _wanted(session)[0])
     chosen = set(request.form.getlist("id"))
     ids = [each.id for each in matching if each.state == OPEN and ("all" in request.form or each.id in chosen)]
-    parts.editor.acknowledge_all(ids, accepted=True)
+    current_service.editor.acknowledge_all(ids, accepted=True)
     flash(f"Acknowledged {plural(len(ids), 'finding')}.", "done")
     return redirect(f"{url_for('.index')}?{urlencode(request.args)}", 303)
 
 
 @blueprint.get("/<finding_id>")
 def show(finding_id: str) -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         finding = findings.with_id(session, finding_id)
         rule, added = RuleDefinition.parse(named(session, RuleRow, finding.rule).definition), added_calendars(session)
         feeds = feed_addresses(session, finding.rule)
@@ -88,11 +88,11 @@ def show(finding_id: str) -> str:
 @blueprint.get("/<finding_id>/moves")
 def moves(finding_id: str) -> str:
     """A page of its own, since it takes longer. A script puts it into the finding's."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         finding = findings.with_id(session, finding_id)
     task = stored_task(finding.rule)
     slots = (
-        parts.context.workers.run(slots_for, finding, task, timeout=_PATIENCE)
+        current_service.context.workers.run(slots_for, finding, task, timeout=_PATIENCE)
         if finding.rule in task.rules
         else Slots([], None)
     )
@@ -102,6 +102,6 @@ def moves(finding_id: str) -> str:
 @blueprint.post("/<finding_id>")
 def acknowledge(finding_id: str) -> ResponseReturnValue:
     accepted = request.form.get("accepted") == "yes"
-    parts.editor.acknowledge(finding_id, accepted=accepted)
+    current_service.editor.acknowledge(finding_id, accepted=accepted)
     flash("Acknowledged. It stays quiet until it changes." if accepted else "Reopened.", "done")
     return redirect(url_for(".show", finding_id=finding_id), 303)

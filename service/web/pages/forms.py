@@ -7,7 +7,7 @@ from flask import request
 from service.config.rule import ADDED
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow
-from service.web.parts import parts
+from service.web.current import current_service
 
 _SELECTOR_LISTS = ("calendar", "except", "summary", "category", "location", "attendee", "uid")
 _MOST_SELECTORS = 200
@@ -54,5 +54,5 @@ def selectors(key: str) -> list[dict[str, Any]]:
 
 
 def calendar_choices() -> list[str]:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         return [*(row.name for row in all_of(session, CalendarRow)), ADDED]

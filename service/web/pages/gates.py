@@ -6,18 +6,18 @@ from flask import Blueprint, render_template, url_for
 
 from service.store.definitions import named
 from service.store.tables import GateRow
+from service.web.current import current_service
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
-from service.web.parts import parts
 
 blueprint = Blueprint("gates", __name__)
 
 
 @blueprint.get("/gates/<name>")
 def show(name: str) -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         row = named(session, GateRow, name)
-    return render_template("gate.html", gate=row, state=parts.gates.state(name))
+    return render_template("gate.html", gate=row, state=current_service.gate_cache.state(name))
 
 
 class _GateForm(DefinitionForm[GateRow]):
@@ -34,7 +34,7 @@ class _GateForm(DefinitionForm[GateRow]):
         return {"calendars": forms.calendar_choices()}
 
     def save(self, name: str) -> str:
-        parts.editor.save_gate(name, self.entered())
+        current_service.editor.save_gate(name, self.entered())
         return url_for(".show", name=name)
 
 

@@ -4,15 +4,17 @@ from collections.abc import Collection
 
 from service.sources.state import doubts_about
 from service.times import from_unix
+from service.web.current import current_service
 from service.web.explanations.pair import PageInputs
 from service.web.pages.display import viewer_zone
-from service.web.parts import parts
 
 
 def page_inputs(names: Collection[str]) -> tuple[PageInputs, str | None]:
     """With the reason why any cannot be trusted."""
-    context = parts.context
-    with parts.reading() as session:
-        calendars = {each.name: each for each in parts.shelf.calendars(session, sorted(names), context.tz)}
+    context = current_service.context
+    with current_service.reading() as session:
+        calendars = {
+            each.name: each for each in current_service.calendar_cache.calendars(session, sorted(names), context.tz)
+        }
         doubt = doubts_about(session, names, context.now(), context.tz)
     return PageInputs(calendars, from_unix(context.now()), viewer_zone().name), doubt

@@ -7,7 +7,7 @@ from service.findings import queries as findings
 from service.store.definitions import added_calendars, all_of
 from service.store.purposes import is_built_in, purposes_of
 from service.store.tables import CalendarRow, GateRow, RuleRow, TargetRow
-from service.web.parts import parts
+from service.web.current import current_service
 from service.web.stored.status import calendar_status, rule_summary, target_status
 
 blueprint = Blueprint("overview", __name__)
@@ -17,8 +17,8 @@ _GRAVEST_FIRST = ("violated", "unknown", "ok")
 
 @blueprint.get("/")
 def index() -> str:
-    context, unseen = parts.context, findings.Filter(state="open")
-    with parts.reading() as session:
+    context, unseen = current_service.context, findings.Filter(state="open")
+    with current_service.reading() as session:
         calendars = [calendar_status(row, context.now(), context.tz) for row in all_of(session, CalendarRow)]
         rules = [rule_summary(session, row) for row in all_of(session, RuleRow)]
         gates = all_of(session, GateRow)
@@ -37,7 +37,7 @@ def index() -> str:
             "overview.html",
             rules=sorted(rules, key=lambda rule: _GRAVEST_FIRST.index(rule["status"])),
             counts=findings.counts_by_rule(session),
-            gates=[(row, parts.gates.state(row.name)) for row in gates],
+            gates=[(row, current_service.gate_cache.state(row.name)) for row in gates],
             stale=[calendar for calendar in calendars if calendar["state"] != "ok"],
             failing=[
                 each for row in all_of(session, TargetRow) if (each := target_status(session, row, context.tz))["error"]
@@ -46,5 +46,5 @@ def index() -> str:
             total=total,
             has_own=bool(added),
             waiting=[name for name, purpose in purposes_of(session).items() if purpose == "waiting"],
-            scheduler_alive=parts.scheduler.alive,
+            scheduler_alive=current_service.scheduler.alive,
         )

@@ -11,10 +11,10 @@ from service.plans.answer import MoveJson, clash_words, ends_words, move_words, 
 from service.plans.asking import PlanOptions
 from service.plans.stored import Proposal, StoredTask
 from service.plans.todo import IMPORT_WARNING, todo_lists
+from service.web.current import current_service
 from service.web.explanations.pictures import Strip, timeline, timeline_range
 from service.web.pages.display import viewer_zone
 from service.web.pages.forms import sentence
-from service.web.parts import parts
 from service.web.stored.applying import caldav_remotes
 from service.web.stored.planning import ShownPlan, in_time, stored_task
 from service.wire_types import SpanJson
@@ -39,7 +39,7 @@ def show() -> str:
         return render_template("plan.html", plan=None, **form)
     try:
         options = PlanOptions.parse({**values, "keep": keep, "seconds": _SECONDS})
-        proposal = parts.context.workers.run(task.plan, in_time(options))
+        proposal = current_service.context.workers.run(task.plan, in_time(options))
     except CoincideError as error:
         return render_template("plan.html", plan=None, problem=sentence(str(error)), **form)
     plan = proposal.plan
@@ -64,7 +64,7 @@ def _made_by_hand(proposal: Proposal, task: StoredTask) -> list[MoveJson]:
 @blueprint.post("/download")
 def download() -> Response:
     shown = ShownPlan.parse(request.form.get("plan", ""))
-    file = parts.context.workers.run(shown.task().download, shown.chosen(), shown.remaining)
+    file = current_service.context.workers.run(shown.task().download, shown.chosen(), shown.remaining)
     return send_file(io.BytesIO(file.content), "application/octet-stream", as_attachment=True, download_name=file.name)
 
 

@@ -12,8 +12,8 @@ from calendars.explain import describe
 from calendars.model import Places, place_key, title_of
 from service.findings import queries as findings
 from service.store.place_changes import PlaceChange, past_changes
+from service.web.current import current_service
 from service.web.pages import forms
-from service.web.parts import parts
 from service.web.rooms.directory import Directory, Room, place_called
 from service.web.rooms.edits import RoomEdits
 from service.web.stored.status import FeedAddresses, feed_addresses
@@ -35,7 +35,7 @@ class _Booking(NamedTuple):
 @blueprint.get("")
 def index() -> str:
     search = request.args.get("q", "").strip()
-    with parts.reading() as session:
+    with current_service.reading() as session:
         directory = Directory(session)
         rooms = [room for room in directory.rooms() if _matches(room, search)]
         pages = max(-(-len(rooms) // _PER_PAGE), 1)
@@ -55,7 +55,7 @@ def index() -> str:
 
 @blueprint.get("/room")
 def show() -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         directory = Directory(session)
         room = directory.room(place_called(request.args.get("name", ""), directory.places.all))
         clashes = {rule: findings.soonest(session, findings.Filter(rule, room=room.place.name)) for rule in room.rules}
@@ -111,7 +111,7 @@ def restore() -> ResponseReturnValue:
 @blueprint.post("/undo")
 def undo() -> ResponseReturnValue:
     try:
-        parts.editor.undo_place_change(request.form.get("change", ""))
+        current_service.editor.undo_place_change(request.form.get("change", ""))
     except CoincideError as error:
         return _refuse(error)
     flash("The change is undone.", "done")
@@ -125,7 +125,7 @@ def _room_name() -> str:
 def _change(work_out: Callable[[RoomEdits], PlaceChange], then: str | None = None) -> ResponseReturnValue:
     """Goes on to the page of the room `then`, or else to the list."""
     try:
-        change = parts.editor.change_places(lambda session: work_out(RoomEdits(session)))
+        change = current_service.editor.change_places(lambda session: work_out(RoomEdits(session)))
     except CoincideError as error:
         return _refuse(error)
     flash(change.words[:_LONGEST_MESSAGE], "done")
@@ -154,7 +154,7 @@ def _bookings(session: Session, room: Room, places: Places) -> list[_Booking]:
     locations = set(places.locations_of(room.place))
     booked = [
         series
-        for calendar in parts.shelf.calendars(session, room.calendars, parts.context.tz)
+        for calendar in current_service.calendar_cache.calendars(session, room.calendars, current_service.context.tz)
         for series in calendar.series
         if any(part.details.location in locations for part in series.parts)
     ]

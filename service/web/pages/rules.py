@@ -9,9 +9,9 @@ from service.config.rule import RuleDefinition
 from service.findings import queries as findings
 from service.store.definitions import all_of, named
 from service.store.tables import GateRow, RuleRow
+from service.web.current import current_service
 from service.web.pages import forms
 from service.web.pages.definition_form import DefinitionForm, add_routes
-from service.web.parts import parts
 from service.web.stored.status import rule_summary, runs_of
 
 blueprint = Blueprint("rules", __name__)
@@ -22,15 +22,15 @@ _OPTIONS = ("gap", "per", "at_most", "for", "every", "total", "horizon", "schedu
 
 @blueprint.get("/rules")
 def index() -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         rules = [rule_summary(session, row) for row in all_of(session, RuleRow)]
         return render_template("rules.html", rules=rules, gates=all_of(session, GateRow))
 
 
 @blueprint.get("/rules/<name>")
 def show(name: str) -> str:
-    tz = parts.context.tz
-    with parts.reading() as session:
+    tz = current_service.context.tz
+    with current_service.reading() as session:
         soonest, total = findings.soonest(session, findings.Filter(name))
         return render_template(
             "rule.html",
@@ -44,23 +44,23 @@ def show(name: str) -> str:
 
 @blueprint.post("/rules/<name>/check")
 def check(name: str) -> ResponseReturnValue:
-    parts.editor.check_now(name)
+    current_service.editor.check_now(name)
     return redirect(url_for(".show", name=name), 303)
 
 
 @blueprint.post("/rules/<name>/count-free")
 def count_free(name: str) -> ResponseReturnValue:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         definition = named(session, RuleRow, name).definition
     selectors = [each | {"free": True} for each in definition.get("never", ())]
-    parts.editor.save_rule(name, definition | ({"never": selectors} if selectors else {}))
+    current_service.editor.save_rule(name, definition | ({"never": selectors} if selectors else {}))
     flash("Free events now count in this rule.", "done")
     return redirect(url_for(".show", name=name), 303)
 
 
 @blueprint.post("/rules/<name>/feed-secret")
 def rotate(name: str) -> ResponseReturnValue:
-    parts.editor.rotate_feed_secret(name)
+    current_service.editor.rotate_feed_secret(name)
     flash("The feeds have new addresses. The old ones no longer work.", "done")
     return redirect(url_for(".show", name=name), 303)
 
@@ -86,7 +86,7 @@ class _RuleForm(DefinitionForm[RuleRow]):
         return {"calendars": forms.calendar_choices()}
 
     def save(self, name: str) -> str:
-        parts.editor.save_rule(name, self.entered())
+        current_service.editor.save_rule(name, self.entered())
         return url_for(".show", name=name)
 
 

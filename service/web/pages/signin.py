@@ -7,8 +7,8 @@ from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 
 from service.web.access.tokens import ADMIN, Identity
+from service.web.current import client_address, current_service
 from service.web.pages.forms import FieldError
-from service.web.parts import client_address, parts
 
 blueprint = Blueprint("signin", __name__)
 
@@ -16,7 +16,7 @@ _OWN_PATH = re.compile(r"/(?![/\\])[^\x00-\x1f\\]*")
 
 
 def require_session() -> ResponseReturnValue | None:
-    identity = parts.access.by_mark(session["mark"]) if "mark" in session else None
+    identity = current_service.access.by_mark(session["mark"]) if "mark" in session else None
     g.signed_in, g.is_admin = identity is not None, identity is not None and identity.role == ADMIN
     if request.blueprint != "pages.signin":
         if identity is None:
@@ -39,7 +39,7 @@ def require_admin() -> None:
 @blueprint.get("/sign-in")
 def form() -> ResponseReturnValue:
     code = request.args.get("code")
-    if code and (identity := parts.access.by_link_code(code, client_address())):
+    if code and (identity := current_service.access.by_link_code(code, client_address())):
         return _enter(identity)
     if g.signed_in:
         return redirect(url_for("pages.overview.index"), 303)
@@ -49,7 +49,7 @@ def form() -> ResponseReturnValue:
 
 @blueprint.post("/sign-in")
 def sign_in() -> ResponseReturnValue:
-    identity = parts.access.by_token(request.form.get("token", ""), client_address())
+    identity = current_service.access.by_token(request.form.get("token", ""), client_address())
     if identity is None:
         return render_template("sign_in.html", error=FieldError("token", "That token is wrong or was revoked.")), 401
     return _enter(identity)

@@ -5,8 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from service.errors import DefinitionError
 from service.web.access import tokens
+from service.web.current import current_service
 from service.web.pages import forms
-from service.web.parts import parts
 
 blueprint = Blueprint("tokens", __name__, url_prefix="/tokens")
 
@@ -19,7 +19,7 @@ def index() -> str:
 @blueprint.post("")
 def add() -> ResponseReturnValue:
     try:
-        with parts.context.database.writing() as session:
+        with current_service.context.database.writing() as session:
             token = tokens.add_read_token(session, forms.entered_name())
     except DefinitionError as error:
         return _page(error=forms.FieldError("name", forms.sentence(error.message)), values=forms.texts("name")), 400
@@ -28,12 +28,12 @@ def add() -> ResponseReturnValue:
 
 @blueprint.post("/<name>/remove")
 def remove(name: str) -> ResponseReturnValue:
-    with parts.context.database.writing() as session:
+    with current_service.context.database.writing() as session:
         tokens.revoke_read_token(session, name)
     flash(f"Revoked {name}.", "done")
     return redirect(url_for(".index"), 303)
 
 
 def _page(**shown: object) -> str:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         return render_template("tokens.html", tokens=tokens.read_tokens(session), **{"values": {}, **shown})

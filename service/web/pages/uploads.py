@@ -20,8 +20,8 @@ from service.sources.stored_calendar import earlier_version
 from service.store.definitions import all_of, named
 from service.store.purposes import Purpose
 from service.store.tables import CalendarRow, RuleRow
+from service.web.current import current_service
 from service.web.pages import forms
-from service.web.parts import parts
 from service.web.stored.editing import revised_options
 from service.web.stored.status import calendar_kind
 
@@ -63,21 +63,21 @@ def free_name(wish: str, taken: set[str]) -> str:
 @blueprint.post("/calendars/<name>/replace")
 def replace(name: str) -> ResponseReturnValue:
     """Makes it the new version of an earlier upload."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         row, earlier = named(session, CalendarRow, name), request.form.get("earlier", "")
         content, options = row.content, revised_options(row.definition, {})
         if content is None or earlier not in _uploads(session) - {name}:
             raise DefinitionError("only an upload can replace another")
     before = _open_findings()
-    parts.editor.upload(earlier, content, options)
-    parts.editor.remove(CalendarRow, name)
+    current_service.editor.upload(earlier, content, options)
+    current_service.editor.remove(CalendarRow, name)
     _tell_of_replacing([earlier], before)
     return redirect(url_for("pages.calendars.added", name=earlier), 303)
 
 
 def earlier_upload(name: str) -> str | None:
     """The other upload that it is a version of, by its content."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         content, others = named(session, CalendarRow, name).content, _uploads(session) - {name}
     return _earlier_among(others, content) if content else None
 
@@ -88,7 +88,7 @@ def _uploads(session: Session) -> set[str]:
 
 def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = None) -> str:
     """Returns where to go next."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         taken, uploads = {row.name for row in all_of(session, CalendarRow)}, _uploads(session)
         fetched = {row.name for row in all_of(session, CalendarRow) if row.next_fetch_at is not None}
     contents: dict[str, bytes] = {}
@@ -109,12 +109,12 @@ def _add_files(files: list[tuple[str, bytes]], options: dict[str, str] | None = 
             elif name not in taken and _earlier_among((others - namesakes) | ({wish} & fetched), content):
                 purposes[name] = "waiting"
     before = _open_findings() if taken & contents.keys() else {}
-    refusals = parts.editor.upload_all(contents, options or {}, purposes)
+    refusals = current_service.editor.upload_all(contents, options or {}, purposes)
     _tell_of_refusals(refusals)
     names = [name for name in contents if name not in refusals]
-    with parts.reading() as session:
+    with current_service.reading() as session:
         # While the upload still shows its progress, so that the pages after it are quick.
-        parts.shelf.calendars(session, names, parts.context.tz)
+        current_service.calendar_cache.calendars(session, names, current_service.context.tz)
     if replaced := [name for name in names if name in taken]:
         _tell_of_replacing(replaced, before)
     return url_for("pages.calendars.added", name=names) if names else url_for("pages.overview.index")
@@ -130,7 +130,7 @@ def _with_repairs_unpacked(files: list[tuple[str, bytes]], not_uploads: set[str]
     """With a plan's zip of several calendars taken apart. Those that no file can replace are left out."""
     unpacked, left_out = [], []
     for filename, content in files:
-        members = parts.context.workers.run(unpack_repaired, content) if is_repaired_zip(content) else None
+        members = current_service.context.workers.run(unpack_repaired, content) if is_repaired_zip(content) else None
         if not members:
             unpacked.append((filename, content))
             continue
@@ -147,7 +147,7 @@ def _with_repairs_unpacked(files: list[tuple[str, bytes]], not_uploads: set[str]
 
 def _own_calendars(filename: str, content: bytes) -> list[tuple[str, bytes]]:
     """The calendars of a bundle by their names, or none if it is no bundle."""
-    bundle = parts.context.workers.run(bundle_in, content) if is_zip(content) else None
+    bundle = current_service.context.workers.run(bundle_in, content) if is_zip(content) else None
     if bundle is None:
         return []
     if bundle.passed_over:
@@ -168,22 +168,22 @@ def _some_of(names: list[str]) -> str:
 
 
 def _earlier_among(names: set[str], content: bytes) -> str | None:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         stored = stored_calendars(session, sorted(names))
     try:
-        return parts.context.workers.run(earlier_version, content, stored) if stored else None
+        return current_service.context.workers.run(earlier_version, content, stored) if stored else None
     except CoincideError:
         # The upload itself will name the cause.
         return None
 
 
 def _open_findings() -> dict[str, str]:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         return {each.id: each.title for each in findings.matching(session, findings.Filter())}
 
 
 def _tell_of_replacing(names: list[str], before: dict[str, str]) -> None:
-    with parts.reading() as session:
+    with current_service.reading() as session:
         is_checked = not any(rule.pending for rule in all_of(session, RuleRow))
     words, after = f"Replaced the earlier version of {', '.join(names)[:300]}.", _open_findings()
     for label, ours, theirs in (("Fixed", before, after), ("New", after, before)) if is_checked else ():

@@ -17,9 +17,9 @@ from service.store.definitions import added_calendars, named, rules_using
 from service.store.purposes import purposes_of
 from service.store.tables import CalendarRow, RuleRow
 from service.times import from_unix, parse_moment
+from service.web.current import current_service
 from service.web.explanations.week import CanClash, week_of
 from service.web.pages.display import viewer_zone
-from service.web.parts import parts
 
 blueprint = Blueprint("week", __name__, url_prefix="/week")
 
@@ -27,9 +27,9 @@ blueprint = Blueprint("week", __name__, url_prefix="/week")
 @blueprint.get("")
 def show() -> str:
     """Of a `calendar` or of a `rule`'s. Without a `day`, the week of the soonest finding."""
-    context, zone, given = parts.context, viewer_zone(), request.args
+    context, zone, given = current_service.context, viewer_zone(), request.args
     shared, rule = given.get("shared", "").strip(), given.get("rule")
-    with parts.reading() as session:
+    with current_service.reading() as session:
         if rule:
             asked = RuleDefinition.parse(named(session, RuleRow, rule).definition).rule(added_calendars(session))
             # To lie inside a window is no clash with it.
@@ -43,7 +43,7 @@ def show() -> str:
             shared = groups[0][0]
         soonest = findings.matching(session, findings.Filter(rule, shared=shared), 0, 5) if rule else []
         calendars, doubt = (
-            parts.shelf.calendars(session, names, context.tz),
+            current_service.calendar_cache.calendars(session, names, context.tz),
             doubts_about(session, names, context.now(), context.tz),
         )
     start = next((each.start for each in soonest if each.start), context.now())

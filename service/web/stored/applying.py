@@ -17,16 +17,16 @@ from service.plans.saved_copies import saved_in
 from service.plans.stored import StoredTask
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow
-from service.web.parts import parts
+from service.web.current import current_service
 
 
 def caldav_remotes() -> dict[str, Remote]:
     """Every CalDAV calendar, by its name."""
-    with parts.reading() as session:
+    with current_service.reading() as session:
         rows = [row for row in all_of(session, CalendarRow) if "caldav" in row.definition]
     return {
         row.name: Remote(
-            row.name, CalendarDefinition.parse(row.definition), parts.context.http(trusted=row.from_config)
+            row.name, CalendarDefinition.parse(row.definition), current_service.context.http(trusted=row.from_config)
         )
         for row in rows
     }
@@ -47,7 +47,7 @@ def planned_calendars(task: StoredTask, changed: list[ChangedFile]) -> list[Plan
 def apply(calendars: list[Planned]) -> Outcome:
     """Raises `CoincideError` only while nothing has been changed."""
     with _fetching_afterwards(planned.remote.name for planned in calendars):
-        return applying.apply(calendars, parts.context.undo_folder, _is_stopping)
+        return applying.apply(calendars, current_service.context.undo_folder, _is_stopping)
 
 
 def undo(folder: Path) -> Outcome:
@@ -60,7 +60,7 @@ def undo(folder: Path) -> Outcome:
 
 def saved_folder(name: str) -> Path:
     """The folder of that name, with the events as they were before a plan was applied."""
-    folder = parts.context.undo_folder / name
+    folder = current_service.context.undo_folder / name
     if not re.fullmatch(r"[\w-]{1,80}", name) or not folder.is_dir():
         raise NotFoundError("the saved events of that plan are not on this server")
     return folder
@@ -69,7 +69,7 @@ def saved_folder(name: str) -> Path:
 def fetch_again(names: Iterable[str]) -> None:
     """So that the findings, and the next plan, rest on what the servers hold now."""
     for name in names:
-        parts.editor.fetch_now(name)
+        current_service.editor.fetch_now(name)
 
 
 @contextmanager
@@ -81,4 +81,4 @@ def _fetching_afterwards(names: Iterable[str]) -> Iterator[None]:
 
 
 def _is_stopping() -> bool:
-    return parts.context.workers.stopped
+    return current_service.context.workers.stopped

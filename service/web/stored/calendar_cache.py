@@ -12,7 +12,7 @@ from service.store.tables import CalendarRow
 _MOST = 32
 
 
-class Shelf:
+class CalendarCache:
     def __init__(self) -> None:
         self._kept: dict[str, tuple[tuple[str, str], Calendar]] = {}
         self._lock = threading.Lock()

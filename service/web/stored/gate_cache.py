@@ -18,7 +18,7 @@ from service.store.tables import CalendarRow, GateRow
 from service.times import duration_doubts, from_unix, parse_duration, unix_of
 
 
-class Timetables:
+class GateCache:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._timetables: dict[str, tuple[object, Timetable]] = {}

@@ -16,7 +16,7 @@ from service.store.definitions import added_calendars, all_of, digest_of, named
 from service.store.purposes import purposes_of
 from service.store.tables import CalendarRow, RuleRow
 from service.times import from_unix, unix_of
-from service.web.parts import parts
+from service.web.current import current_service
 
 _Options = TypeVar("_Options", bound=PlanOptions)
 
@@ -26,8 +26,8 @@ def stored_task(rule: str | None, since: int | None = None) -> StoredTask:
 
     The calendars that those rules do not use are there too, since a move must not take a room or a person from them.
     """
-    context = parts.context
-    with parts.reading() as session:
+    context = current_service.context
+    with current_service.reading() as session:
         added = added_calendars(session)
         rules = {row.name: RuleDefinition.parse(row.definition) for row in all_of(session, RuleRow)}
         used = {name: set(each.calendar_names(added)) for name, each in rules.items()}
@@ -48,7 +48,7 @@ def stored_task(rule: str | None, since: int | None = None) -> StoredTask:
 
 def in_time(options: _Options) -> _Options:
     """With its `seconds` cut, so that the worker ends before its own limit."""
-    return options.model_copy(update={"seconds": min(options.seconds, parts.context.workers.timeout / 2)})
+    return options.model_copy(update={"seconds": min(options.seconds, current_service.context.workers.timeout / 2)})
 
 
 class ShownPlan(BaseModel):
@@ -83,7 +83,7 @@ class ShownPlan(BaseModel):
 
     def task(self) -> StoredTask:
         """The one that it was made for. Raises `DefinitionError` if that is no longer what is stored."""
-        task = stored_task(self.rule, min(max(self.since, 0), parts.context.now()))
+        task = stored_task(self.rule, min(max(self.since, 0), current_service.context.now()))
         if _version_of(task) != self.version:
             raise DefinitionError("A calendar or a rule has changed since the plan was made. Plan again")
         return task

@@ -16,7 +16,7 @@ from service.sources.account import ReasonJson
 from service.sources.state import doubt_about
 from service.store.tables import CalendarRow, FeedRow, RuleRow, RunRow, TargetRow
 from service.times import from_unix
-from service.web.parts import parts, public_address
+from service.web.current import current_service, public_address
 from service.wire_types import (
     ConflictJson,
     OffenderJson,
@@ -166,7 +166,7 @@ def calendar_status(row: CalendarRow, now: int, tz: str) -> CalendarStatus:
 
 def current_result(session: Session, row: RuleRow) -> dict[str, Any]:
     """One from before the last change, or that is overdue, proves nothing and above all must not pass for "ok"."""
-    if overdue := why_overdue(parts.context, session, row):
+    if overdue := why_overdue(current_service.context, session, row):
         return _PENDING | {"reason": overdue}
     return _PENDING if row.pending else row.result | {"pending": False}
 
@@ -180,7 +180,7 @@ def feed_addresses(session: Session, rule: str, shared: str | None = None) -> Fe
 
 
 def rule_summary(session: Session, row: RuleRow) -> RuleSummary:
-    result, tz = current_result(session, row), parts.context.tz
+    result, tz = current_result(session, row), current_service.context.tz
     return {
         "name": row.name,
         "status": result["status"],
@@ -200,7 +200,7 @@ def rule_summary(session: Session, row: RuleRow) -> RuleSummary:
 
 
 def rule_status(session: Session, row: RuleRow) -> RuleStatus:
-    tz = parts.context.tz
+    tz = current_service.context.tz
     known = findings.matching(session, findings.Filter(row.name))
     conflicts = [finding.conflict_json(tz) for finding in known if finding.kind == CONFLICT]
     offenders = [finding.offender_json(tz) for finding in known if finding.kind == VIOLATION and finding.series]

@@ -1,4 +1,4 @@
-"""The parts of the running service, for views to reach."""
+"""The running service, as views reach it: `current_service` is to Coincide what `current_app` is to Flask."""
 
 from dataclasses import dataclass
 from typing import Any, cast
@@ -11,26 +11,26 @@ from service.scheduler.context import Context
 from service.scheduler.loop import Scheduler
 from service.scheduler.reload import Reloader
 from service.web.access.tokens import Access
-from service.web.stored.calendar_cache import Shelf
+from service.web.stored.calendar_cache import CalendarCache
 from service.web.stored.editing import Editor
-from service.web.stored.gate_cache import Timetables
+from service.web.stored.gate_cache import GateCache
 
 
 @dataclass(frozen=True)
-class Parts:
+class RunningService:
     context: Context
     access: Access
     scheduler: Scheduler
     editor: Editor
-    gates: Timetables
+    gate_cache: GateCache
     reloader: Reloader
-    shelf: Shelf
+    calendar_cache: CalendarCache
 
     def reading(self) -> Session:
         return self.context.database.reading()
 
 
-parts = cast("Parts", LocalProxy(lambda: current_app.extensions["coincide"]))
+current_service = cast("RunningService", LocalProxy(lambda: current_app.extensions["coincide"]))
 
 
 def client_address() -> str:
@@ -39,5 +39,5 @@ def client_address() -> str:
 
 def public_address(endpoint: str, **values: Any) -> str:
     """By which others reach it: under `public_url`, or else as this request did."""
-    base = (parts.context.settings.public_url or request.url_root).rstrip("/")
+    base = (current_service.context.settings.public_url or request.url_root).rstrip("/")
     return base + url_for(endpoint, **values).removeprefix(request.script_root)
