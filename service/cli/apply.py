@@ -17,8 +17,8 @@ from service.errors import DefinitionError
 if TYPE_CHECKING:
     from service.cli.inputs import Inputs
     from service.config.file import Config
-    from service.plans.applying import Outcome, Planned, Remote
-    from service.plans.repair import ChangedFile
+    from service.plans.caldav.applying import Outcome, Planned, Remote
+    from service.plans.changed_files import ChangedFile
 
 yes = click.option("--yes", is_flag=True, help="Do not ask before changing the calendar.")
 
@@ -30,7 +30,7 @@ yes = click.option("--yes", is_flag=True, help="Do not ask before changing the c
 def undo(folder: Path, config: Path, yes: bool) -> None:
     """Put back the events that `plan --apply` saved in DIR."""
     from service.config.file import load_config
-    from service.plans import applying
+    from service.plans.caldav import applying
 
     remotes = _caldav_calendars(load_config(config))
     for label in applying.events_in(folder):
@@ -45,7 +45,7 @@ def undo(folder: Path, config: Path, yes: bool) -> None:
 
 def calendars_to_apply(inputs: "Inputs", changed: "Sequence[ChangedFile]") -> "list[Planned]":
     """All CalDAV calendars of the plan. Raises a `CoincideError` if the changes cannot be made in them."""
-    from service.plans.applying import Planned, require_applicable
+    from service.plans.caldav.applying import Planned, require_applicable
 
     assert inputs.config, "--apply goes with --config"
     remotes = _caldav_calendars(inputs.config)
@@ -67,7 +67,7 @@ def calendars_to_apply(inputs: "Inputs", changed: "Sequence[ChangedFile]") -> "l
 
 def ask_and_apply(calendars: "list[Planned]", config: Path, yes: bool) -> "Outcome":
     """For changes that have just been shown. Says what came of it."""
-    from service.plans.applying import apply
+    from service.plans.caldav.applying import apply
 
     names = ", ".join(planned.remote.name for planned in calendars if planned.repaired)
     _ask(f"Make these changes in {names}?", yes)
@@ -80,7 +80,7 @@ def ask_and_apply(calendars: "list[Planned]", config: Path, yes: bool) -> "Outco
 
 def _caldav_calendars(config: "Config") -> "dict[str, Remote]":
     from service.net.http import Http
-    from service.plans.applying import Remote
+    from service.plans.caldav.applying import Remote
 
     definitions = config.values.calendars.items()
     return {name: Remote(name, definition, Http()) for name, definition in definitions if definition.caldav}
@@ -92,7 +92,7 @@ def _backups() -> Path:
 
 
 def _ask(question: str, yes: bool) -> None:
-    from service.plans.applying import ATTENDEE_WARNING
+    from service.plans.caldav.applying import ATTENDEE_WARNING
 
     click.echo(f"Warning: {ATTENDEE_WARNING}", err=True)
     if yes:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from calendars import Plan
     from service.cli.inputs import Inputs
     from service.plans.answer import PlanJson
-    from service.plans.repair import ChangedFile
+    from service.plans.changed_files import ChangedFile
     from service.wire_types import SpanJson
 
 _EXIT_STATUS = {"clear": 0, "partial": 1, "unknown": 3}
@@ -90,8 +90,8 @@ def plan(folder: Path | None, applies: bool, yes: bool, output: str, show_all: b
 def _planned(asked: dict[str, Any], *, needs_files: bool) -> _Result:
     from service.cli.question import Question
     from service.plans.asking import PlanOptions, Task
+    from service.plans.changed_files import changes_of, repaired
     from service.plans.diff import diff_of
-    from service.plans.repair import changes_of, repaired
 
     wants_diff = asked.pop("diff")
     given = {key: asked.pop(key) for key in PlanOptions.model_fields}

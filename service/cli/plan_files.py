@@ -10,8 +10,8 @@ from calendars.formats.yaml_text import Keys
 from calendars.repair import rewritten_yaml
 from service.cli.inputs import Inputs, config_inputs
 from service.errors import DefinitionError
-from service.plans.repair import ChangedFile
-from service.plans.writing import Copy, write_into
+from service.plans.changed_files import ChangedFile
+from service.plans.folder.writing import Copy, write_into
 from service.sources.source import Source
 
 if TYPE_CHECKING:

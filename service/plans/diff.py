@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 
 from calendars.formats import decoded, narrowed, unpacked
-from service.plans.repair import ChangedFile
+from service.plans.changed_files import ChangedFile
 
 _NO_FILE = "/dev/null"
 # All that a terminal would act on, but for a tab and the end of a line.

@@ -12,8 +12,8 @@ from calendars.errors import CoincideError
 from calendars.formats import is_only_ics
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import PlanOptions, Task
+from service.plans.changed_files import ChangedFile, changes_of, repaired
 from service.plans.diff import diff_of
-from service.plans.repair import ChangedFile, changes_of, repaired
 from service.sources.source import Source
 from service.wire import input_json
 from service.wire_types import PassedOverJson

@@ -16,8 +16,8 @@ from service.config.rule import RuleDefinition
 from service.errors import DefinitionError
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import PlanOptions, Task
+from service.plans.changed_files import ChangedFile, repaired
 from service.plans.handover import Handover, PlanWithFilesJson
-from service.plans.repair import ChangedFile, repaired
 from service.sources.bundles import pack_repaired
 from service.sources.source import Source
 from service.sources.stored_calendar import StoredCalendar, read_all

@@ -21,10 +21,10 @@ from service.config.rule import RuleDefinition
 from service.errors import DefinitionError, FetchError
 from service.net.addresses import Guard
 from service.net.http import Http
-from service.plans.applying import Planned, Remote, apply, require_writable, undo
 from service.plans.asking import PlanOptions, Task
-from service.plans.repair import changes_of, repaired
-from service.plans.same_event import is_same_event
+from service.plans.caldav.applying import Planned, Remote, apply, require_writable, undo
+from service.plans.caldav.same_event import is_same_event
+from service.plans.changed_files import changes_of, repaired
 from service.sources.fetch import fetch
 from service.sources.source import Source
 from tests.support.caldav import ICS_TYPE, LOGIN, Relay, running_radicale, running_xandikos

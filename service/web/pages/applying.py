@@ -4,9 +4,9 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from calendars.errors import CoincideError
-from service.plans.applying import ATTENDEE_WARNING, Outcome, require_applicable
+from service.plans.caldav.applying import ATTENDEE_WARNING, Outcome, require_applicable
+from service.plans.caldav.saved_copies import saved_in
 from service.plans.diff import diff_of, for_display
-from service.plans.saved_copies import saved_in
 from service.plans.todo import todo_of
 from service.web.current import current_service
 from service.web.pages.forms import sentence

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from service.config.calendar import CalendarDefinition
 from service.errors import NotFoundError
-from service.plans import applying
-from service.plans.applying import Outcome, Planned, Remote
-from service.plans.repair import ChangedFile
-from service.plans.saved_copies import saved_in
+from service.plans.caldav import applying
+from service.plans.caldav.applying import Outcome, Planned, Remote
+from service.plans.caldav.saved_copies import saved_in
+from service.plans.changed_files import ChangedFile
 from service.plans.stored import StoredTask
 from service.store.definitions import all_of
 from service.store.tables import CalendarRow

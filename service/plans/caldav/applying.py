@@ -15,9 +15,9 @@ from calendars.words import plural
 from service.config.calendar import CalendarDefinition
 from service.errors import DefinitionError, FetchError
 from service.net.http import Http
-from service.plans.same_event import first_value, is_same_event
-from service.plans.saved_copies import Saved, file_name, save, saved_in, saved_text
-from service.plans.transaction import Opened, Transaction, Write, by_url, label_of
+from service.plans.caldav.same_event import first_value, is_same_event
+from service.plans.caldav.saved_copies import Saved, file_name, save, saved_in, saved_text
+from service.plans.caldav.transaction import Opened, Transaction, Write, by_url, label_of
 from service.sources.caldav import CalDavCalendar, Listing
 from service.sources.fetch import caldav_calendar
 

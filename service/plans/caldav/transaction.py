@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 from service.errors import FetchError
 from service.net.reply import status_words
-from service.plans.same_event import first_value, is_same_event
+from service.plans.caldav.same_event import first_value, is_same_event
 from service.sources.caldav import CalDavCalendar, Listing, Version
 
 _TRIES_TO_PUT_BACK = 3

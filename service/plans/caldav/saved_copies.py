@@ -12,7 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from service.errors import DefinitionError
-from service.plans.transaction import Opened, Write
+from service.plans.caldav.transaction import Opened, Write
 from service.sources.caldav import with_crlf
 
 _INDEX = "writes.json"

@@ -1,0 +1,1 @@
+"""Writes the inputs of a plan into a folder, with its changes."""
