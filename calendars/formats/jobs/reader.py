@@ -83,7 +83,7 @@ class JobReader:
         return outcomes
 
     def _read_crontab(self, file: _JobFile) -> list[JobOutcome]:
-        from calendars.formats.jobs.crontab import read_crontab
+        from calendars.formats.jobs.crontab.reader import read_crontab
 
         self.has_schedules = True
         return read_crontab(file.text, file.name, self._options) or [Passed(EMPTY_FILE)]

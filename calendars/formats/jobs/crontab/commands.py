@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import dropwhile
 
-from calendars.formats.jobs import shell
-from calendars.formats.jobs.sleeps import is_sleep
+from calendars.formats.jobs.crontab import shell
+from calendars.formats.jobs.crontab.sleeps import is_sleep
 
 ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=")
 _NAME = re.compile(r"\w[\w.+-]{0,59}")

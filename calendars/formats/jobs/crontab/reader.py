@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
 from calendars.formats.dialects.debian import parse_line
-from calendars.formats.jobs.anacrontab import UNKNOWN_PHASE, has_anacrontab_name, is_anacron_job
-from calendars.formats.jobs.commands import have_users, is_cut_short, program_of, shell_text
-from calendars.formats.jobs.day_sets import EVERY_DAY, narrowed
+from calendars.formats.jobs.crontab.anacrontab import UNKNOWN_PHASE, has_anacrontab_name, is_anacron_job
+from calendars.formats.jobs.crontab.commands import have_users, is_cut_short, program_of, shell_text
+from calendars.formats.jobs.crontab.day_sets import EVERY_DAY, narrowed
+from calendars.formats.jobs.crontab.prelude import Setting, date_test_of, prelude_of
 from calendars.formats.jobs.job import Job, JobOutcome, Written, noted_duration
-from calendars.formats.jobs.prelude import Setting, date_test_of, prelude_of
 from calendars.formats.options import ReadOptions
 from calendars.formats.outcomes import Passed, Reason, Remark, Unread, outcome_of_each
 from calendars.model import UNSCHEDULED_JOB, ClockPolicy

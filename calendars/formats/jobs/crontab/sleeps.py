@@ -9,7 +9,7 @@ from math import ceil, floor, inf
 from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
-from calendars.formats.jobs.shell import end_of_group, program_name, substituted, unquoted, words_in
+from calendars.formats.jobs.crontab.shell import end_of_group, program_name, substituted, unquoted, words_in
 from calendars.time import DAY, HOUR, MINUTE
 
 _UNITS = {"s": 1, "m": MINUTE, "h": HOUR, "d": DAY}

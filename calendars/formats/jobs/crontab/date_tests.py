@@ -7,8 +7,8 @@ from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 from calendars.errors import InvalidValueError
-from calendars.formats.jobs.day_sets import EVERY_DAY, DaySet, KindOfDay
-from calendars.formats.jobs.shell import program_name, substituted, unquoted, words_in
+from calendars.formats.jobs.crontab.day_sets import EVERY_DAY, DaySet, KindOfDay
+from calendars.formats.jobs.crontab.shell import program_name, substituted, unquoted, words_in
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FORMAT = re.compile(r"\+%([-_]?[uwde]|[aA])")

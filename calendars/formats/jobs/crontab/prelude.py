@@ -11,12 +11,12 @@ from itertools import dropwhile, product
 from typing import NamedTuple
 
 from calendars.formats.dialects.schedule import DateTest, Schedule
-from calendars.formats.jobs import shell
-from calendars.formats.jobs.commands import ASSIGNMENT, SETUP, TESTS, inline_script, unwrapped
+from calendars.formats.jobs.crontab import shell
+from calendars.formats.jobs.crontab.commands import ASSIGNMENT, SETUP, TESTS, inline_script, unwrapped
+from calendars.formats.jobs.crontab.date_tests import CANNOT_TELL, Surroundings, verdict_of
+from calendars.formats.jobs.crontab.day_sets import EVERY_DAY, NO_DAY, DaySet
+from calendars.formats.jobs.crontab.sleeps import Wait, is_sleep, wait_of
 from calendars.formats.jobs.date_search import TIME_FORMAT, compares_time_of_day, date_tests_in
-from calendars.formats.jobs.date_tests import CANNOT_TELL, Surroundings, verdict_of
-from calendars.formats.jobs.day_sets import EVERY_DAY, NO_DAY, DaySet
-from calendars.formats.jobs.sleeps import Wait, is_sleep, wait_of
 from calendars.time import DAY, UTC_ZONE, Zone, first_day_of
 
 _CALLS_DATE = re.compile(r"(?:^|[\s(`/;&|])(?:date|n?cal)\b")
