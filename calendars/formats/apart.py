@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from calendars.errors import UnreadableCalendarError
 from calendars.formats.encoding import decoded
-from calendars.formats.jobs.unit_paths import standings, unit_path
+from calendars.formats.jobs.systemd.unit_paths import standings, unit_path
 from calendars.formats.kinds import as_text, kind_of
 from calendars.formats.options import ReadOptions
 from calendars.formats.other_files import unread_file

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from calendars.formats.cron_search import find_expression
 from calendars.formats.encoding import narrowed
 from calendars.formats.jobs.crontab.anacrontab import is_anacrontab
-from calendars.formats.jobs.unit_paths import belongs_to_timer
+from calendars.formats.jobs.systemd.unit_paths import belongs_to_timer
 
 Kind: TypeAlias = Literal["zip", "ics", "crontab", "timer", "manifests"]
 

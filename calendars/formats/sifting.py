@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import TypeAlias
 
-from calendars.formats.jobs.unit_paths import belongs_to_timer
+from calendars.formats.jobs.systemd.unit_paths import belongs_to_timer
 from calendars.formats.kinds import HEAD_BYTES, as_text, has_own_suffix, is_binary, is_named_as_crontab, kind_of
 from calendars.formats.other_files import outcome_by_content, outcome_by_name, unread_file
 from calendars.formats.outcomes import Passed, Reason, Unread

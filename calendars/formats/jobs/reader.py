@@ -76,7 +76,7 @@ class JobReader:
 
             note_runs(outcome for _, outcome in outcomes)
         if timers:
-            from calendars.formats.jobs.timers import read_timers
+            from calendars.formats.jobs.systemd.timers import read_timers
 
             self.has_schedules = True
             outcomes += read_timers(timers, self._options.name)

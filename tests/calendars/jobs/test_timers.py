@@ -3,8 +3,8 @@
 import pytest
 
 from calendars.errors import LimitError
-from calendars.formats.jobs import timers
 from calendars.formats.jobs.job import Job
+from calendars.formats.jobs.systemd import timers
 from calendars.formats.outcomes import Passed, Remark, Unread
 
 ETC, LIB = "etc/systemd/system", "usr/lib/systemd/system"

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from calendars.formats.jobs.job import Job
-from calendars.formats.jobs.timers import read_timers
+from calendars.formats.jobs.systemd.timers import read_timers
 from tests.support.seeds import seeded
 
 pytestmark = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")

@@ -7,7 +7,7 @@ from functools import cache
 from calendars.errors import InvalidValueError, LimitError
 from calendars.formats.dialects.systemd import boolean, parse, time_span
 from calendars.formats.jobs.job import Job, JobOutcome, Written
-from calendars.formats.jobs.timer_settings import (
+from calendars.formats.jobs.systemd.timer_settings import (
     AFTER_LAST_RUN,
     AFTER_START,
     DELAYS,
@@ -18,9 +18,9 @@ from calendars.formats.jobs.timer_settings import (
     settings_in,
     strays_in,
 )
-from calendars.formats.jobs.unit_files import UnitFile, listing_in, whole_file
-from calendars.formats.jobs.unit_loading import Loaded, Unit, load_folders, load_listing
-from calendars.formats.jobs.unit_paths import instance_of
+from calendars.formats.jobs.systemd.unit_files import UnitFile, listing_in, whole_file
+from calendars.formats.jobs.systemd.unit_loading import Loaded, Unit, load_folders, load_listing
+from calendars.formats.jobs.systemd.unit_paths import instance_of
 from calendars.formats.outcomes import Passed, Reason, Unread, skipped
 from calendars.limits import MAX_JOBS
 from calendars.model import UNSCHEDULED_JOB

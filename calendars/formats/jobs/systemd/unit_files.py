@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from calendars.formats.jobs.unit_paths import UnitPath, belongs_to_timer, unit_path
+from calendars.formats.jobs.systemd.unit_paths import UnitPath, belongs_to_timer, unit_path
 
 _TYPE = "(?:timer|service|socket|target|path|mount|automount|swap|slice|scope|device)"
 _HEADING = re.compile(rf"# ((?:/[^/]+)*?/(?:[^/\s]+\.{_TYPE}|(?:[^/\s]+\.)?{_TYPE}\.d/[^/]+\.conf))(?: -> /.*)?\s*")

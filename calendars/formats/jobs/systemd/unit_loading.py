@@ -10,8 +10,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from calendars.errors import LimitError
-from calendars.formats.jobs.unit_files import UnitFile
-from calendars.formats.jobs.unit_paths import ALL_TIMERS, Manager, drop_in_folders, instance_of, standings, template_of
+from calendars.formats.jobs.systemd.unit_files import UnitFile
+from calendars.formats.jobs.systemd.unit_paths import (
+    ALL_TIMERS,
+    Manager,
+    drop_in_folders,
+    instance_of,
+    standings,
+    template_of,
+)
 from calendars.formats.outcomes import Joined, Passed, Reason, Unread, skipped
 from calendars.limits import MAX_DROP_IN_PAIRS
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from calendars.formats.jobs.job import noted_duration
-from calendars.formats.jobs.unit_files import Line, UnitFile, lines_of
+from calendars.formats.jobs.systemd.unit_files import Line, UnitFile, lines_of
 from calendars.formats.outcomes import Remark, Unread, skipped
 
 AFTER_START = ("OnBootSec", "OnStartupSec", "OnActiveSec")
