@@ -51,7 +51,7 @@ def _is_calendar(name: str, data: bytes) -> bool:
     """Manifests with no schedule are none."""
     if kind_of(name, data) != "manifests":
         return True
-    from calendars.formats.jobs.manifests import documents_in, read_documents, shows_schedules
+    from calendars.formats.jobs.manifests.reader import documents_in, read_documents, shows_schedules
 
     try:
         documents = documents_in(decoded(as_text(data))[0])

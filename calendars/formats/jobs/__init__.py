@@ -1,1 +1,1 @@
-"""The files in which operators keep their schedules: a module for each."""
+"""The files in which operators keep their schedules: a folder for each kind, and here what the kinds share."""

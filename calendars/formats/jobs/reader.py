@@ -72,7 +72,7 @@ class JobReader:
                 own = self._read_manifests(file) if file.kind == "manifests" else self._read_crontab(file)
                 outcomes += [(file.name, outcome) for outcome in own]
         if any(file.kind == "manifests" for file in self._files):
-            from calendars.formats.jobs.runs import note_runs
+            from calendars.formats.jobs.manifests.runs import note_runs
 
             note_runs(outcome for _, outcome in outcomes)
         if timers:
@@ -89,7 +89,7 @@ class JobReader:
         return read_crontab(file.text, file.name, self._options) or [Passed(EMPTY_FILE)]
 
     def _read_manifests(self, file: _JobFile) -> list[JobOutcome]:
-        from calendars.formats.jobs.manifests import documents_in, read_documents, shows_schedules
+        from calendars.formats.jobs.manifests.reader import documents_in, read_documents, shows_schedules
 
         try:
             documents = documents_in(file.text)

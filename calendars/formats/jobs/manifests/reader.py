@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from calendars.errors import InvalidValueError, UnreadableCalendarError
 from calendars.formats.cron_search import setting_aside
-from calendars.formats.jobs.alertmanager import read_intervals, time_intervals
-from calendars.formats.jobs.argo import read_windows
-from calendars.formats.jobs.foreign import schedule_in
 from calendars.formats.jobs.job import JobOutcome, short_title
-from calendars.formats.jobs.kubernetes import read_cron_job
-from calendars.formats.jobs.runs import Run, read_run
-from calendars.formats.jobs.values import TEMPLATE, items_at, text_at
+from calendars.formats.jobs.manifests.alertmanager import read_intervals, time_intervals
+from calendars.formats.jobs.manifests.argo import read_windows
+from calendars.formats.jobs.manifests.foreign import schedule_in
+from calendars.formats.jobs.manifests.kubernetes import read_cron_job
+from calendars.formats.jobs.manifests.runs import Run, read_run
+from calendars.formats.jobs.manifests.values import TEMPLATE, items_at, text_at
 from calendars.formats.other_files import EMPTY_FILE, OTHER_MANIFEST
 from calendars.formats.outcomes import Passed, Unread, skipped
 from calendars.formats.yaml_text import Items, Keys, Node, Text, YamlError, YamlReader, count_values, split_stream

@@ -8,8 +8,8 @@ from calendars.errors import InvalidValueError
 from calendars.formats.dialects.schedule import ALL_MONTHS, Schedule, by_length_of_month, each_week, in_order, on_days
 from calendars.formats.dialects.surprises import coming_changes
 from calendars.formats.jobs.job import Job, Written, short_title
-from calendars.formats.jobs.values import items_at, mapping, text_at, texts_at
-from calendars.formats.jobs.windows import windows_on
+from calendars.formats.jobs.manifests.values import items_at, mapping, text_at, texts_at
+from calendars.formats.jobs.manifests.windows import windows_on
 from calendars.formats.outcomes import Passed, Reason, Unread, outcome_of_each
 from calendars.formats.yaml_text import Keys, Node
 from calendars.model import ClockPolicy

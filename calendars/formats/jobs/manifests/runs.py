@@ -8,7 +8,7 @@ from math import ceil
 
 from calendars.errors import InvalidValueError
 from calendars.formats.jobs.job import Job, Owner, short_title
-from calendars.formats.jobs.values import items_at, mapping, text_at
+from calendars.formats.jobs.manifests.values import items_at, mapping, text_at
 from calendars.formats.outcomes import Passed, Reason
 from calendars.formats.yaml_text import Keys
 

@@ -7,8 +7,8 @@ from calendars.formats.dialects.robfig import go_duration, parse
 from calendars.formats.dialects.schedule import ALL_MONTHS, on_days
 from calendars.formats.dialects.surprises import never_runs
 from calendars.formats.jobs.job import Job, short_title
-from calendars.formats.jobs.values import is_true, mapping, text_at, texts_at
-from calendars.formats.jobs.windows import windows_on
+from calendars.formats.jobs.manifests.values import is_true, mapping, text_at, texts_at
+from calendars.formats.jobs.manifests.windows import windows_on
 from calendars.formats.outcomes import Passed, Reason, Unread, outcome_of_each
 from calendars.formats.yaml_text import Keys, Node
 from calendars.model import Details

@@ -8,7 +8,7 @@ from calendars.formats.dialects.robfig import parse
 from calendars.formats.dialects.schedule import DateTest
 from calendars.formats.jobs.date_search import compares_time_of_day, date_tests_in
 from calendars.formats.jobs.job import Job, Owner, Written, short_title
-from calendars.formats.jobs.values import is_true, mapping, text_at
+from calendars.formats.jobs.manifests.values import is_true, mapping, text_at
 from calendars.formats.outcomes import Passed, Reason, Unread, skipped
 from calendars.formats.yaml_edits import slot_of
 from calendars.formats.yaml_text import Items, Keys, Node, Text
