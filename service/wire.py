@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import datetime
-from functools import lru_cache
-from json.encoder import encode_basestring_ascii as _quoted
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from calendars.conflicts import first_as_iso
 from calendars.model import job_place
@@ -28,8 +26,6 @@ if TYPE_CHECKING:
         UndecidedJson,
         WarningJson,
     )
-
-    _Rendering: TypeAlias = Callable[[Callable[[Sequence[Conflict]], Iterator[str]], Sequence[Conflict]], Iterator[str]]
 
 _CHUNK = 500
 
@@ -100,42 +96,22 @@ def passed_over_json(passed_over: Iterable[PassedOver]) -> list[PassedOverJson]:
     ]
 
 
-def report_text(
-    report: Report, calendars: Iterable[Calendar] = (), rendered: _Rendering = lambda render, rows: render(rows)
-) -> Iterator[str]:
+def report_text(report: Report, calendars: Iterable[Calendar]) -> Iterator[str]:
     """The JSON of a report, in pieces, so that a million conflicts are never in memory as mappings."""
-    rest: ReportJson = {
+    without_conflicts: ReportJson = {
         "conflicts": [],
         "undecided": undecided_json(report.undecided),
         "warnings": warnings_json(report.warnings),
         "passed_over": input_json(calendars)["passed_over"],
         "status": report.status,
     }
-    opening, closing = json.dumps(rest).split("[", 1)
+    opening, closing = json.dumps(without_conflicts).split("[", 1)
     yield f"{opening}["
-    yield from map(_conflict_text, report.conflicts[:1])
-    yield from rendered(_further_conflicts, report.conflicts[1:])
+    for start in range(0, len(report.conflicts), _CHUNK):
+        chunk = [conflict_json(conflict) for conflict in report.conflicts[start : start + _CHUNK]]
+        separator = ", " if start else ""
+        yield separator + json.dumps(chunk, check_circular=False).removeprefix("[").removesuffix("]")
     yield f"{closing}\n"
-
-
-def _further_conflicts(conflicts: Sequence[Conflict]) -> Iterator[str]:
-    for start in range(0, len(conflicts), _CHUNK):
-        yield ", " + ", ".join(map(_conflict_text, conflicts[start : start + _CHUNK]))
-
-
-def _conflict_text(conflict: Conflict) -> str:
-    """`conflict_json`, written in half the time: each series is encoded once, and times need no escaping."""
-    start, end = first_as_iso(conflict)
-    shared = "null" if conflict.shared is None else _quoted(conflict.shared)
-    return (
-        f'{{"a": {_series_text(conflict.a)}, "b": {_series_text(conflict.b)}, '
-        f'"first": {{"start": "{start}", "end": "{end}"}}, "shared": {shared}, "reason": {_quoted(conflict.reason)}}}'
-    )
-
-
-@lru_cache(maxsize=16_384)
-def _series_text(series: Series) -> str:
-    return json.dumps(series_json(series))
 
 
 def result_json(name: str, result: RuleResult) -> ResultJson:

@@ -60,10 +60,9 @@ def _check_pairs(question: "Question", known: "Known", output: str, show_all: bo
     report.warnings.extend(duration_doubts("the command", {"--gap": question.gap}))
     news = known.new_in_report(report)
     if output == "json":
-        from service.cli.second_core import in_two_halves
         from service.wire import report_text
 
-        sys.stdout.writelines(report_text(report, inputs.calendars, in_two_halves))
+        sys.stdout.writelines(report_text(report, inputs.calendars))
     elif output == "ics":
         from service.feeds.standalone import report_ics
 
