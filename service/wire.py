@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 from calendars.conflicts import first_as_iso
@@ -31,21 +31,26 @@ _CHUNK = 500
 
 
 def iso(moment: datetime | None) -> str | None:
+    """A time in ISO 8601, or null."""
     return None if moment is None else moment.isoformat()
 
 
 def series_json(series: Series) -> SeriesJson:
+    """What a series is known by. A job also has its file and line."""
     named: SeriesJson = {"calendar": series.calendar, "uid": series.uid, "summary": series.summary}
-    if place := job_place(series):
+    place = job_place(series)
+    if place:
         named["file"], named["line"] = place
     return named
 
 
 def span_json(span: Span) -> SpanJson:
+    """Both ends in ISO 8601, with their offsets."""
     return {"start": span.start.isoformat(), "end": span.end.isoformat()}
 
 
 def conflict_json(conflict: Conflict) -> ConflictJson:
+    """A pair, its first overlap and its reason."""
     start, end = first_as_iso(conflict)
     return {
         "a": series_json(conflict.a),
@@ -57,6 +62,7 @@ def conflict_json(conflict: Conflict) -> ConflictJson:
 
 
 def undecided_json(pairs: list[Undecided]) -> list[UndecidedJson]:
+    """The pairs that reached the work limit, each with the time up to which it is clear."""
     return [
         {"a": series_json(pair.a), "b": series_json(pair.b), "checked_until": pair.checked_until.isoformat()}
         for pair in pairs
@@ -64,6 +70,7 @@ def undecided_json(pairs: list[Undecided]) -> list[UndecidedJson]:
 
 
 def warnings_json(warnings: list[Notice] | tuple[Notice, ...]) -> list[WarningJson]:
+    """Each warning with its place, and whether it blocks the all-clear."""
     return [
         {
             "calendar": warning.calendar,
@@ -115,6 +122,7 @@ def report_text(report: Report, calendars: Iterable[Calendar]) -> Iterator[str]:
 
 
 def result_json(name: str, result: RuleResult) -> ResultJson:
+    """The result of the rule that has this name."""
     return {
         "name": name,
         "status": result.status,
@@ -124,19 +132,24 @@ def result_json(name: str, result: RuleResult) -> ResultJson:
         "undecided": undecided_json(result.undecided),
         "checked_until": iso(result.checked_until),
         "offenders": [
-            {"series": series_json(each.series), "first": span_json(each.first), "reason": each.reason}
-            for each in result.offenders
+            {"series": series_json(offender.series), "first": span_json(offender.first), "reason": offender.reason}
+            for offender in result.offenders
         ],
         "peak": _peak_json(result.peak) if result.peak else None,
     }
 
 
 def _peak_json(peak: Peak) -> PeakJson:
-    series, until = [series_json(each) for each in peak.series], iso(peak.checked_until)
-    return {"count": peak.count, "first": span_json(peak.first), "series": series, "checked_until": until}
+    return {
+        "count": peak.count,
+        "first": span_json(peak.first),
+        "series": [series_json(series) for series in peak.series],
+        "checked_until": iso(peak.checked_until),
+    }
 
 
 def gate_json(name: str, state: GateState) -> GateJson:
+    """The state of the gate that has this name."""
     return {
         "gate": name,
         "open": state.open,
@@ -149,11 +162,17 @@ def gate_json(name: str, state: GateState) -> GateJson:
 
 
 def suggestions_json(suggestions: list[Suggestion], warnings: list[Notice]) -> SuggestionsJson:
-    minutes = [(suggestion.shift.total_seconds() / 60, suggestion.start) for suggestion in suggestions]
+    """The answer of `suggest`."""
     return {
         "suggestions": [
-            {"shift_minutes": int(shift) if shift.is_integer() else shift, "start": start.isoformat()}
-            for shift, start in minutes
+            {"shift_minutes": minutes_json(suggestion.shift), "start": suggestion.start.isoformat()}
+            for suggestion in suggestions
         ],
         "warnings": warnings_json(warnings),
     }
+
+
+def minutes_json(shift: timedelta) -> int | float:
+    """A shift in minutes, with no fraction if it has none."""
+    minutes = shift.total_seconds() / 60
+    return int(minutes) if minutes.is_integer() else minutes

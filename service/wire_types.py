@@ -6,6 +6,8 @@ from typing_extensions import TypedDict
 
 
 class SeriesJson(TypedDict):
+    """What a series is known by."""
+
     calendar: str
     uid: str
     summary: str
@@ -15,11 +17,15 @@ class SeriesJson(TypedDict):
 
 
 class SpanJson(TypedDict):
+    """A stretch of time. The end is not part of it."""
+
     start: str
     end: str
 
 
 class ConflictJson(TypedDict):
+    """Two series that overlap. With `per`, `shared` is the room, person or resource that both take."""
+
     a: SeriesJson
     b: SeriesJson
     first: SpanJson
@@ -28,12 +34,16 @@ class ConflictJson(TypedDict):
 
 
 class UndecidedJson(TypedDict):
+    """Two series that reached the work limit. They are clear up to `checked_until`."""
+
     a: SeriesJson
     b: SeriesJson
     checked_until: str
 
 
 class WarningJson(TypedDict):
+    """A remark on the input. One that blocks the all-clear means that events may be missing or misplaced."""
+
     calendar: str
     uid: str | None
     line: int | None
@@ -42,6 +52,8 @@ class WarningJson(TypedDict):
 
 
 class PassedOverJson(TypedDict):
+    """A file, document, line or event that was left out, for a reason that cannot change the answer."""
+
     calendar: str
     file: str
     line: int | None
@@ -51,6 +63,8 @@ class PassedOverJson(TypedDict):
 
 
 class ReportJson(TypedDict):
+    """The answer to a check for conflicts."""
+
     status: Literal["ok", "violated", "unknown"]
     conflicts: list[ConflictJson]
     undecided: list[UndecidedJson]
@@ -59,12 +73,16 @@ class ReportJson(TypedDict):
 
 
 class OffenderJson(TypedDict):
+    """A series that is at some time outside the window of an `inside` rule."""
+
     series: SeriesJson
     first: SpanJson
     reason: str
 
 
 class PeakJson(TypedDict):
+    """The most that are ever in progress at once, and which those are the first time."""
+
     count: int
     first: SpanJson
     series: list[SeriesJson]
@@ -72,6 +90,8 @@ class PeakJson(TypedDict):
 
 
 class ResultJson(TypedDict):
+    """Whether a rule holds, and if not, where it first fails."""
+
     name: str
     status: Literal["ok", "violated", "unknown"]
     first: SpanJson | None
@@ -84,6 +104,8 @@ class ResultJson(TypedDict):
 
 
 class GateJson(TypedDict):
+    """Whether a gate is open. If that is not `proved`, it is closed because of a doubt."""
+
     gate: str
     open: bool
     at: str
@@ -94,10 +116,14 @@ class GateJson(TypedDict):
 
 
 class SuggestionJson(TypedDict):
+    """A shift that clears a series, and its next start after that shift."""
+
     shift_minutes: int | float
     start: str
 
 
 class SuggestionsJson(TypedDict):
+    """The shifts that clear a series, nearest first."""
+
     suggestions: list[SuggestionJson]
     warnings: list[WarningJson]
