@@ -1,7 +1,6 @@
 """`coincide explain`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,6 +8,7 @@ from service.cli import options
 from service.cli.output import print_json, print_warnings, progress, say
 
 if TYPE_CHECKING:
+    from calendars import Calendar, Series
     from calendars.explain import Explanation, Partition, SeriesView
 
 _COLUMNS = 72
@@ -23,33 +23,21 @@ _COLUMNS = 72
 @options.read_flags
 @options.gap
 @options.output_format()
-def explain(
-    files: tuple[str, ...],
-    config: Path | None,
-    uids: tuple[str, ...],
-    since: str | None,
-    tz: str | None,
-    flags: options.ReadFlags,
-    gap: str | None,
-    output: str,
-) -> None:
+def explain(uids: tuple[str, ...], since: str | None, gap: str | None, output: str, **arguments: Any) -> None:
     """Show why two series do or do not meet.
 
     Prints each as an eventuality sequence, draws their gcd partition, and gives the reason.
     """
     from calendars.explain import explain as explain_series
-    from calendars.model import as_one_series, meeting_named
     from service.cli.inputs import load_inputs
     from service.times import parse_duration, parse_moment
     from service.wire import warnings_json
 
     if len(uids) > 2:
         raise click.UsageError("Give --uid once or twice.")
-    with progress() as step:
-        inputs = load_inputs(files, config, tz, step, flags)
-        first, second = (meeting_named(inputs.calendars, uid) for uid in (uids[0], uids[-1]))
-        # Copies of a meeting in several calendars do not make it overlap itself.
-        a, b = (first[0][0], first[0][0]) if first == second else (as_one_series(first), as_one_series(second))
+    with progress() as show_progress:
+        inputs = load_inputs(options.InputOptions(**arguments), show_progress)
+        a, b = _named_series(inputs.calendars, uids[0], uids[-1])
         start = parse_moment(since, inputs.input_tz)
         result = explain_series(a, b, inputs.warnings, since=start, tz=inputs.output_tz, gap=parse_duration(gap or "0"))
     if output == "json":
@@ -61,6 +49,18 @@ def explain(
     for partition in result.partitions:
         _print_partition(partition)
     say(result.reason, bold=True)
+
+
+def _named_series(calendars: "list[Calendar]", a_uid: str, b_uid: str) -> "tuple[Series, Series]":
+    from calendars.model import as_one_series, copies_in, meeting_named
+
+    a_parts = meeting_named(calendars, a_uid)
+    b_parts = meeting_named(calendars, b_uid)
+    if a_parts == b_parts:
+        # Copies of a meeting in several calendars do not make it overlap itself.
+        first_copy = copies_in(a_parts)[0]
+        return first_copy, first_copy
+    return as_one_series(a_parts), as_one_series(b_parts)
 
 
 def _print_series(letter: str, view: "SeriesView") -> None:
@@ -80,7 +80,8 @@ def _print_partition(partition: "Partition") -> None:
     for label, shape, mark in ("A", partition.a, "#"), ("B", partition.b, "#"), ("both", partition.shared, "X"):
         row = ["."] * _COLUMNS
         for start, end in zip(shape[::2], shape[1::2], strict=True):
-            first, last = (position * _COLUMNS // partition.width for position in (start, end - 1))
+            first = start * _COLUMNS // partition.width
+            last = (end - 1) * _COLUMNS // partition.width
             row[first : last + 1] = mark * (last + 1 - first)
         say(f"  {label:5}|{''.join(row)}|  {partition.shape_words(shape)}")
     say()
@@ -93,23 +94,26 @@ def _as_json(result: "Explanation") -> dict[str, object]:
     from service.wire import series_json, span_json
 
     def sequences(view: "SeriesView") -> list[object]:
-        return [{**asdict(each), "phases": [phase._asdict() for phase in each.phases]} for each in view.sequences]
+        return [
+            {**asdict(sequence), "phases": [phase._asdict() for phase in sequence.phases]}
+            for sequence in view.sequences
+        ]
 
     return {
         "status": result.status,
         "reason": result.reason,
-        "first": result.conflict and span_json(result.conflict.first),
+        "first": span_json(result.conflict.first) if result.conflict else None,
         "series": [
             {**series_json(view.series), "words": view.words, "sequences": sequences(view)} for view in result.series
         ],
         "partitions": [
             {
-                "caption": each.caption,
-                "cell_seconds": each.cell,
-                "a": list(spans_in(each.a)),
-                "b": list(spans_in(each.b)),
-                "shared": list(spans_in(each.shared)),
+                "caption": partition.caption,
+                "cell_seconds": partition.cell,
+                "a": list(spans_in(partition.a)),
+                "b": list(spans_in(partition.b)),
+                "shared": list(spans_in(partition.shared)),
             }
-            for each in result.partitions
+            for partition in result.partitions
         ],
     }

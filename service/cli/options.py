@@ -32,6 +32,20 @@ class ReadFlags(NamedTuple):
     ignore_attendees: tuple[str, ...] = ()
 
 
+class InputOptions(NamedTuple):
+    """The options that say which calendars a command gets, and how they are read."""
+
+    files: tuple[str, ...]
+    config: Path | None
+    tz: str | None
+    flags: ReadFlags
+
+    @classmethod
+    def taken_from(cls, arguments: dict[str, Any]) -> "InputOptions":
+        """Takes them out of a command's arguments."""
+        return cls(*(arguments.pop(name) for name in cls._fields))
+
+
 def read_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     """Adds the options of `ReadFlags`, and hands them to the command as its argument `flags`."""
 
@@ -60,6 +74,7 @@ def read_flags(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def output_format(*more: str) -> Callable[[_Command], _Command]:
+    """The option --format: text, json and any `more`."""
     choices = click.Choice(["text", "json", *more], case_sensitive=False)
     return click.option("--format", "output", type=choices, default="text", show_default=True)
 

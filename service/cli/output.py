@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 import click
 
@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from calendars import Notice
 
 T = TypeVar("T")
+# Is told what the command is doing now, such as "Reading rooms.ics".
+ShowProgress: TypeAlias = Callable[[str], None]
 
 REFUSED = 2
 EXIT_STATUS = {"ok": 0, "violated": 1, "unknown": 3}
 MOST_ROWS = 20
-_PATIENCE = 0.7
+_SECONDS_BEFORE_PROGRESS = 0.7
 
 
 def printable(text: str) -> str:
@@ -29,6 +31,7 @@ def printable(text: str) -> str:
 
 
 def say(text: str = "", *, bold: bool = False, color: str | None = None) -> None:
+    """Prints one line of a result. Users' text in it cannot drive the terminal."""
     click.secho(printable(text), bold=bold or None, fg=color)
 
 
@@ -42,42 +45,52 @@ def span_text(start: "datetime", end: "datetime") -> str:
 
 
 def print_json(value: object) -> None:
+    """Prints a result as one line of JSON."""
     sys.stdout.write(json.dumps(value, check_circular=False) + "\n")
 
 
 def cut(rows: Sequence[T], show_all: bool, noun: str, most: int = MOST_ROWS, *, err: bool = False) -> Iterator[T]:
+    """The first `most` rows, or all. After the last it prints how many were left out."""
     yield from rows if show_all else rows[:most]
     if not show_all and len(rows) > most:
         click.echo(f"... and {len(rows) - most:,} more {noun}. Add --all to list them.", err=err)
 
 
 def print_warnings(warnings: "Iterable[Notice]", show_all: bool = False) -> None:
+    """Prints them on standard error, first those that block the all-clear."""
     gravest_first = sorted(warnings, key=lambda warning: not warning.blocks_all_clear)
     for warning in cut(gravest_first, show_all, "warnings", err=True):
-        place = [warning.calendar, warning.line and f"line {warning.line}", warning.uid and f"UID {warning.uid}"]
-        click.echo(printable(f"Warning: {', '.join(map(str, filter(None, place)))}: {warning.message}"), err=True)
+        line = f"line {warning.line}" if warning.line else ""
+        uid = f"UID {warning.uid}" if warning.uid else ""
+        place = ", ".join(filter(None, [warning.calendar, line, uid]))
+        click.echo(printable(f"Warning: {place}: {warning.message}"), err=True)
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """Yields a function that takes the current step. A terminal shows it once the work has gone on a while."""
-    step, done = ["Working"], threading.Event()
+def progress() -> Iterator[ShowProgress]:
+    """A terminal shows what the command is doing, once the work has gone on for a while."""
+    activity = "Working"
+    done = threading.Event()
+
+    def note(text: str) -> None:
+        nonlocal activity
+        activity = printable(text)
 
     def show() -> None:
-        if done.wait(_PATIENCE):
+        if done.wait(_SECONDS_BEFORE_PROGRESS):
             return
         from rich.console import Console
         from rich.text import Text
 
-        with Console(stderr=True).status(Text(step[0])) as status:
+        with Console(stderr=True).status(Text(activity)) as status:
             while not done.wait(0.2):
-                status.update(Text(step[0]))
+                status.update(Text(activity))
 
     thread = threading.Thread(target=show, daemon=True)
     if sys.stderr.isatty():
         thread.start()
     try:
-        yield lambda text: step.__setitem__(0, printable(text))
+        yield note
     finally:
         done.set()
         if thread.is_alive():

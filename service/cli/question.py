@@ -1,6 +1,5 @@
 """What `check` and `plan` are asked: which calendars, and which rules they must keep."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -9,7 +8,8 @@ from typing import TYPE_CHECKING
 import click
 
 from service.cli.inputs import Inputs, config_inputs, load_inputs, with_other_calendars
-from service.cli.options import ReadFlags
+from service.cli.options import InputOptions, ReadFlags
+from service.cli.output import ShowProgress
 from service.errors import DefinitionError
 from service.times import parse_moment
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Question:
-    """As the options give it."""
+    """The options of `check` or `plan`. Raises `click.UsageError` for those that cannot go together."""
 
     files: tuple[str, ...]
     config: Path | None
@@ -46,13 +46,19 @@ class Question:
             raise click.UsageError("--at-most cannot go with --gap or --between.")
 
     def range_in(self, tz: str) -> tuple[datetime, datetime | None]:
-        return parse_moment(self.since, tz), parse_moment(self.until, tz) if self.until else None
+        """--from and --until, read in that zone. With no end, it is forever."""
+        since = parse_moment(self.since, tz)
+        until = parse_moment(self.until, tz) if self.until else None
+        return since, until
 
-    def inputs(self, step: Callable[[str], None]) -> Inputs:
-        return load_inputs(self.files, self.config, self.tz, step, self.flags, between=self.between)
+    def inputs(self, show_progress: ShowProgress) -> Inputs:
+        """Reads the calendars that were given."""
+        return load_inputs(
+            InputOptions(self.files, self.config, self.tz, self.flags), show_progress, between=self.between
+        )
 
     def as_rules(
-        self, step: Callable[[str], None], *, with_all_calendars: bool = False
+        self, show_progress: ShowProgress, *, with_all_calendars: bool = False
     ) -> "tuple[Inputs, dict[str, RuleDefinition]]":
         """The rules of the config, or the one that the options amount to.
 
@@ -62,13 +68,15 @@ class Question:
         from service.config.rule import rule_of_options
 
         if self.config and not self.files:
-            inputs, rules = self._from_config(load_config(self.config), step)
-            return with_other_calendars(inputs, self.tz, step, self.flags) if with_all_calendars else inputs, rules
-        inputs = self.inputs(step)
+            inputs, rules = self._from_config(load_config(self.config), show_progress)
+            if with_all_calendars:
+                inputs = with_other_calendars(inputs, self.tz, show_progress, self.flags)
+            return inputs, rules
+        inputs = self.inputs(show_progress)
         names = [calendar.name for calendar in inputs.calendars]
         return inputs, rule_of_options(names, self.gap, self.per, self.between, self.include_free, self.at_most)
 
-    def _from_config(self, config: "Config", step: Callable[[str], None]) -> "tuple[Inputs, dict[str, RuleDefinition]]":
+    def _from_config(self, config: "Config", show_progress: ShowProgress) -> "tuple[Inputs, dict[str, RuleDefinition]]":
         for name in self.rules:
             config.require_name("rules", name, config.values.rules)
         rules = {name: config.values.rules[name] for name in self.rules or config.values.rules}
@@ -77,4 +85,4 @@ class Question:
         for name, rule in rules.items():
             config.require_calendars("rules", name, rule)
         needed = dict.fromkeys(name for rule in rules.values() for name in rule.calendar_names())
-        return config_inputs(config, needed, self.tz, step, self.flags), rules
+        return config_inputs(config, needed, self.tz, show_progress, self.flags), rules
