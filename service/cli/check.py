@@ -35,7 +35,8 @@ def check(known: Path | None, output: str, show_all: bool, **asked: Any) -> None
 
     question = Question(**asked)
     has_rules = (question.config and not question.files) or question.at_most is not None
-    status = (_check_rules if has_rules else _check_pairs)(question, Known(known), output, show_all)
+    run_check = _check_rules if has_rules else _check_pairs
+    status = run_check(question, Known(known), output, show_all)
     raise SystemExit(EXIT_STATUS[status])
 
 
@@ -43,8 +44,9 @@ def _check_pairs(question: "Question", known: "Known", output: str, show_all: bo
     from calendars.conflicts import find_conflicts
     from service.times import duration_doubts, parse_duration
 
-    with progress() as step:
-        inputs, per = question.inputs(step), question.per
+    with progress() as show_progress:
+        inputs = question.inputs(show_progress)
+        per = question.per
         start, end = question.range_in(inputs.input_tz)
         report = find_conflicts(
             inputs.calendars,
@@ -55,7 +57,9 @@ def _check_pairs(question: "Question", known: "Known", output: str, show_all: bo
             per=per,
             between=question.between,
             include_free=question.include_free,
-            progress=lambda done, total: step(f"Comparing: group {done + 1:,} of {total:,}" if per else "Comparing"),
+            progress=lambda done, total: show_progress(
+                f"Comparing: group {done + 1:,} of {total:,}" if per else "Comparing"
+            ),
         )
     report.warnings.extend(duration_doubts("the command", {"--gap": question.gap}))
     news = known.new_in_report(report)
@@ -73,9 +77,10 @@ def _check_pairs(question: "Question", known: "Known", output: str, show_all: bo
 
         annotate_report(news, inputs.paths)
     else:
-        from service.cli.check_text import print_report
+        from service.cli.check_text import Checked, print_report
 
-        print_report(news, len(report.conflicts) - len(news.conflicts), inputs.calendars, start, end, per, show_all)
+        known_count = len(report.conflicts) - len(news.conflicts)
+        print_report(news, Checked(inputs.calendars, start, end, per), known_count, show_all)
     return news.status
 
 
@@ -83,13 +88,14 @@ def _check_rules(question: "Question", known: "Known", output: str, show_all: bo
     from calendars.model import merged
     from service.wire import input_json, result_json, warnings_json
 
-    with progress() as step:
-        inputs, rules = question.as_rules(step)
-        calendars, zone = {calendar.name: calendar for calendar in inputs.calendars}, inputs.input_tz
+    with progress() as show_progress:
+        inputs, rules = question.as_rules(show_progress)
+        calendars = inputs.by_name
+        zone = inputs.input_tz
         start, end = question.range_in(zone)
         results = {}
         for number, (name, rule) in enumerate(rules.items(), 1):
-            step(f"Checking {name} ({number} of {len(rules)})")
+            show_progress(f"Checking {name} ({number} of {len(rules)})")
             results[name] = rule.check(name, calendars, start, zone, until=end)
     warnings = merged(warning for result in results.values() for warning in result.warnings)
     news = {name: known.new_in_result(name, result) for name, result in results.items()}
@@ -109,8 +115,7 @@ def _check_rules(question: "Question", known: "Known", output: str, show_all: bo
         from service.cli.check_text import print_results
 
         print_warnings(warnings, show_all)
-        print_results(
-            news, [name for name in news if news[name].status != results[name].status], inputs.calendars, show_all
-        )
+        only_known = [name for name in news if news[name].status != results[name].status]
+        print_results(news, only_known, inputs.calendars, show_all)
     statuses = {result.status for result in news.values()}
     return next(status for status in ("violated", "unknown", "ok") if status in statuses)

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -13,6 +13,14 @@ if TYPE_CHECKING:
     from service.wire_types import GateJson
 
 
+class _Request(NamedTuple):
+    """Whether the gate of that name is open `at` that time, for that `duration`, as they were typed."""
+
+    name: str
+    at: str | None
+    duration: str
+
+
 @click.command()
 @click.argument("name")
 @click.option("--config", "path", type=click.Path(path_type=Path), help="The config.yaml with the gate.")
@@ -20,19 +28,22 @@ if TYPE_CHECKING:
 @click.option("--at", metavar="TIME", help="Ask for this time.  [default: now]")
 @click.option("--for", "duration", default="0", metavar="DURATION", help="It must stay open this long, such as 2h.")
 @options.output_format()
-def gate(name: str, path: Path | None, server: str | None, at: str | None, duration: str, output: str) -> None:
+def gate(path: Path | None, server: str | None, output: str, **arguments: Any) -> None:
     """Tell a script whether it may start now, and when next."""
     if bool(path) == bool(server):
         raise click.UsageError("Give either --config or --server.")
-    state = _from_config(name, path, at, duration) if path else _from_server(name, server or "", at, duration)
+    request = _Request(**arguments)
+    state = _from_config(request, path) if path else _from_server(request, server or "")
     if output == "json":
         print_json(state)
     else:
-        say(f"{name}: {state['reason']}", color="green" if state["open"] else "red")
-    raise SystemExit(EXIT_STATUS["ok" if state["open"] else "violated" if state["proved"] else "unknown"])
+        say(f"{request.name}: {state['reason']}", color="green" if state["open"] else "red")
+    if state["open"]:
+        raise SystemExit(EXIT_STATUS["ok"])
+    raise SystemExit(EXIT_STATUS["violated" if state["proved"] else "unknown"])
 
 
-def _from_config(name: str, path: Path, at: str | None, duration: str) -> "GateJson":
+def _from_config(request: _Request, path: Path) -> "GateJson":
     from calendars.model import doubt_words
     from calendars.rules import check_gate, closed_in_doubt
     from service.cli.inputs import config_inputs
@@ -40,23 +51,24 @@ def _from_config(name: str, path: Path, at: str | None, duration: str) -> "GateJ
     from service.times import duration_doubts, parse_duration, parse_moment
     from service.wire import gate_json
 
+    name, at, duration = request
     config = load_config(path)
     config.require_name("gates", name, config.values.gates)
     definition = config.values.gates[name]
     config.require_calendars("gates", name, definition)
-    with progress() as step:
-        calendars = {
-            each.name: each for each in config_inputs(config, definition.calendar_names(), None, step).calendars
-        }
-        moment, length = parse_moment(at, config.tz), parse_duration(duration)
+    with progress() as show_progress:
+        calendars = config_inputs(config, definition.calendar_names(), None, show_progress).by_name
+        moment = parse_moment(at, config.tz)
+        length = parse_duration(duration)
         state = check_gate(definition.gate(), calendars, at=moment, duration=length, tz=config.tz)
-    if doubt := doubt_words(duration_doubts("the command", {"--for": duration})):
+    doubt = doubt_words(duration_doubts("the command", {"--for": duration}))
+    if doubt:
         state = closed_in_doubt(state.at, doubt)
     print_warnings(warning for calendar in calendars.values() for warning in calendar.warnings)
     return gate_json(name, state)
 
 
-def _from_server(name: str, server: str, at: str | None, duration: str) -> "GateJson":
+def _from_server(request: _Request, server: str) -> "GateJson":
     """Whatever keeps the answer from coming, the gate is closed and that is not proved."""
     from urllib.parse import quote, urlencode
 
@@ -67,10 +79,14 @@ def _from_server(name: str, server: str, at: str | None, duration: str) -> "Gate
     from service.times import parse_duration, parse_moment
     from service.wire_types import GateJson
 
-    moment, _ = parse_moment(at, "UTC"), parse_duration(duration)
+    name, at, duration = request
+    moment = parse_moment(at, "UTC")
+    # A slip in it is bad usage, and no fault of the service.
+    parse_duration(duration)
     query = urlencode({"for": duration} | ({"at": at} if at else {}))
     try:
-        if not (token := os.environ.get("COINCIDE_TOKEN", "").strip()):
+        token = os.environ.get("COINCIDE_TOKEN", "").strip()
+        if not token:
             raise FetchError("COINCIDE_TOKEN is not set")
         address = f"{server.rstrip('/')}/api/v1/gates/{quote(name, safe='')}?{query}"
         reply = Http(timeout=30).request("GET", address, {"Authorization": f"Bearer {token}"})

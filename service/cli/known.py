@@ -19,21 +19,22 @@ _Key = frozenset[tuple[str, str]]
 
 
 class Known:
-    """With no path, nothing is known."""
+    """The conflicts, offenders and peaks of an earlier report. With no path, nothing is known."""
 
     def __init__(self, path: Path | None) -> None:
         try:
             report = json.loads(decoded(narrowed(path.read_bytes()))[0]) if path else {"conflicts": []}
             results = report.get("rules", [{**report, "name": None, "status": "violated"}])
-            violated = [each for each in results if each["status"] == "violated"]
-            self._keys = {each["name"]: _keys_in(each) for each in violated}
-            self._peaks = {each["name"]: int(each["peak"]["count"]) for each in violated if each.get("peak")}
+            violated = [result for result in results if result["status"] == "violated"]
+            self._keys = {result["name"]: _keys_in(result) for result in violated}
+            self._peaks = {result["name"]: int(result["peak"]["count"]) for result in violated if result.get("peak")}
         except OSError as error:
             raise DefinitionError(f"cannot read {path}: {error.strerror}") from None
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
             raise DefinitionError(f"{path} is not a report: make one with `coincide check --format json`") from None
 
     def new_in_report(self, report: Report) -> Report:
+        """The report, less the conflicts that are known."""
         return replace(report, conflicts=self._new_conflicts(None, report.conflicts))
 
     def new_in_result(self, name: str, result: "RuleResult") -> "RuleResult":
@@ -41,7 +42,7 @@ class Known:
         if result.status != "violated" or name not in self._keys:
             return result
         conflicts = self._new_conflicts(name, result.conflicts)
-        offenders = [each for each in result.offenders if _key_of([each.series]) not in self._keys[name]]
+        offenders = [offender for offender in result.offenders if _key_of([offender.series]) not in self._keys[name]]
         if conflicts or offenders:
             first = (conflicts or offenders)[0]
             reason = "What is new since the known report follows."
@@ -54,12 +55,14 @@ class Known:
 
     def _new_conflicts(self, name: str | None, conflicts: list[Conflict]) -> list[Conflict]:
         keys = self._keys.get(name)
-        return [each for each in conflicts if _key_of([each.a, each.b]) not in keys] if keys else conflicts
+        if not keys:
+            return conflicts
+        return [conflict for conflict in conflicts if _key_of([conflict.a, conflict.b]) not in keys]
 
 
 def _keys_in(result: Mapping[str, Any]) -> set[_Key]:
-    groups = [[each["a"], each["b"]] for each in result["conflicts"]]
-    groups += [[each["series"]] for each in result.get("offenders", ())]
+    groups = [[conflict["a"], conflict["b"]] for conflict in result["conflicts"]]
+    groups += [[offender["series"]] for offender in result.get("offenders", ())]
     return {frozenset(keys) for group in groups for keys in product(*map(_possible_keys, group))}
 
 
