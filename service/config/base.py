@@ -31,16 +31,20 @@ _EXPECTED = {
 
 
 class Definition(BaseModel):
+    """Something that a user defines, in config.yaml, through the API or in a form. An unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, str_strip_whitespace=True)
 
     @classmethod
     def parse(cls, data: object) -> Self:
+        """Raises `DefinitionError` with the first fault, in plain words and with the path to it."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
             raise _plain(error.errors(include_input=False)[0]) from None
 
     def stored(self) -> dict[str, Any]:
+        """As the database keeps it: under the user's own keys, and without defaults."""
         return self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
 
     @model_validator(mode="before")
@@ -57,6 +61,7 @@ class Definition(BaseModel):
         return {key: value for key, value in data.items() if value is not None}
 
     def one_of(self, *keys: str) -> str:
+        """Which of the keys is given. Exactly one must be."""
         given = [key for key in keys if getattr(self, key) is not None]
         if not given:
             raise ValueError(f"needs one of {', '.join(keys)}")
@@ -65,6 +70,7 @@ class Definition(BaseModel):
         return given[0]
 
     def only_with(self, kind: str, allowed: Mapping[str, tuple[str, ...]]) -> None:
+        """Refuses a key that does not fit this `kind`. `allowed` has the kinds that each key goes with."""
         given = self.stored()
         for key, kinds in allowed.items():
             if key in given and kind not in kinds:
@@ -72,6 +78,7 @@ class Definition(BaseModel):
 
 
 def refuse(key: str | tuple[str | int, ...], message: str) -> NoReturn:
+    """Fails a validation, and names the key at fault."""
     raise PydanticCustomError(
         "definition", "{message}", {"path": (key,) if isinstance(key, str) else key, "message": message}
     )
@@ -81,10 +88,8 @@ def _plain(error: ErrorDetails) -> DefinitionError:
     path = tuple(part for part in error["loc"] if part != "[key]")
     if error["type"] == "definition":
         return DefinitionError(error["ctx"]["message"], (*path, *error["ctx"]["path"]))
-    message = _EXPECTED.get(error["type"]) or error["msg"].removeprefix("Value error, ").replace(
-        "Input should be", "use"
-    )
-    return DefinitionError(message, path)
+    own_words = error["msg"].removeprefix("Value error, ").replace("Input should be", "use")
+    return DefinitionError(_EXPECTED.get(error["type"], own_words), path)
 
 
 def checked_by(check: Callable[[str], object]) -> AfterValidator:
@@ -98,6 +103,7 @@ def checked_by(check: Callable[[str], object]) -> AfterValidator:
 
 
 def is_name(name: str) -> bool:
+    """Whether a calendar, a rule or the like may be called so."""
     return bool(_NAME.fullmatch(_marks_as_letters(name)))
 
 
@@ -119,6 +125,7 @@ def _check_name(name: str) -> None:
 
 
 def require_name(name: str) -> None:
+    """Raises `DefinitionError` for what is no name."""
     if not is_name(name):
         raise DefinitionError(_NAME_HINT, ("name",))
 
@@ -150,6 +157,7 @@ def _check_address(address: str) -> None:
 
 
 def listed(value: object) -> object:
+    """Lets a user write one value in the place of a list."""
     return value if isinstance(value, list) else [value]
 
 

@@ -46,7 +46,8 @@ _REMOTE = ("url", "caldav")
 
 
 def _check_rrule(text: str) -> None:
-    if until := parse_rrule(text).until:
+    until = parse_rrule(text).until
+    if until:
         parse_stamp(until)
 
 
@@ -57,6 +58,8 @@ def _zone_of(own: str | None, start: str | None, inherited: Zone) -> Zone:
 
 
 class EventDefinition(Definition):
+    """An event that is written down directly: once, by a rule, or as a scheduler would have it."""
+
     name: Text
     duration: PositiveDuration | None = None
     start: Moment | None = None
@@ -76,7 +79,7 @@ class EventDefinition(Definition):
         kinds = [key for key in ("rrule", "cron", "oncalendar", "window") if getattr(self, key) is not None]
         lengths = [key for key in ("window", "duration", "end") if getattr(self, key)]
         for given in kinds, lengths, [*kinds, "end"] if self.end else []:
-            if given[1:]:
+            if len(given) > 1:
                 refuse(given[1], f"cannot go with {given[0]}")
         if self.dialect and not self.cron:
             refuse("dialect", "goes only with cron")
@@ -106,7 +109,8 @@ class EventDefinition(Definition):
         return bool(self.window) or (self.cron or "").strip().lower().startswith("cron(")
 
     def _until_end(self, zone: Zone) -> Length:
-        start, end = (parse_moment(each, zone.name) for each in (self.start, self.end))
+        start = parse_moment(self.start, zone.name)
+        end = parse_moment(self.end, zone.name)
         return Length(exact=seconds_of(end - start))
 
     def entry(self, zone: Zone, usual_duration: str | None, place: tuple[str, int | None]) -> Entry:
@@ -133,11 +137,15 @@ class EventDefinition(Definition):
 
 
 class PhaseDefinition(Definition):
+    """One stretch of a cycle."""
+
     name: Text
     duration: PositiveDuration
 
 
 class CycleDefinition(Definition):
+    """Phases that follow each other from `start` on, again and again."""
+
     start: Moment
     phases: list[PhaseDefinition] = Field(min_length=1)
     timezone: ZoneName | None = None
@@ -173,6 +181,8 @@ class CalendarOptions(Definition):
 
 
 class CalendarDefinition(CalendarOptions):
+    """A calendar with exactly one source: a file, an address, CalDAV, a list of events or a cycle."""
+
     file: Text | None = None
     url: Address | None = None
     caldav: Address | None = None
@@ -211,22 +221,27 @@ class CalendarDefinition(CalendarOptions):
 
     @property
     def kind(self) -> str:
+        """The key that gives its source."""
         return self.one_of(*_KINDS)
 
     @property
     def is_fetched(self) -> bool:
+        """Whether its events are kept elsewhere, and not in this definition."""
         return self.events is None and self.cycle is None
 
     @property
     def refresh_every(self) -> timedelta:
+        """How often the service fetches it."""
         return parse_duration(self.refresh or ("1m" if self.file else "1h"))
 
     @property
     def trusted_for(self) -> timedelta:
+        """How long a copy still counts after a fetch was due and did not succeed."""
         return parse_duration(self.stale_after or "24h")
 
     @property
     def needs_default_zone(self) -> bool:
+        """Whether some of its events, or its cycle, have no zone from this definition."""
         parts: Sequence[CycleDefinition | EventDefinition] = [self.cycle] if self.cycle else self.events or []
         return not self.timezone and not all(part.timezone for part in parts)
 
@@ -235,7 +250,10 @@ class CalendarDefinition(CalendarOptions):
         return folder / Path((self.file or "").replace("\\", "/")).expanduser()
 
     def _usual_duration(self, event: EventDefinition) -> str | None:
-        return next((text for each, text in self.durations.items() if matches_pattern(each, event.name)), self.duration)
+        for pattern, duration in self.durations.items():
+            if matches_pattern(pattern, event.name):
+                return duration
+        return self.duration
 
     def schedule(self, name: str, default_tz: str, file: str = "", lines: Sequence[int] = ()) -> Calendar:
         """The calendar that `events` or `cycle` describes. `lines` are those of its events in `file`."""

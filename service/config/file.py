@@ -1,6 +1,6 @@
 """config.yaml as a whole."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from ipaddress import ip_network
 from pathlib import Path
@@ -37,6 +37,8 @@ _SECRET_KEYS = ("url", "caldav", "username", "password", "token", "webhook", "se
 
 
 class ServerSettings(Definition):
+    """The keys under `server`."""
+
     host: Text = "127.0.0.1"
     port: int = Field(default=8080, ge=0, le=65535)
     data: Text | None = None
@@ -56,6 +58,8 @@ RESTART_KEYS = ("host", "port", "data", "database", "public_url", "proxies", "wo
 
 
 class ConfigDefinition(Definition):
+    """All the keys of config.yaml."""
+
     timezone: ZoneName | None = None
     calendars: dict[Name, CalendarDefinition] = {}
     places: PlaceDefinitions = {}
@@ -68,6 +72,8 @@ class ConfigDefinition(Definition):
 
 @dataclass(frozen=True)
 class Config:
+    """A config's values, with the file that they came from, so that an error can name its line."""
+
     values: ConfigDefinition
     folder: Path
     tree: YamlTree
@@ -81,9 +87,9 @@ class Config:
         """Where each calendar that is on this machine lies, as seen from the current folder."""
         own = self.path or Path()
         return {
-            name: each.path_from(own.parent) if each.file else own
-            for name, each in self.values.calendars.items()
-            if each.file or not each.is_fetched
+            name: calendar.path_from(own.parent) if calendar.file else own
+            for name, calendar in self.values.calendars.items()
+            if calendar.file or not calendar.is_fetched
         }
 
     @property
@@ -116,6 +122,7 @@ class Config:
                     raise self.tree.located(DefinitionError(message, (section, name, *path, "calendar")))
 
     def require_environment(self) -> None:
+        """Raises `DefinitionError` if a ${VARIABLE} that it names is not set."""
         for section, definitions in ("calendars", self.values.calendars), ("alerts", self.values.alerts):
             for name, definition in definitions.items():
                 for key in _SECRET_KEYS:
@@ -124,8 +131,9 @@ class Config:
                     except DefinitionError as error:
                         raise self.tree.located(DefinitionError(error.message, (section, name, key))) from None
 
-    def require_name(self, section: str, name: str, known: Iterable[str]) -> None:
-        if name not in (known := list(known)):
+    def require_name(self, section: str, name: str, known: Collection[str]) -> None:
+        """Raises `DefinitionError`, with the nearest name, if that section has no such entry."""
+        if name not in known:
             hint = nearest_words(name, known) or f" It has: {', '.join(known) or 'none'}."
             raise DefinitionError(f"{self.tree.name} has no {name!r} under {section}.{hint}")
 

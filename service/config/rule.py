@@ -42,6 +42,8 @@ _OPTIONS = {
 
 
 class SelectorDefinition(Definition):
+    """Picks events: those of some calendars, narrowed by their titles, places and so on."""
+
     calendar: Texts = Field(min_length=1)
     but: Texts = Field(default=[], alias="except")
     summary: Texts = []
@@ -53,6 +55,7 @@ class SelectorDefinition(Definition):
     outside: bool = False
 
     def selector(self, added: Sequence[str]) -> Selector:
+        """The library's form of it. `added` are the calendars that @added stands for."""
         names = [name for given in self.calendar for name in (added if given == ADDED else [given])]
         names = [name for name in names if name not in self.but]
         fields = (self.summary, self.category, self.location, self.attendee, self.uid)
@@ -75,6 +78,7 @@ Selectors = Annotated[
 
 
 def is_cron(schedule: str) -> bool:
+    """Whether a rule's `schedule` is a cron expression, and not a duration."""
     return schedule.startswith("@") or "*" in schedule or len(schedule.split()) >= 5
 
 
@@ -86,8 +90,10 @@ def _check_schedule(text: str) -> None:
 
 
 class Selecting(Definition):
+    """A definition that holds selectors: a rule or a gate."""
+
     def selectors(self) -> Iterator[tuple[tuple[str | int, ...], SelectorDefinition]]:
-        """Each with the path to it."""
+        """Its selectors, each with the path of keys that leads to it."""
         for key, value in self:
             if isinstance(value, SelectorDefinition):
                 yield (key,), value
@@ -95,10 +101,14 @@ class Selecting(Definition):
                 yield from (((key, index), selector) for index, selector in enumerate(value))
 
     def calendar_names(self, added: Sequence[str] = ()) -> list[str]:
-        return list(dict.fromkeys(name for _, each in self.selectors() for name in each.selector(added).calendars))
+        """The calendars that it looks at, each once."""
+        selectors = [definition.selector(added) for _, definition in self.selectors()]
+        return list(dict.fromkeys(name for selector in selectors for name in selector.calendars))
 
 
 class RuleDefinition(Selecting):
+    """A rule of exactly one kind, with the options that go with that kind."""
+
     never: Selectors | None = None
     gap: Duration | None = None
     per: Per | None = None
@@ -124,14 +134,15 @@ class RuleDefinition(Selecting):
                 refuse(needed, f"this is required with {key}")
         if self.total and self.every and parse_duration(self.total) > parse_duration(self.every):
             refuse("total", "this cannot be longer than every")
-        if self.never and any(each.outside for each in self.never) and (self.per or len(self.never) == 1):
+        if self.never and any(selector.outside for selector in self.never) and (self.per or len(self.never) == 1):
             refuse("never", "here `outside` needs a second selector, and cannot go with per")
-        if self.of and self.per and (self.of[1:] or self.of[0].outside):
+        if self.of and self.per and (len(self.of) > 1 or self.of[0].outside):
             refuse("per", "with at_most, this needs a single selector without `outside`")
         return self
 
     @property
     def kind(self) -> str:
+        """The key that says which kind of rule it is."""
         return self.one_of(*_KINDS)
 
     def check(
@@ -145,15 +156,18 @@ class RuleDefinition(Selecting):
         added: Sequence[str] = (),
         max_conflicts: int = MAX_CONFLICTS,
     ) -> RuleResult:
+        """Decides it. A duration of its own that can be read in two ways blocks the all-clear."""
         result = check_rule(self.rule(added), calendars, since=since, until=until, tz=tz, max_conflicts=max_conflicts)
         return with_warnings(result, self.doubts(name))
 
     def doubts(self, name: str) -> list[Notice]:
+        """A warning for each of its durations that can be read in two ways, such as 1M."""
         durations = {key: value for key, value in self.stored().items() if key in ("horizon", *_OPTIONS)}
         return duration_doubts(f"the rule {name}", durations)
 
     def rule(self, added: Sequence[str] = ()) -> Rule:
-        selectors = tuple(each.selector(added) for _, each in self.selectors())
+        """The library's form of it."""
+        selectors = tuple(definition.selector(added) for _, definition in self.selectors())
         horizon = _duration(self.horizon)
         if self.never:
             return Never(selectors, _duration(self.gap) or timedelta(0), self.per, horizon)
@@ -179,6 +193,8 @@ def rule_of_options(
 
 
 class GateDefinition(Selecting):
+    """It is open while `open` is in progress and `closed` is not."""
+
     open: Selectors | None = None
     closed: Selectors | None = None
 
@@ -189,7 +205,9 @@ class GateDefinition(Selecting):
         return self
 
     def gate(self, added: Sequence[str] = ()) -> Gate:
-        opening, closing = (tuple(each.selector(added) for each in given or ()) for given in (self.open, self.closed))
+        """The library's form of it."""
+        opening = tuple(definition.selector(added) for definition in self.open or ())
+        closing = tuple(definition.selector(added) for definition in self.closed or ())
         return Gate(opening, closing)
 
 

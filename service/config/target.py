@@ -43,4 +43,5 @@ class TargetDefinition(Definition):
 
     @property
     def kind(self) -> str:
+        """The key that says how alerts reach it."""
         return self.one_of("webhook", "apprise")

@@ -12,6 +12,8 @@ KeyPath: TypeAlias = tuple[str | int, ...]
 
 
 class YamlTree:
+    """A config's YAML as plain `data`, with the line of each key. Raises `DefinitionError`."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
         self._lines: dict[KeyPath, int] = {(): 1}
