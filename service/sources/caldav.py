@@ -39,6 +39,7 @@ class Version(NamedTuple):
 
     @property
     def file_name(self) -> str:
+        """Its name among the calendar's files."""
         return f"{PurePosixPath(unquote(urlsplit(self.url).path)).stem.lstrip('.')}.ics"
 
 
@@ -94,6 +95,8 @@ class _Resource(NamedTuple):
 
 @dataclass(frozen=True)
 class CalDavCalendar:
+    """One calendar on a CalDAV server. `headers` go with every request."""
+
     http: Http
     address: str
     headers: Mapping[str, str]
@@ -154,18 +157,19 @@ class CalDavCalendar:
     def _calendars_near(self, resource: _Resource) -> str:
         """A clause that names the calendars of that home, or of the user's own."""
         with suppress(FetchError, httpx.InvalidURL):
-            calendars = [each for each in self._look_at(resource.href, 1) if each.is_calendar]
-            if not calendars:
-                users = [resource, *self._look_at(resource.text(f"{_DAV}current-user-principal"), 0)]
-                home = next(filter(None, (user.text(f"{_CALDAV}calendar-home-set") for user in users)), "")
-                calendars = [each for each in self._look_at(home, 1) if each.is_calendar]
+            calendars = self._calendars_in(resource.href) or self._calendars_in(self._home_of(resource))
             if calendars:
-                names = [
-                    f"“{(each.text(f'{_DAV}displayname') or each.last_step)[:60]}” at {each.href[:200]}"
-                    for each in calendars
-                ]
-                return f". The server has {list_words(sorted(names))}"
+                return f". The server has {list_words(sorted(map(_calendar_words, calendars)))}"
         return ""
+
+    def _calendars_in(self, href: str) -> list[_Resource]:
+        return [resource for resource in self._look_at(href, 1) if resource.is_calendar]
+
+    def _home_of(self, resource: _Resource) -> str:
+        """The collection that holds the user's calendars, if the server names one."""
+        principals = self._look_at(resource.text(f"{_DAV}current-user-principal"), 0)
+        homes = (user.text(f"{_CALDAV}calendar-home-set") for user in (resource, *principals))
+        return next(filter(None, homes), "")
 
     def _look_at(self, href: str, depth: int) -> list[_Resource]:
         here = httpx.URL(self.address)
@@ -173,11 +177,19 @@ class CalDavCalendar:
         return self._ask("PROPFIND", str(there), depth, _PROPERTIES) if href and is_same_server(here, there) else []
 
 
+def _calendar_words(calendar: _Resource) -> str:
+    name = calendar.text(f"{_DAV}displayname") or calendar.last_step
+    return f"“{name[:60]}” at {calendar.href[:200]}"
+
+
 def _resource(response: Element, base: str) -> _Resource:
-    groups = [(_status(each), each.iterfind(f"{_DAV}prop/*")) for each in response.iterfind(f"{_DAV}propstat")]
-    properties = {each.tag: each for status, group in groups if status < 300 for each in group}
+    properties, statuses = {}, []
+    for group in response.iterfind(f"{_DAV}propstat"):
+        statuses.append(_status(group))
+        if _status(group) < 300:
+            properties.update({element.tag: element for element in group.iterfind(f"{_DAV}prop/*")})
     href = response.findtext(f"{_DAV}href", "").strip()
-    return _Resource(href, base, properties, _status(response), [status for status, _ in groups])
+    return _Resource(href, base, properties, _status(response), statuses)
 
 
 def _status(element: Element) -> int:
@@ -191,7 +203,8 @@ def _versions(resources: list[_Resource], calendar: _Resource) -> Iterator[Versi
         faults = [status for status in resource.property_statuses if status != 404] + [resource.status]
         if max(faults) >= 300:
             raise FetchError(f"the CalDAV answer is not complete: for a part of it, {status_words(max(faults))}")
-        if data := resource.text(f"{_CALDAV}calendar-data"):
+        data = resource.text(f"{_CALDAV}calendar-data")
+        if data:
             yield Version(resource.url, resource.text(f"{_DAV}getetag"), data)
         elif resource.last_step != calendar.last_step:
             raise FetchError("the CalDAV server left some events out of its answer")

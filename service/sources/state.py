@@ -45,6 +45,7 @@ def save_calendar(
 def note_fetched(
     session: Session, row: CalendarRow, etag: str | None, last_modified: str | None, now: int
 ) -> list[str]:
+    """Notes a fetch that succeeded. Returns the rules to check again, if the copy had been stale."""
     definition = CalendarDefinition.parse(row.definition)
     was_expired = row.expires_at is not None and row.expires_at <= now
     row.etag, row.last_modified, row.error, row.expired = etag, last_modified, None, False
@@ -54,6 +55,7 @@ def note_fetched(
 
 
 def note_failed(row: CalendarRow, error: str, now: int) -> None:
+    """Notes a fetch that failed. The next try comes within five minutes."""
     definition = CalendarDefinition.parse(row.definition)
     row.error, row.next_fetch_at = error, now + min(seconds_of(definition.refresh_every), 300)
     row.expires_at = row.expires_at or now
@@ -81,6 +83,7 @@ def doubt_about(row: CalendarRow, now: int, tz: str) -> str | None:
 
 
 def doubts_about(session: Session, names: Iterable[str], now: int, tz: str) -> str | None:
+    """Why no answer can rest on those calendars, if any of them is stale or has not been fetched."""
     rows = (session.get(CalendarRow, name) for name in sorted(names))
     return " ".join(filter(None, (doubt_about(row, now, tz) for row in rows if row))) or None
 

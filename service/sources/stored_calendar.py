@@ -25,12 +25,15 @@ _SPLIT_MARKS = re.compile(r"(_R\d{8}(T\d{6})?(-[0-9a-f]{8})?)+(?=@|$)")
 
 @dataclass(frozen=True)
 class StoredCalendar:
+    """`content` is its file, or a zip of its files. One that is defined by its events has none."""
+
     name: str
     definition: dict[str, Any]
     content: bytes | None
     declared: Declared = field(default_factory=Declared)
 
     def read(self, default_tz: str) -> Calendar:
+        """The calendar, with the places that are declared. `default_tz` is for times that have no zone."""
         return self.declared.applied_to(self._as_written(default_tz))
 
     def _as_written(self, default_tz: str) -> Calendar:
@@ -40,6 +43,7 @@ class StoredCalendar:
         return CalendarOptions.parse(options).read(self.name, [("", self.content)], default_tz)
 
     def summary(self, default_tz: str, now: int) -> dict[str, Any]:
+        """What the pages and the API tell of it, so that they need not read it again."""
         calendar = self.read(default_tz)
         gravest_first = sorted(
             weighed(calendar.warnings, Scope(instant_of(from_unix(now)))),
@@ -47,10 +51,10 @@ class StoredCalendar:
         )
         return {
             "series": len(calendar.series),
-            "recurring": sum(any(isinstance(part, Recurrence) for part in each.parts) for each in calendar.series),
-            "free": sum(all(part.details.free for part in each.parts) for each in calendar.series),
+            "recurring": sum(any(isinstance(part, Recurrence) for part in series.parts) for series in calendar.series),
+            "free": sum(all(part.details.free for part in series.parts) for series in calendar.series),
             "cancelled": calendar.cancelled,
-            "jobs": sum(is_job(each) for each in calendar.series),
+            "jobs": sum(is_job(series) for series in calendar.series),
             "idle": calendar.idle,
             "looks_like": looks_like(calendar, instant_of(from_unix(now))),
             "timezone": calendar.zone.name,
@@ -73,7 +77,8 @@ def _locations_of(series: Series) -> tuple[str, ...]:
 
 
 def read_all(stored: Iterable[StoredCalendar], default_tz: str) -> dict[str, Calendar]:
-    return {each.name: each.read(default_tz) for each in stored}
+    """The calendars, by their names."""
+    return {calendar.name: calendar.read(default_tz) for calendar in stored}
 
 
 def earlier_version(content: bytes, candidates: Iterable[StoredCalendar]) -> str | None:
