@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from calendars.model import Calendar, Series, parts_of
-from calendars.repair.demands import Demand
+from calendars.repair.constraints import Constraint
 from calendars.repair.model import Fault, Model
 from calendars.repair.moments import Moments
 from calendars.repair.options import Option
@@ -27,11 +27,11 @@ _PART = 4
 
 
 @dataclass(frozen=True)
-class Setting:
+class Problem:
     """What all clusters share. Only the rules in `violated` may be so afterwards."""
 
     calendars: Mapping[str, Calendar]
-    violated: set[Demand]
+    violated: set[Constraint]
     scope: Scope
     step: int
     check: Callable[[Rule, Mapping[str, Calendar]], RuleResult]
@@ -41,10 +41,10 @@ class Cluster:
     """`meetings` come as their options, with the one of no move first. Some have only that."""
 
     def __init__(
-        self, meetings: list[list[Option]], demands: Sequence[Demand], setting: Setting, safety: Safety
+        self, meetings: list[list[Option]], constraints: Sequence[Constraint], problem: Problem, safety: Safety
     ) -> None:
         self.safety = safety
-        self._meetings, self._demands, self._setting = meetings, demands, setting
+        self._meetings, self._constraints, self._problem = meetings, constraints, problem
         self._cuts: list[tuple[list[Option], Fault]] = []
         self._given: set[Fault] = set()
         self._fixed = {options[0] for options in meetings if not options[1:]}
@@ -52,10 +52,10 @@ class Cluster:
         self.size = sum(map(len, meetings))
 
     @cached_property
-    def _moments(self) -> dict[Demand, Moments]:
+    def _moments(self) -> dict[Constraint, Moments]:
         return {
-            each: Moments(each, self._meetings, within_horizon(each.rule, self._setting.scope))
-            for each in self._demands
+            each: Moments(each, self._meetings, within_horizon(each.rule, self._problem.scope))
+            for each in self._constraints
             if each.limit is not None
         }
 
@@ -69,7 +69,7 @@ class Cluster:
         half = seconds_left() / 2
         for moments in self._moments.values():
             moments.add_typical_days(lambda: seconds_left() - half)
-        tolerated: set[Demand] = set()
+        tolerated: set[Constraint] = set()
         while seconds_left() > 0:
             if self.size > _LARGE and (tolerated or self.size > _HUGE):
                 score = self._improve_in_parts(score, seconds_left)
@@ -81,7 +81,7 @@ class Cluster:
             if ones is None:
                 if tolerated:
                     break
-                tolerated = self._setting.violated
+                tolerated = self._problem.violated
                 continue
             choice = _chosen(model, ones)
             faults = self._faults(choice)
@@ -108,7 +108,7 @@ class Cluster:
         """The choice with the best harmless options for the meetings that have those numbers."""
         held = {option for number, option in enumerate(choice) if number not in free}
         while seconds_left() > 0:
-            model = self._model(self._setting.violated, held)
+            model = self._model(self._problem.violated, held)
             ones = model.program.solve(min(seconds_left(), 1), [model.variables[option] for option in choice]).ones
             changed = _chosen(model, ones) if ones else choice
             if changed == choice or self.safety.allows(changed, held, [], seconds_left):
@@ -120,25 +120,25 @@ class Cluster:
         self._keep_if_better(choice, self._faults(choice), _score(self.best, self._faults(self.best)))
 
     def _is_harmless(self, choice: Choice, faults: Collection[Fault], seconds_left: Callable[[], float]) -> bool:
-        broken = {fault.demand for fault in faults}
+        broken = {fault.constraint for fault in faults}
         return self.safety.allows(
-            choice, (), [demand for demand in self._demands if demand not in broken], seconds_left
+            choice, (), [constraint for constraint in self._constraints if constraint not in broken], seconds_left
         )
 
     def _keep_if_better(
         self, choice: Choice, faults: Mapping[Fault, object], score: tuple[int, int, int]
     ) -> tuple[int, int, int]:
-        if all(fault.demand in self._setting.violated for fault in faults) and _score(choice, faults) < score:
+        if all(fault.constraint in self._problem.violated for fault in faults) and _score(choice, faults) < score:
             self.best = choice
             return _score(choice, faults)
         return score
 
-    def _model(self, tolerated: set[Demand], held: Collection[Option] = ()) -> Model:
+    def _model(self, tolerated: set[Constraint], held: Collection[Option] = ()) -> Model:
         given = self._given | self.safety.old_clashes
-        model = Model(self._meetings, self._setting.step, tolerated, given, held)
+        model = Model(self._meetings, self._problem.step, tolerated, given, held)
         self.safety.constrain(model)
-        for demand, moments in self._moments.items():
-            model.add(demand, moments)
+        for constraint, moments in self._moments.items():
+            model.add(constraint, moments)
         for options, fault in self._cuts:
             model.forbid(options, fault)
         return model
@@ -149,14 +149,16 @@ class Cluster:
             series: options[0] for options, taken in zip(self._meetings, choice, strict=True) for series in taken.series
         }
         own = {series for taken in choice for series in taken.copies}
-        windows = dict.fromkeys(each for demand in self._demands for each in demand.referred_to if each not in own)
-        calendars = with_only(self._setting.calendars, [*meeting_of, *windows])
+        windows = dict.fromkeys(
+            each for constraint in self._constraints for each in constraint.referred_to if each not in own
+        )
+        calendars = with_only(self._problem.calendars, [*meeting_of, *windows])
         faults: dict[Fault, Instant | None] = {}
-        for demand in self._demands:
-            result = self._setting.check(demand.rule, calendars)
+        for constraint in self._constraints:
+            result = self._problem.check(constraint.rule, calendars)
             for series, found in faults_in(result):
                 if all(each in meeting_of for each in series):
-                    fault = Fault(demand, frozenset(meeting_of[each] for each in series))
+                    fault = Fault(constraint, frozenset(meeting_of[each] for each in series))
                     faults[fault] = instant_of(found.first.start) if found.first else None
         return faults
 
@@ -164,27 +166,27 @@ class Cluster:
         """The day of a fault rules out its like. The cut makes sure that this very choice does not come again."""
         taken = {options[0]: each for options, each in zip(self._meetings, choice, strict=True)}
         for fault, start in faults.items():
-            demand = fault.demand
-            if (fault.meetings and fault.meetings <= self._fixed) or (is_first and demand.limit is None):
+            constraint = fault.constraint
+            if (fault.meetings and fault.meetings <= self._fixed) or (is_first and constraint.limit is None):
                 self._given.add(fault)
-            elif len(fault.meetings) == 1 and not isinstance(demand.rule, Inside):
+            elif len(fault.meetings) == 1 and not isinstance(constraint.rule, Inside):
                 self._learn_own_overlaps(fault)
             else:
-                involved = fault.meetings or [each for each in taken if _is_in(demand, each)]
+                involved = fault.meetings or [each for each in taken if _is_in(constraint, each)]
                 self._cuts.append(([taken[each] for each in taken if each in involved], fault))
                 if (
                     start is not None
-                    and demand in self._moments
-                    and not (is_first and demand.counts_pairs and not demand.backdrops)
+                    and constraint in self._moments
+                    and not (is_first and constraint.counts_pairs and not constraint.outside_times)
                 ):
-                    self._moments[demand].add_day(start // DAY)
+                    self._moments[constraint].add_day(start // DAY)
 
     def _learn_own_overlaps(self, fault: Fault) -> None:
         [options] = [each for each in self._meetings if each[0] in fault.meetings]
-        scope = replace(self._setting.scope, gap=fault.demand.gap)
+        scope = replace(self._problem.scope, gap=fault.constraint.gap)
 
         def overlaps_itself(option: Option) -> bool:
-            groups = Groups([parts_of(option.series[0])], scope, fault.demand.sharing, between=False)
+            groups = Groups([parts_of(option.series[0])], scope, fault.constraint.sharing, between=False)
             return any(first_overlaps(group, scope.since, scope.until).by_pair for group in groups)
 
         overlapping = list(filter(overlaps_itself, options))
@@ -197,8 +199,8 @@ def _chosen(model: Model, ones: Collection[int]) -> Choice:
     return [option for option, variable in model.variables.items() if variable in ones]
 
 
-def _is_in(demand: Demand, meeting: Option) -> bool:
-    return any(series.calendar in each.calendars for series in meeting.copies for each in demand.rule.selectors)
+def _is_in(constraint: Constraint, meeting: Option) -> bool:
+    return any(series.calendar in each.calendars for series in meeting.copies for each in constraint.rule.selectors)
 
 
 def _score(choice: Choice, faults: Mapping[Fault, object]) -> tuple[int, int, int]:

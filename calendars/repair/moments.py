@@ -12,7 +12,7 @@ from typing import TypeAlias
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.model import Details, Series
 from calendars.recurrence import lowest, ones, smear
-from calendars.repair.demands import Demand, Seat
+from calendars.repair.constraints import Constraint, Role
 from calendars.repair.options import Option, unlike_in_details
 from calendars.sequences import OccurrenceSequence, change_days, sequences_of, split_days
 from calendars.solver import NEAR_DAYS
@@ -22,8 +22,8 @@ from calendars.timesets import Window
 _MOST_DAYS = 120
 _MOST_STEPS = 2_000_000
 
-# An option, or the side of a backdrop; its seat; and which of its occurrences it is, where they overlap each other.
-Presence: TypeAlias = tuple[Option | int, Seat, int]
+# An option, or the side of a outside_time; its role; and which of its occurrences it is, where they overlap each other.
+Presence: TypeAlias = tuple[Option | int, Role, int]
 _Spans: TypeAlias = list[tuple[Instant, Instant]]
 _Track: TypeAlias = tuple[Series, Details, _Spans]
 
@@ -31,8 +31,8 @@ _Track: TypeAlias = tuple[Series, Details, _Spans]
 class Moments:
     """Of one rule, among meetings that each come as their options, with the one of no move first."""
 
-    def __init__(self, demand: Demand, meetings: Sequence[list[Option]], scope: Scope) -> None:
-        self._demand, self._scope = demand, scope
+    def __init__(self, constraint: Constraint, meetings: Sequence[list[Option]], scope: Scope) -> None:
+        self._constraint, self._scope = constraint, scope
         self._meetings = [each for each in meetings if self._takes_part(each)]
         self._tracks = lru_cache(maxsize=None)(self._find_tracks)
         self._reach = max((abs(option.shift) for each in self._meetings for option in each), default=0)
@@ -47,14 +47,14 @@ class Moments:
         variants = unlike_in_details(options)
         parts = ((series, part.details) for series in options[0].copies for part in series.parts)
         return any(
-            self._demand.seats(series, option.details_after(details))
+            self._constraint.roles(series, option.details_after(details))
             for series, details in parts
             for option in variants
         )
 
     def _find_tracks(self, option: Option) -> list[tuple[Series, OccurrenceSequence]]:
         copies = zip(option.copies, option.series, strict=True)
-        since, gap = self._scope.since, self._demand.gap
+        since, gap = self._scope.since, self._constraint.gap
         return [(old, each) for old, new in copies for part in new.parts for each in sequences_of(part, since, gap)]
 
     def add_typical_days(self, seconds_left: Callable[[], float]) -> None:
@@ -84,19 +84,21 @@ class Moments:
         present = [
             (options, spans) for options in self._meetings if (spans := self._usual_spans(options, low, high)) != []
         ]
-        if not self._demand.backdrops and self._is_like_an_earlier(present, low, high):
+        if not self._constraint.outside_times and self._is_like_an_earlier(present, low, high):
             return
-        groups: defaultdict[str | None, defaultdict[tuple[Option | int, Seat], _Spans]] = defaultdict(
+        groups: defaultdict[str | None, defaultdict[tuple[Option | int, Role], _Spans]] = defaultdict(
             lambda: defaultdict(list)
         )
         for options, usual in present:
             for option in options:
                 shift = option.shift if usual else 0
                 for series, details, own in usual or self._spans(option, low, high):
-                    for seat in self._demand.seats(series, option.details_after(details) if usual else details):
-                        groups[seat.group][option, seat] += [(start + shift, end + shift) for start, end in own]
-        for side, backdrop in self._demand.backdrops.items():
-            groups[None][side, Seat(None, side)] = list(backdrop.over(Window(day, 1, Budget(MAX_SET_STEPS))).spans())
+                    for role in self._constraint.roles(series, option.details_after(details) if usual else details):
+                        groups[role.group][option, role] += [(start + shift, end + shift) for start, end in own]
+        for side, outside_time in self._constraint.outside_times.items():
+            groups[None][side, Role(None, side)] = list(
+                outside_time.over(Window(day, 1, Budget(MAX_SET_STEPS))).spans()
+            )
         for group in groups.values():
             self._sweep(group, low, high)
 
@@ -132,13 +134,13 @@ class Moments:
             if (spans := [(start, start + each.length) for start in each.starts(low - each.length + 1, high)])
         ]
 
-    def _sweep(self, group: dict[tuple[Option | int, Seat], _Spans], low: Instant, high: Instant) -> None:
+    def _sweep(self, group: dict[tuple[Option | int, Role], _Spans], low: Instant, high: Instant) -> None:
         starting: defaultdict[Instant, int] = defaultdict(int)
         ending: defaultdict[Instant, int] = defaultdict(int)
-        for (option, seat), spans in group.items():
+        for (option, role), spans in group.items():
             for layer, start, end in _layered(spans):
                 if start < high and end > low:
-                    if (presence := (option, seat, layer)) not in self._bits:
+                    if (presence := (option, role, layer)) not in self._bits:
                         self._bits[presence] = 1 << len(self.presences)
                         self.presences.append(presence)
                     starting[max(start, low)] |= self._bits[presence]

@@ -85,7 +85,7 @@ def unlike_in_details(options: Iterable[Option]) -> list[Option]:
     return list({(option.room, bool(option.shift)): option for option in options}.values())
 
 
-class Habits:
+class CalendarUsage:
     """The hours, weekdays and rooms that a calendar uses from now on."""
 
     def __init__(self, calendar: Calendar, scope: Scope, rooms: Rooms) -> None:
@@ -144,7 +144,7 @@ class Habits:
 
 
 def moves_of(
-    copies: list[Series], habits: Habits, leeway: Leeway, scope: Scope, *, writable: bool = True
+    copies: list[Series], usage: CalendarUsage, allowed: Leeway, scope: Scope, *, writable: bool = True
 ) -> list[Option]:
     """Other rooms first, then shifts. Without `writable`, also those that its format cannot say."""
     are_jobs = all(is_job(each) for each in copies)
@@ -153,11 +153,11 @@ def moves_of(
         return []
     earliest = -min(each or 0 for each in rooms_before)
     shifts = [
-        each for each in _in_hours(copies, habits, leeway, are_jobs) if each >= earliest or (are_jobs and writable)
+        each for each in _in_hours(copies, usage, allowed, are_jobs) if each >= earliest or (are_jobs and writable)
     ]
     for copy in copies:
         shifts = sparing_left_out_dates(copy, keeping_tested_date(copy, shifts), scope.since)
-    rooms = habits.room_moves(copies) if leeway.rooms else []
+    rooms = usage.room_moves(copies) if allowed.rooms else []
     moves = [*((0, room) for room in rooms), *((shift, None) for shift in shifts)]
     if not writable:
         return [Option(copies, scope.since, shift, room) for shift, room in moves]
@@ -172,17 +172,17 @@ def moves_of(
     return list(filter(None, distinct.values()))
 
 
-def _in_hours(copies: Sequence[Series], habits: Habits, leeway: Leeway, are_jobs: bool) -> list[int]:
-    shifts, hours = leeway.shifts(), parse_hours(leeway.hours)
-    if leeway.hours == "any" or (hours is None and are_jobs):
+def _in_hours(copies: Sequence[Series], usage: CalendarUsage, allowed: Leeway, are_jobs: bool) -> list[int]:
+    shifts, hours = allowed.shifts(), parse_hours(allowed.hours)
+    if allowed.hours == "any" or (hours is None and are_jobs):
         return shifts
-    if hours is None and leeway.step % DAY == 0:
-        own = {weekday for each in copies for weekday in habits.weekdays_of(each)}
-        return [each for each in shifts if {(weekday + each // DAY) % 7 for weekday in own} <= habits.weekdays]
-    uses = [use for each in copies for use in habits.uses(each)]
+    if hours is None and allowed.step % DAY == 0:
+        own = {weekday for each in copies for weekday in usage.weekdays_of(each)}
+        return [each for each in shifts if {(weekday + each // DAY) % 7 for weekday in own} <= usage.weekdays]
+    uses = [use for each in copies for use in usage.uses(each)]
     if not uses:
         return []
-    opens, closes = hours or habits.hours
+    opens, closes = hours or usage.hours
     low, latest = opens - min(start for start, _ in uses), max(start for start, _ in uses)
     high = min(closes - max(end for _, end in uses), DAY - 1 - latest)
     return [each for each in shifts if low <= each <= high]

@@ -9,10 +9,10 @@ from time import monotonic
 from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_ROOM_OPTIONS
 from calendars.model import Calendar, Places, Rooms, Series, by_meeting, copies_in, keeping_context, merged
-from calendars.repair.cluster import Setting
-from calendars.repair.demands import Demand
+from calendars.repair.cluster import Problem
+from calendars.repair.constraints import Constraint
 from calendars.repair.notes import order_warnings, with_organizer_hints
-from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
+from calendars.repair.options import CalendarUsage, Leeway, Option, after_moves, moves_of
 from calendars.repair.report import Plan, leftovers_of, moves_in_words
 from calendars.repair.search import Search
 from calendars.rules import Rule, RuleResult, check_rule
@@ -45,33 +45,33 @@ def plan(
     if not rules:
         raise InvalidValueError("there is no rule with a calendar to plan for")
     deadline, scope = monotonic() + seconds, scope_of(since, until, tz)
-    leeway = Leeway(seconds_of(step), seconds_of(within), hours, rooms)
+    allowed = Leeway(seconds_of(step), seconds_of(within), hours, rooms)
     calendars = {name: _named(name, calendar) for name, calendar in calendars.items()}
     _require_known(rules, calendars, keep, move)
 
     def check(rule: Rule, those: Mapping[str, Calendar]) -> RuleResult:
         return check_rule(rule, those, since=since, until=until, tz=tz or "UTC")
 
-    demands = [Demand(name, rule, calendars, scope.since) for name, rule in rules.items()]
-    before = {each: check(each.rule, calendars) for each in demands}
-    violated = {demand for demand in demands if before[demand].status == "violated"}
+    constraints = [Constraint(name, rule, calendars, scope.since) for name, rule in rules.items()]
+    before = {each: check(each.rule, calendars) for each in constraints}
+    violated = {constraint for constraint in constraints if before[constraint].status == "violated"}
     # A cluster is checked with only its own series, and must still read their LOCATIONs as the whole check does.
     in_context = {name: keeping_context(calendar) for name, calendar in calendars.items()}
-    setting = Setting(in_context, violated, scope, leeway.step, check)
-    meetings, untried = _meetings(demands, setting, leeway, keep, move) if setting.violated else ([], [])
+    problem = Problem(in_context, violated, scope, allowed.step, check)
+    meetings, untried = _meetings(constraints, problem, allowed, keep, move) if problem.violated else ([], [])
     is_optimal = not untried
     # Rooms join all into one cluster. If that is too large, only some are tried.
     if sum(each.location is not None for options in meetings for each in options) > MAX_ROOM_OPTIONS:
         meetings, is_optimal = _with_few_rooms(meetings, Places.of(calendars.values())), False
-    search = Search(meetings, demands, setting)
+    search = Search(meetings, constraints, problem)
     is_optimal &= search.run(deadline, progress)
     taken = search.moves
     repaired = after_moves(calendars, taken)
-    after = {each: check(each.rule, repaired) if taken else before[each] for each in demands}
+    after = {each: check(each.rule, repaired) if taken else before[each] for each in constraints}
     statuses = {result.status for result in after.values()}
     movable = {series for options in meetings if options[1:] for series in options[0].copies}.union(untried)
     is_optimal &= not any(result.checked_until for result in after.values())
-    remaining = leftovers_of(after, movable.union(*(each.series for each in taken)), leeway, is_optimal=is_optimal)
+    remaining = leftovers_of(after, movable.union(*(each.series for each in taken)), allowed, is_optimal=is_optimal)
     return Plan(
         "partial" if "violated" in statuses else "unknown" if "unknown" in statuses else "clear",
         is_optimal,
@@ -111,22 +111,26 @@ def _is_kept(series: Series, patterns: Collection[str]) -> bool:
 
 
 def _meetings(
-    demands: list[Demand], setting: Setting, leeway: Leeway, keep: Collection[str], move: Collection[str] | None
+    constraints: list[Constraint],
+    problem: Problem,
+    allowed: Leeway,
+    keep: Collection[str],
+    move: Collection[str] | None,
 ) -> tuple[list[list[Option]], list[Series]]:
     """Each as its options, with the one of no move first. Also the series whose moves are past the work limit."""
-    scope, windows = setting.scope, {series for demand in demands for series in demand.referred_to}
-    rooms = Rooms(setting.calendars.values())
-    habits = {name: Habits(calendar, scope, rooms) for name, calendar in setting.calendars.items()}
+    scope, windows = problem.scope, {series for constraint in constraints for series in constraint.referred_to}
+    rooms = Rooms(problem.calendars.values())
+    usage = {name: CalendarUsage(calendar, scope, rooms) for name, calendar in problem.calendars.items()}
 
     def may_move(series: Series) -> bool:
         is_allowed = (move is None or series.calendar in move) and series not in windows and not _is_kept(series, keep)
-        return is_allowed and any(demand.may_move(series, is_named=move is not None) for demand in demands)
+        return is_allowed and any(constraint.may_move(series, is_named=move is not None) for constraint in constraints)
 
     meetings, untried = [], []
-    for parts in by_meeting(each for calendar in setting.calendars.values() for each in calendar.parts()):
+    for parts in by_meeting(each for calendar in problem.calendars.values() for each in calendar.parts()):
         copies = copies_in(parts)
         try:
-            moves = moves_of(copies, habits[copies[0].calendar], leeway, scope) if all(map(may_move, copies)) else []
+            moves = moves_of(copies, usage[copies[0].calendar], allowed, scope) if all(map(may_move, copies)) else []
         except LimitError:
             moves = []
             untried += copies

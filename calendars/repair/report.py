@@ -13,7 +13,7 @@ from calendars.conflicts import Conflict
 from calendars.model import Notice, Recurrence, Series, quoted
 from calendars.recurrence import Freq
 from calendars.repair.changes import Change
-from calendars.repair.demands import Demand
+from calendars.repair.constraints import Constraint
 from calendars.repair.moves import next_start
 from calendars.repair.options import Leeway, Option
 from calendars.repair.rescheduling import schedule_text
@@ -70,22 +70,22 @@ class Plan:
 
 
 def moves_in_words(
-    taken: list[Option], before: Mapping[Demand, RuleResult], after: Mapping[Demand, RuleResult], scope: Scope
+    taken: list[Option], before: Mapping[Constraint, RuleResult], after: Mapping[Constraint, RuleResult], scope: Scope
 ) -> list[Move]:
     """In the order of their next occurrences."""
     old = {new: old for option in taken for old, new in zip(option.copies, option.series, strict=True)}
     left = {
-        (demand, frozenset(old.get(each, each) for each in own))
-        for demand in after
-        for own, _ in faults_in(after[demand])
+        (constraint, frozenset(old.get(each, each) for each in own))
+        for constraint in after
+        for own, _ in faults_in(after[constraint])
     }
     ended = defaultdict(list)
-    for demand, result in before.items():
+    for constraint, result in before.items():
         for own, fault in faults_in(result):
-            if (demand, frozenset(own)) not in left:
-                selected = (each for selection in demand.selections for each, _ in selection.parts)
+            if (constraint, frozenset(own)) not in left:
+                selected = (each for selection in constraint.selections for each, _ in selection.parts)
                 for each in dict.fromkeys(own or selected):
-                    ended[each].append((demand.name, own, fault))
+                    ended[each].append((constraint.name, own, fault))
     moves = []
     for option in taken:
         series, moved = option.copies[0], option.series[0]
@@ -132,28 +132,28 @@ def _clash(rule: str, series: list[Series], fault: _Fault, reason: str = "") -> 
 
 
 def leftovers_of(
-    after: Mapping[Demand, RuleResult], movable: Collection[Series], leeway: Leeway, *, is_optimal: bool
+    after: Mapping[Constraint, RuleResult], movable: Collection[Series], allowed: Leeway, *, is_optimal: bool
 ) -> list[Clash]:
     """Also has each rule that cannot be decided."""
-    hours = {"any": "", "auto": ", unusual hours"}.get(leeway.hours, f", hours outside {leeway.hours}")
-    usual = f"it would need more than {duration_words(leeway.within)}{hours}, or another clash in its place"
+    hours = {"any": "", "auto": ", unusual hours"}.get(allowed.hours, f", hours outside {allowed.hours}")
+    usual = f"it would need more than {duration_words(allowed.within)}{hours}, or another clash in its place"
     usual = usual if is_optimal else "no way to end it was found within the limits of time and work"
     clashes = []
-    for demand, result in after.items():
+    for constraint, result in after.items():
         for series, fault in faults_in(result):
-            if demand.limit is None:
+            if constraint.limit is None:
                 reason = f"a plan does not clear this kind of rule. {result.reason}"
             elif isinstance(fault, Conflict) and fault.a is fault.b:
                 reason = f"{quoted(fault.a)} overlaps itself, which a move does not end"
-            elif isinstance(fault, Conflict) and (never := _never_fit(fault.a, fault.b, demand.gap)):
+            elif isinstance(fault, Conflict) and (never := _never_fit(fault.a, fault.b, constraint.gap)):
                 reason = never
             elif not any(each in movable for each in series or movable):
                 reason = _STUCK
             else:
                 reason = usual if series else f"{usual}. {result.reason}"
-            clashes.append(_clash(demand.name, series, fault, reason))
+            clashes.append(_clash(constraint.name, series, fault, reason))
         if result.status == "unknown":
-            clashes.append(Clash(demand.name, [], None, reason=result.reason))
+            clashes.append(Clash(constraint.name, [], None, reason=result.reason))
     return clashes
 
 

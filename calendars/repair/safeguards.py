@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import get_args
 
 from calendars.model import Calendar, Per, Series, SeriesPart, Sharing, UnsureSharing, parts_of
-from calendars.repair.demands import Demand
+from calendars.repair.constraints import Constraint
 from calendars.rules import Never, Rule, Selector
 from calendars.solver import Groups, first_overlaps
 from calendars.time import END_OF_TIME, Instant, Scope
@@ -14,7 +14,7 @@ from calendars.time import END_OF_TIME, Instant, Scope
 Pair = frozenset[Series]
 
 
-class Safeguard(Demand):
+class Safeguard(Constraint):
     """A `never` rule over all calendars, which only binds the pairs that do not clash yet.
 
     It looks to the end of time even if the plan does not, since a move lasts that long.

@@ -6,7 +6,7 @@ Most choices do no harm, so a safeguard enters the model only once a choice has 
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 
-from calendars.repair.demands import Demand
+from calendars.repair.constraints import Constraint
 from calendars.repair.harm import clashes_of, harmless_to, new_clashes
 from calendars.repair.model import Fault, Model
 from calendars.repair.moments import Moments
@@ -43,7 +43,7 @@ class Safety:
         self,
         choice: Sequence[Option],
         checked: Collection[Option],
-        holding: Collection[Demand],
+        holding: Collection[Constraint],
         seconds_left: Callable[[], float],
     ) -> bool:
         """Whether the choice makes no new clash. If it makes one, later models know better.
@@ -53,7 +53,7 @@ class Safety:
         taken = {options[0]: option for options, option in zip(self._meetings, choice, strict=True)}
         is_harmless = True
         for safeguard in self._safeguards:
-            if any(safeguard.follows_from(demand.rule) for demand in holding):
+            if any(safeguard.follows_from(constraint.rule) for constraint in holding):
                 continue
             positions = taken | {bystander: bystander for bystander in self._bystanders}
             changed = [meeting for meeting, option in taken.items() if option not in checked]

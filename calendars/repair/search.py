@@ -11,8 +11,8 @@ from time import monotonic
 from typing import NamedTuple
 
 from calendars.errors import LimitError
-from calendars.repair.cluster import Cluster, Setting
-from calendars.repair.demands import Demand
+from calendars.repair.cluster import Cluster, Problem
+from calendars.repair.constraints import Constraint
 from calendars.repair.harm import harmful_moves
 from calendars.repair.options import Option, unlike_in_details
 from calendars.repair.safeguards import safeguards_of
@@ -23,29 +23,31 @@ from calendars.rules import AtMost, Inside
 _MOST_JOINED = 5000
 
 # A rule, and a group within which it compares.
-_Key = tuple[Demand, Hashable]
+_Key = tuple[Constraint, Hashable]
 
 
 class _Members(NamedTuple):
     """The numbers of a cluster's meetings, and the rules that compare them."""
 
     numbers: list[int]
-    demands: list[Demand]
+    constraints: list[Constraint]
 
 
 class Search:
     """`meetings` come as their options, with the one of no move first."""
 
-    def __init__(self, meetings: Sequence[list[Option]], demands: Sequence[Demand], setting: Setting) -> None:
+    def __init__(self, meetings: Sequence[list[Option]], constraints: Sequence[Constraint], problem: Problem) -> None:
         self._meetings = meetings
-        self._demands = demands
-        self._setting = setting
+        self._constraints = constraints
+        self._problem = problem
         self._taken = [options[0] for options in meetings]
-        self._rule_keys = [_keys(options, demands) for options in meetings]
-        safeguards = safeguards_of(setting.calendars, setting.scope)
+        self._rule_keys = [_keys(options, constraints) for options in meetings]
+        safeguards = safeguards_of(problem.calendars, problem.scope)
         self._safeguard_keys = [_keys(options, safeguards) for options in meetings]
         self._sharers = _numbers_by_key(self._safeguard_keys)
-        self._safeguards = [guard for guard in safeguards if any(demand is guard for demand, _ in self._sharers)]
+        self._safeguards = [
+            guard for guard in safeguards if any(constraint is guard for constraint, _ in self._sharers)
+        ]
         # The meetings that can move, in clusters whose moves are not proved the best.
         self._unproved: set[int] = set()
         # The same, where that is because other clusters were taken to stand still.
@@ -85,7 +87,9 @@ class Search:
 
     def _is_worth_joining(self, members: _Members) -> bool:
         # In one cluster, the excesses of all rooms would count as one fault, and so be cleared all or none.
-        counts_by_room = any(isinstance(demand.rule, AtMost) and demand.rule.per for demand in members.demands)
+        counts_by_room = any(
+            isinstance(constraint.rule, AtMost) and constraint.rule.per for constraint in members.constraints
+        )
         is_small = self._size(members) <= _MOST_JOINED
         return is_small and not counts_by_room and not self._hemmed_in.isdisjoint(members.numbers)
 
@@ -101,7 +105,7 @@ class Search:
         """Checks the whole plan. A cluster's moves depend on each other, so all go if one of them does harm."""
         while self.moves and self._safeguards:
             try:
-                harmful = harmful_moves(self._setting.calendars, self.moves, self._setting.scope)
+                harmful = harmful_moves(self._problem.calendars, self.moves, self._problem.scope)
             except LimitError:
                 harmful = set(self.moves)
             if not harmful:
@@ -119,11 +123,11 @@ class Search:
     def _cluster(self, members: _Members) -> Cluster:
         meetings = [self._meetings[number] for number in members.numbers]
         safety = Safety(meetings, self._safeguards, partial(self._bystanders, members))
-        return Cluster(meetings, members.demands, self._setting, safety)
+        return Cluster(meetings, members.constraints, self._problem, safety)
 
     def _bystanders(self, members: _Members) -> list[Option]:
         """Each as a meeting that stands where the plan has it so far."""
-        since = self._setting.scope.since
+        since = self._problem.scope.since
         return [Option(self._taken[number].series, since) for number in self._neighbours(members)]
 
     def _neighbours(self, members: _Members) -> list[int]:
@@ -141,9 +145,11 @@ class Search:
         """Those in which a rule may be violated, smallest first."""
         clusters = []
         for numbers in _connected(self._meetings, keys):
-            comparing = {demand for number in self._movable(numbers) for demand, _ in self._rule_keys[number]}
-            if not self._setting.violated.isdisjoint(comparing):
-                clusters.append(_Members(numbers, [demand for demand in self._demands if demand in comparing]))
+            comparing = {constraint for number in self._movable(numbers) for constraint, _ in self._rule_keys[number]}
+            if not self._problem.violated.isdisjoint(comparing):
+                clusters.append(
+                    _Members(numbers, [constraint for constraint in self._constraints if constraint in comparing])
+                )
         return sorted(clusters, key=self._size)
 
 
@@ -181,14 +187,14 @@ def _numbers_by_key(keys: Sequence[set[_Key]]) -> dict[_Key, list[int]]:
     return numbers
 
 
-def _keys(options: list[Option], demands: Sequence[Demand]) -> set[_Key]:
+def _keys(options: list[Option], constraints: Sequence[Constraint]) -> set[_Key]:
     """Where the meeting counts, whichever option it takes."""
     variants = unlike_in_details(options)
     return {
-        (demand, options[0] if isinstance(demand.rule, Inside) else seat.group)
+        (constraint, options[0] if isinstance(constraint.rule, Inside) else role.group)
         for series in options[0].copies
         for details in {part.details for part in series.parts}
         for option in variants
-        for demand in demands
-        for seat in demand.seats(series, option.details_after(details))
+        for constraint in constraints
+        for role in constraint.roles(series, option.details_after(details))
     }

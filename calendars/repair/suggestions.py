@@ -18,7 +18,7 @@ from calendars.model import (
     parts_of,
 )
 from calendars.repair.moves import next_start
-from calendars.repair.options import Habits, Leeway, Option, moves_of
+from calendars.repair.options import CalendarUsage, Leeway, Option, moves_of
 from calendars.solver import Groups, first_overlaps
 from calendars.time import Scope, scope_of, seconds_of
 
@@ -55,10 +55,10 @@ def suggest(
     own, scope = meeting_named(calendars, uid), scope_of(since, None, tz, gap)
     others = [each for calendar in calendars for each in calendar.parts(include_free=include_free)]
     series, home = as_one_series(own), next(each for each in calendars if own[0][0] in each.series)
-    leeway = Leeway(seconds_of(step), seconds_of(within), hours)
+    allowed = Leeway(seconds_of(step), seconds_of(within), hours)
     options = [
         Option([series], scope.since),
-        *moves_of([series], Habits(home, scope, Rooms(calendars)), leeway, scope, writable=False),
+        *moves_of([series], CalendarUsage(home, scope, Rooms(calendars)), allowed, scope, writable=False),
     ]
     return nearest(options, [clear_of(series, others, scope, Sharing.of(calendars, per))], scope, most)
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from calendars.model import Calendar, Rooms, Series, SeriesPart
 from calendars.repair.harm import harmless_to
-from calendars.repair.options import Habits, Leeway, Option, after_moves, moves_of
+from calendars.repair.options import CalendarUsage, Leeway, Option, after_moves, moves_of
 from calendars.repair.safeguards import safeguards_of
 from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
 from calendars.rules import (
@@ -30,7 +30,7 @@ def suggest_under_rules(
     rules: Iterable[Rule],
     calendars: Mapping[str, Calendar],
     scope: Scope,
-    leeway: Leeway,
+    allowed: Leeway,
     most: int,
 ) -> list[Suggestion]:
     """The nearest moves that leave the meeting in no conflict and inside its windows, and break no other rule.
@@ -42,8 +42,8 @@ def suggest_under_rules(
     sieves += [_kept(copies, rule, calendars, scope) for rule in named if not names_pairs(rule)]
     everything = [series for calendar in calendars.values() for series in calendar.series]
     sieves += [harmless_to(everything, copies, safeguard) for safeguard in safeguards_of(calendars, scope)]
-    habits = Habits(calendars[copies[0].calendar], scope, Rooms(calendars.values()))
-    moves = moves_of(copies, habits, leeway, scope, writable=False)
+    usage = CalendarUsage(calendars[copies[0].calendar], scope, Rooms(calendars.values()))
+    moves = moves_of(copies, usage, allowed, scope, writable=False)
     shifts = [Option(copies, scope.since), *(each for each in moves if each.location is None)]
     rooms = nearest([each for each in moves if each.location is not None], sieves, scope, _MOST_ROOMS)
     return rooms + nearest(shifts, sieves, scope, most)
