@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 COINCIDE = Path(sys.executable).with_name("coincide")
@@ -35,6 +36,11 @@ def measure(command: Sequence[str | Path], output: Path, *, refused: bool = Fals
     if not (has_refused if refused else has_answered):
         raise SystemExit(f"{' '.join(map(str, command))} failed with status {process.returncode}")
     return Measure(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def median_ratio(ours: Sequence[Measure], theirs: Sequence[Measure]) -> float:
+    """Our time over theirs, turn by turn, so that a busy moment of the machine slows both."""
+    return median(own.seconds / other.seconds for own, other in zip(ours, theirs, strict=True))
 
 
 def workload(name: str, scale: int = 1) -> Path:

@@ -14,6 +14,7 @@ from bench.processes import (
     built_libical,
     check_command,
     measure,
+    median_ratio,
     print_head,
     print_row,
     workload,
@@ -22,7 +23,9 @@ from bench.processes import (
 # Our time over libical's, at most.
 _BARS = {"campus": 0.4, "fleet": 2, "jobs": 0.1, "export": 4}
 _MOST_MEGABYTES = 200
-_SLOWEST_HELP = 0.15
+# `coincide --help` over a Python that only imports click.
+_HELP_BAR = 2.5
+_ONLY_CLICK = (sys.executable, "-c", "import click; print()")
 
 
 def main() -> None:
@@ -38,9 +41,7 @@ def main() -> None:
     options = parser.parse_args()
     measures = _race(options.runs, options.python)
     misses = _report_times(measures) + _report_agreement(measures)
-    help_seconds = median(each.seconds for each in measures["help", "coincide"])
-    print(f"\ncoincide --help: {help_seconds:.3f} s")
-    misses += ["--help is too slow"] * (help_seconds >= _SLOWEST_HELP)
+    misses += _report_help(measures)
     sys.exit("Missed: " + "; ".join(misses) if misses else 0)
 
 
@@ -53,6 +54,7 @@ def _race(runs: int, with_python: list[str]) -> dict[tuple[str, str], list[Measu
     measures = defaultdict(list)
     for run in range(runs):
         measures["help", "coincide"].append(measure([COINCIDE, "--help"], _output("help", "coincide")))
+        measures["help", "click"].append(measure(_ONLY_CLICK, _output("help", "click")))
         for path in paths:
             per = ["--per-location"] if path.stem == "campus" else []
             commands: dict[str, list[str | Path]] = {"coincide": check_command(path), "libical": [libical, path, *per]}
@@ -75,14 +77,20 @@ def _report_times(measures: dict[tuple[str, str], list[Measure]]) -> list[str]:
     misses = []
     print_head("Workload", "Coincide", "libical", "recurring-ical-events", "Coincide / libical", "Bar")
     for name in WORKLOADS:
-        turns = zip(measures[name, "coincide"], measures[name, "libical"], strict=True)
-        ratio = median(ours.seconds / theirs.seconds for ours, theirs in turns)
+        ratio = median_ratio(measures[name, "coincide"], measures[name, "libical"])
         print_row(
             name, *(cell(name, runner) for runner in ("coincide", "libical", "python")), f"{ratio:.2f}", _BARS[name]
         )
-        if ratio > _BARS[name] or max(each.megabytes for each in measures[name, "coincide"]) >= _MOST_MEGABYTES:
+        if ratio > _BARS[name] or max(turn.megabytes for turn in measures[name, "coincide"]) >= _MOST_MEGABYTES:
             misses.append(f"{name} is too slow or too large")
     return misses
+
+
+def _report_help(measures: dict[tuple[str, str], list[Measure]]) -> list[str]:
+    ratio = median_ratio(measures["help", "coincide"], measures["help", "click"])
+    seconds = median(turn.seconds for turn in measures["help", "coincide"])
+    print(f"\ncoincide --help: {seconds:.3f} s, {ratio:.1f} times a Python that only imports click")
+    return ["--help is too slow"] if ratio > _HELP_BAR else []
 
 
 def _report_agreement(measures: dict[tuple[str, str], list[Measure]]) -> list[str]:
@@ -90,7 +98,7 @@ def _report_agreement(measures: dict[tuple[str, str], list[Measure]]) -> list[st
 
     misses = []
     print_head("Workload", "Baseline", "Conflicts", "Within 1,080 days", "Differ", "Of those, ours wrong")
-    for name, runner in sorted(key for key in measures if key[1] != "coincide"):
+    for name, runner in sorted(key for key in measures if key[1] in ("libical", "python")):
         found = agreement(workload(name), _output(name, "coincide"), _output(name, runner))
         print_row(name, runner, f"{found.conflicts:,}", f"{found.within_horizon:,}", found.differing, len(found.wrong))
         if found.wrong:
