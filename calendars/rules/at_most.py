@@ -1,40 +1,54 @@
-"""`at_most`: of several selections, or of the occurrences in one."""
+"""Decides `at_most` rules, which count either selections or the occurrences of one selection.
+
+Both kinds first find the peak. A peak within the limit proves the rule. Otherwise the first excess is searched for,
+which may come before the peak:
+
+    in progress    01:00 one   02:00 two   03:00 three   04:00 none
+    at_most: 1     first violated from 02:00 to 04:00; the peak is 3, at 03:00
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from typing import TypeAlias
 
 from calendars.conflicts import unsure_warning
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.model import Notice, Per, Place, Series, Sharing, UnsureSharing, quoted
 from calendars.rules.conditions import Condition
-from calendars.rules.peak import Highest, highest
+from calendars.rules.peak import FoundPeak, Levels, find_peak
 from calendars.rules.result import Peak, RuleResult
 from calendars.rules.selected_time import SelectedTime, all_sequences
 from calendars.rules.selection import Selection
+from calendars.sequences import OccurrenceSequence
 from calendars.solver import ComparedSeries, Groups
-from calendars.time import DAY, Instant, Scope, span_in
+from calendars.time import DAY, Instant, Scope, Zone, span_in
 from calendars.timesets import Copies, Found, Load, TimeSet, Window
 from calendars.words import day_words, list_words, moment_words, plural, span_words
 
+# The series whose occurrences are counted together: all of a selection, or with `per` those of one room or person.
+Group: TypeAlias = list[ComparedSeries]
+
 
 class FewSelections(Condition):
-    """No more than `limit` of the selections at once."""
+    """No more than `limit` of the selections are in progress at once."""
 
     def __init__(self, selections: list[SelectedTime], scope: Scope, limit: int) -> None:
         super().__init__(all_sequences(selections), scope)
-        self._selections, self._limit = selections, limit
+        self._selections = selections
+        self._limit = limit
 
     def over(self, window: Window) -> TimeSet:
-        return window.at_least(self._limit + 1, [selected.over(window) for selected in self._selections])
+        return self._levels(window).above(self._limit)
 
-    def _levels(self, window: Window) -> tuple[int, Callable[[int], TimeSet]]:
+    def _levels(self, window: Window) -> Levels:
         times = [selected.over(window) for selected in self._selections]
-        return len(times), lambda limit: window.at_least(limit + 1, times)
+        return Levels(upper_bound=len(times), above=lambda limit: window.at_least(limit + 1, times))
 
     def violation_words(self, start: Instant, end: Instant) -> str:
-        present = [name for each in self._selections if (name := each.name_at(start))]
+        names = [selected.name_at(start) for selected in self._selections]
+        present = [name for name in names if name]
         return _excess_words(span_words(start, end, self.zone), present, len(present), self._limit)
 
     def holds_words(self) -> str:
@@ -42,73 +56,86 @@ class FewSelections(Condition):
         return f"At no time are more than {self._limit} of {labels} in progress"
 
     def check(self) -> RuleResult:
-        if len(self._selections) > self._limit:
-            top = highest(self._levels, self.sequences, self.scope)
-            events = (each.event_at(top.span[0]) for each in self._selections if top.span and not each.outside)
-            return _with_peak(self, top, [event[0] for event in events if event], self._limit, super().check)
-        named = plural(len(self._selections), "selection")
-        reason = (
-            f"It cannot fail: it allows {self._limit} at once, and names only {named}. "
-            "To count occurrences, give one selector that holds them all."
-        )
-        return RuleResult("unknown", None, reason)
+        """The result, with the peak. A rule that cannot fail is probably a mistake, so its result is unknown."""
+        if len(self._selections) <= self._limit:
+            named = plural(len(self._selections), "selection")
+            reason = (
+                f"It cannot fail: it allows {self._limit} at once, and names only {named}. "
+                "To count occurrences, give one selector that holds them all."
+            )
+            return RuleResult("unknown", None, reason)
+        peak = find_peak(self._levels, self.sequences, self.scope)
+        at_peak = self._series_at(peak.span[0]) if peak.span else []
+        found = Found(None) if peak.proves_at_most(self._limit) else self.first_violation()
+        return _with_peak(self.result_of(found), peak, at_peak, self.zone)
+
+    def _series_at(self, instant: Instant) -> list[Series]:
+        events = [selected.event_at(instant) for selected in self._selections if not selected.outside]
+        return [event.series for event in events if event]
 
 
 class FewOccurrences(Condition):
-    """No more than `limit` occurrences at once in any group."""
+    """No more than `limit` occurrences are in progress at once in any group. `name` is that of the selection."""
 
-    def __init__(
-        self, name: str, groups: list[list[ComparedSeries]], scope: Scope, limit: int, per: Per | None
-    ) -> None:
-        super().__init__([sequence for group in groups for each in group for sequence in each.sequences], scope)
-        self._name, self._groups, self._limit, self._per = name, groups, limit, per
+    def __init__(self, name: str, groups: list[Group], scope: Scope, limit: int, per: Per | None) -> None:
+        super().__init__([sequence for group in groups for sequence in _sequences_in(group)], scope)
+        self._name = name
+        self._groups = groups
+        self._limit = limit
+        self._per = per
 
     def over(self, window: Window) -> TimeSet:
-        return window.union(Load(_meetings(group), window).above(self._limit) for group in self._groups)
+        return window.union(_levels(group, window).above(self._limit) for group in self._groups)
 
     def check(self) -> RuleResult:
+        """The result, with the highest peak of any group."""
         # Where one of many groups is violated soon, the others are not followed for 400 years just for their peak.
-        top, group = self._highest(far=len(self._groups) == 1)
-        if top.checked_until and top.number <= self._limit and self._groups[1:]:
-            top, group = self._highest(far=True, least=max(top.number, 1))
-        running = _running(group, top.span[0]) if top.span else []
-        return _with_peak(self, top, [each.series for each in running], self._limit, self._first_excess)
+        peak, group = self._highest_peak(forever=len(self._groups) == 1)
+        if len(self._groups) > 1 and peak.checked_until and peak.number <= self._limit:
+            peak, group = self._highest_peak(forever=True, least=max(peak.number, 1))
+        at_peak = _series_in_progress(group, peak.span[0]) if peak.span else []
+        result = self.result_of(Found(None)) if peak.proves_at_most(self._limit) else self._first_excess()
+        return _with_peak(result, peak, at_peak, self.zone)
 
-    def _highest(self, *, far: bool, least: int = 1) -> tuple[Highest, list[ComparedSeries]]:
-        tops = []
+    def _highest_peak(self, *, forever: bool, least: int = 1) -> tuple[FoundPeak, Group]:
+        """The highest peak and its group. Of equal peaks it is the soonest."""
+        if not self._groups:
+            return FoundPeak(0, None, None), []
+        peaks = []
         for group in self._groups:
-            sequences = [sequence for each in group for sequence in each.sequences]
-            tops.append((highest(partial(_levels, group), sequences, self.scope, far=far, least=least), group))
-            least = max(least, tops[-1][0].number)
-        top, group = min(
-            tops, key=lambda each: (-each[0].number, each[0].span or ()), default=(Highest(0, None, None), [])
-        )
-        ends = (each.checked_until for each, _ in tops if each.checked_until is not None)
-        return top._replace(checked_until=min(ends, default=None)), group
+            peak = find_peak(partial(_levels, group), _sequences_in(group), self.scope, forever=forever, least=least)
+            peaks.append(peak)
+            least = max(least, peak.number)
+        highest = min(peaks, key=lambda peak: (-peak.number, peak.span or ()))
+        its_group = self._groups[peaks.index(highest)]
+        checked_until = [peak.checked_until for peak in peaks if peak.checked_until is not None]
+        return highest._replace(checked_until=min(checked_until, default=None)), its_group
 
     def _first_excess(self) -> RuleResult:
-        """Each group on its own, since its period is far shorter than that of all."""
-        soonest: tuple[Instant, FewOccurrences] | None = None
+        """Searches each group on its own, since its period is far shorter than that of all."""
+        if len(self._groups) == 1:
+            return self.result_of(self.first_violation())
+        soonest: FewOccurrences | None = None
+        soonest_start: Instant | None = None
         checked_until = []
         for group in self._groups:
-            one = FewOccurrences(self._name, [group], self.scope, self._limit, self._per)
-            found = one.first_violation(soonest[0] if soonest else None)
+            alone = FewOccurrences(self._name, [group], self.scope, self._limit, self._per)
+            found = alone.first_violation(until=soonest_start)
             if found.span:
-                if len(self._groups) == 1:
-                    return one.result_of(found)
-                soonest = found.span[0], one
+                soonest, soonest_start = alone, found.span[0]
             elif found.checked_until is not None:
                 checked_until.append(found.checked_until)
         if soonest:
-            return soonest[1].result_of(soonest[1].first_violation())
+            # Search again, as `until` may have cut the violation short.
+            return soonest.result_of(soonest.first_violation())
         return self.result_of(Found(None, min(checked_until, default=None)))
 
     def violation_words(self, start: Instant, end: Instant) -> str:
         [group] = self._groups
-        running = _running(group, start)
-        count = Load(_meetings(group), Window(start // DAY, 1, Budget(MAX_SET_STEPS))).at(start)
+        titles = [quoted(series) for series in _series_in_progress(group, start)]
+        that_day = Window(start // DAY, 1, Budget(MAX_SET_STEPS))
+        count = Load(_meetings(group), that_day).at(start)
         where = f" ({group[0].shared})" if group[0].shared else ""
-        titles = [quoted(each.series) for each in running]
         return _excess_words(span_words(start, end, self.zone) + where, titles, count, self._limit)
 
     def holds_words(self) -> str:
@@ -116,8 +143,8 @@ class FewOccurrences(Condition):
         return f"At no time are more than {self._limit} occurrences of {self._name}{sharing} in progress"
 
 
-def counted_groups(selection: Selection, scope: Scope, sharing: Sharing) -> list[list[ComparedSeries]]:
-    """The groups within which its occurrences are counted. Raises `WorkLimitError`."""
+def counted_groups(selection: Selection, scope: Scope, sharing: Sharing) -> list[Group]:
+    """The groups within which the selection's occurrences are counted. Raises `WorkLimitError`."""
     groups = Groups([selection.parts], scope, sharing, between=False)
     if groups.too_intricate:
         raise WorkLimitError
@@ -135,39 +162,51 @@ def unsure_excess(selection: Selection, scope: Scope, limit: int, sharing: Unsur
         found = together.first_violation()
         if found.span:
             what = f"more than {limit} are in progress on {moment_words(found.span[0], together.zone)}"
-            warnings[frozenset(places)] = unsure_warning(_running(group, found.span[0])[0].series, what, places, [])
+            example = _series_in_progress(group, found.span[0])[0]
+            warnings[frozenset(places)] = unsure_warning(example, what, places, [])
         elif found.checked_until is not None:
             warnings[frozenset(places)] = unsure_warning(group[0].series, "the work limit was reached", places, [])
     return list(warnings.values())
 
 
-def _levels(group: list[ComparedSeries], window: Window) -> tuple[int, Callable[[int], TimeSet]]:
+def _sequences_in(group: Group) -> list[OccurrenceSequence]:
+    return [sequence for member in group for sequence in member.sequences]
+
+
+def _levels(group: Group, window: Window) -> Levels:
     load = Load(_meetings(group), window)
-    return load.most, load.above
+    return Levels(upper_bound=load.most, above=load.above)
 
 
-def _running(group: list[ComparedSeries], instant: Instant) -> list[ComparedSeries]:
-    return list({each.meeting: each for each in group if any(x.in_progress(instant) for x in each.sequences)}.values())
+def _series_in_progress(group: Group, instant: Instant) -> list[Series]:
+    """One series for each meeting that is in progress, however many copies of it there are."""
+    series_by_meeting = {}
+    for member in group:
+        if any(sequence.in_progress(instant) for sequence in member.sequences):
+            series_by_meeting[member.meeting] = member.series
+    return list(series_by_meeting.values())
 
 
-def _with_peak(
-    condition: Condition, top: Highest, series: list[Series], limit: int, search: Callable[[], RuleResult]
-) -> RuleResult:
-    """A peak that is proved and within the limit spares the `search` for a violation."""
-    result = condition.result_of(Found(None)) if top.checked_until is None and top.number <= limit else search()
-    if top.span is None:
+def _with_peak(result: RuleResult, found: FoundPeak, at_peak: list[Series], zone: Zone) -> RuleResult:
+    """The result with its peak, and a sentence on it. `at_peak` are the series that are in progress then."""
+    if found.span is None:
         return result
-    zone, when = condition.zone, moment_words(top.span[0], condition.zone)
-    until = None if top.checked_until is None else zone.datetime(top.checked_until)
-    reach = "The peak" if top.checked_until is None else f"The peak up to {day_words(top.checked_until // DAY - 1)}"
-    peak = Peak(top.number, span_in(zone, *top.span), series, until)
-    return replace(result, reason=f"{result.reason} {reach} is {top.number}, first on {when}.", peak=peak)
+    if found.checked_until is None:
+        subject = "The peak"
+        checked_until = None
+    else:
+        subject = f"The peak up to {day_words(found.checked_until // DAY - 1)}"
+        checked_until = zone.datetime(found.checked_until)
+    reason = f"{result.reason} {subject} is {found.number}, first on {moment_words(found.span[0], zone)}."
+    peak = Peak(found.number, span_in(zone, *found.span), at_peak, checked_until)
+    return replace(result, reason=reason, peak=peak)
 
 
-def _meetings(group: list[ComparedSeries]) -> Iterable[Copies]:
+def _meetings(group: Group) -> Iterable[Copies]:
+    """The sequences of each meeting's copies, which count as one."""
     copies = defaultdict(list)
-    for each in group:
-        copies[each.meeting].append(each.sequences)
+    for member in group:
+        copies[member.meeting].append(member.sequences)
     return copies.values()
 
 

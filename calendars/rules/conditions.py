@@ -1,11 +1,18 @@
-"""The rules that forbid some set of time. Each says which set, and how to tell a person about it."""
+"""What most rules have in common: each forbids some set of time, and holds if that set is empty forever.
+
+    covered: C             forbids the time that is not in C
+    each: E, inside: W     forbids E less W
+    at_most: 2             forbids the time in which three or more are in progress
+
+A `Condition` says which set that is, and how to tell a person about it. The search is the same for all.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 
-from calendars.model import Series, Single, quoted
+from calendars.model import Single, quoted
 from calendars.rules.result import RuleResult, unfinished
-from calendars.rules.selected_time import SelectedTime
+from calendars.rules.selected_time import EventInProgress, SelectedTime
 from calendars.sequences import OccurrenceSequence
 from calendars.time import UTC_ZONE, Instant, Scope, Zone, span_in, standard_distance
 from calendars.timesets import Found, TimeSet, Window, first_span, search_forever
@@ -16,20 +23,24 @@ class Condition(ABC):
     """A rule that holds if some set of time is empty. `sequences` are all that this set depends on."""
 
     def __init__(self, sequences: Sequence[OccurrenceSequence], scope: Scope) -> None:
-        self.sequences, self.scope, self.zone = sequences, scope, scope.zone or UTC_ZONE
+        self.sequences = sequences
+        self.scope = scope
+        self.zone = scope.zone or UTC_ZONE
 
     @abstractmethod
     def over(self, window: Window) -> TimeSet:
         """The time in which the rule is violated."""
 
     @abstractmethod
-    def violation_words(self, start: Instant, end: Instant) -> str: ...
+    def violation_words(self, start: Instant, end: Instant) -> str:
+        """The reason to give if the first violation lasts from `start` to `end`."""
 
     @abstractmethod
-    def holds_words(self) -> str: ...
+    def holds_words(self) -> str:
+        """How the reason begins if the rule holds. `result_of` adds for how long, and the full stop."""
 
     def first_violation(self, until: Instant | None = None) -> Found:
-        """Within the scope, or before `until`."""
+        """Search for the first violation within the scope, or before `until`."""
         since, gap = self.scope.since, self.scope.gap
 
         def first_in(window: Window) -> tuple[Instant, Instant] | None:
@@ -38,9 +49,11 @@ class Condition(ABC):
         return search_forever(first_in, self.sequences, since, until or self.scope.until, gap)
 
     def check(self) -> RuleResult:
+        """Decide the rule."""
         return self.result_of(self.first_violation())
 
     def result_of(self, found: Found) -> RuleResult:
+        """What a search for a violation means: violated, unknown if it stopped short, and else ok."""
         if found.span:
             return RuleResult("violated", span_in(self.zone, *found.span), self.violation_words(*found.span))
         if found.checked_until is not None:
@@ -49,7 +62,7 @@ class Condition(ABC):
 
 
 class AlwaysCovered(Condition):
-    """`covered`."""
+    """A `covered` rule: the selection is in progress at all times."""
 
     def __init__(self, cover: SelectedTime, scope: Scope) -> None:
         super().__init__(cover.sequences, scope)
@@ -60,9 +73,12 @@ class AlwaysCovered(Condition):
 
     def violation_words(self, start: Instant, end: Instant) -> str:
         cover = self._cover
-        before, after = (None, None) if cover.outside else (cover.event_at(start - 1), cover.event_at(end))
-        handover = f", between {quoted(before[0])} and {quoted(after[0])}" if before and after else ""
-        cause = ran_out_words([cover], start, self.zone) or clock_words(before, after, start, end - start)
+        before = None if cover.outside else cover.event_at(start - 1)
+        after = None if cover.outside else cover.event_at(end)
+        handover = f", between {quoted(before.series)} and {quoted(after.series)}" if before and after else ""
+        cause = ran_out_words([cover], start, self.zone)
+        if not cause:
+            cause = clock_words(before, after, start, end - start)
         return f"There is a hole in {cover.label} from {span_words(start, end, self.zone)}{handover}.{cause}"
 
     def holds_words(self) -> str:
@@ -83,22 +99,22 @@ def ran_out_words(selections: Iterable[SelectedTime], instant: Instant, zone: Zo
     return ""
 
 
-def clock_words(
-    one: tuple[Series, OccurrenceSequence] | None,
-    other: tuple[Series, OccurrenceSequence] | None,
-    instant: Instant,
-    earlier: int,
-) -> str:
+def clock_words(one: EventInProgress | None, other: EventInProgress | None, instant: Instant, earlier: int) -> str:
     """A sentence, with a space before it, if two recurring events' clocks account for a whole violation.
 
-    They do if they make `one` at least that much `earlier` against the other (below 0: later) than on standard time.
+    They do if, compared with standard time, they bring `one` forward against `other` by at least `earlier` seconds.
+    If `earlier` is negative, they must put it back by at least that much.
     """
-    if one is None or other is None or isinstance(one[1].part, Single) or isinstance(other[1].part, Single):
+    if one is None or other is None:
         return ""
-    a, b = one[1].part.zone, other[1].part.zone
-    ahead = a.offset_at(instant) - b.offset_at(instant)
-    moved = ahead - standard_distance(a, b, instant)
-    if not (moved >= earlier if earlier > 0 else moved <= earlier):
+    if isinstance(one.sequence.part, Single) or isinstance(other.sequence.part, Single):
         return ""
-    how = "Their clocks change on different dates" if a.repeats and b.repeats else "Their clocks do not change alike"
-    return f" {how}: {distance_words(a, b, ahead)} then."
+    zone, other_zone = one.sequence.part.zone, other.sequence.part.zone
+    ahead = zone.offset_at(instant) - other_zone.offset_at(instant)
+    brought_forward = ahead - standard_distance(zone, other_zone, instant)
+    is_enough = brought_forward >= earlier if earlier > 0 else brought_forward <= earlier
+    if not is_enough:
+        return ""
+    both_change_yearly = zone.repeats and other_zone.repeats
+    how = "Their clocks change on different dates" if both_change_yearly else "Their clocks do not change alike"
+    return f" {how}: {distance_words(zone, other_zone, ahead)} then."

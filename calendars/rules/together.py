@@ -1,4 +1,12 @@
-"""`together` rules, which ask for some set of time: at all, often enough, or enough of it."""
+"""Decides `together` rules, which ask for some time: at all, often enough, or enough of it.
+
+A stretch is a span in which all selections are in progress, and that is at least `lasting` long. Where they are all
+in progress only on Mondays from 09:00 to 11:00, in UTC:
+
+    lasting: 2h              holds, as there is a stretch
+    every: 3d                violated, by the wait from Monday 11:00 to the next Monday
+    every: 14d, total: 5h    violated, as 14 days hold only 4 hours
+"""
 
 from calendars.rules.conditions import ran_out_words
 from calendars.rules.kinds import Together
@@ -10,10 +18,12 @@ from calendars.words import duration_words, list_words, reach_words, span_words
 
 
 class Stretches:
-    """The stretches of a `together` rule."""
+    """The stretches of a `together` rule, and whether there are enough. An `every` or `total` of 0 asks nothing."""
 
     def __init__(self, rule: Together, selections: list[SelectedTime], scope: Scope) -> None:
-        self.selections, self.scope, self.zone = selections, scope, scope.zone or UTC_ZONE
+        self.selections = selections
+        self.scope = scope
+        self.zone = scope.zone or UTC_ZONE
         self.lasting = seconds_of(rule.lasting)
         self.every = seconds_of(rule.every) if rule.every else 0
         self.total = seconds_of(rule.total) if rule.total else 0
@@ -21,26 +31,24 @@ class Stretches:
         self._shared = remembered(self._all_at_once)
 
     def over(self, window: Window, until: Instant | None = None) -> TimeSet:
-        """Those that are long enough, cut at the start of the check and at `until`."""
-        return self._shared(window).within(self.scope.since, until or window.end).lasting(self.lasting)
+        """The stretches in the window that are long enough when cut at the start of the check and at `until`."""
+        shared = self._shared(window).within(self.scope.since, until or window.end)
+        return shared.lasting(self.lasting)
 
     def _all_at_once(self, window: Window) -> TimeSet:
+        # The smallest selections come first, so that the large ones are asked about little time.
+        in_order = sorted(self.selections, key=lambda selected: (selected.outside, len(selected.sequences)))
         shared = ~window.nothing()
-        for selected in sorted(self.selections, key=lambda each: (each.outside, len(each.sequences))):
-            shared = selected.share_of(shared)
+        for selected in in_order:
+            shared = selected.shared_with(shared)
         return shared
 
     def check(self) -> RuleResult:
+        """Decide the rule. If it holds, the result gives the first stretch."""
         if self.every:
-            # A wait that is too long holds nothing, so the search for too little finds that too.
-            if self.total:
-                found = self._search(self._lean_span, self.scope.until - self.every + 1)
-            else:
-                found = self._search(self._long_wait, self.scope.until - self.every, cut_at=self.scope.until)
-            if found.span:
-                return self._too_little(found.span[0]) if self.total else self._too_long(*found.span)
-            if found.checked_until:
-                return unfinished(found.checked_until, self.zone)
+            failure = self._check_total() if self.total else self._check_waits()
+            if failure:
+                return failure
         # A stretch that the horizon cuts short still ends a wait, but is not enough on its own.
         until = None if self.every else self.scope.until
         first = self._search(lambda window: first_span(self.over(window, until)), self.scope.until)
@@ -51,25 +59,46 @@ class Stretches:
         ran_out = ran_out_words(self.selections, self.scope.since, self.zone)
         return RuleResult("violated", None, f"There is no {self._what}, {reach_words(self.scope)}.{ran_out}")
 
+    def _check_waits(self) -> RuleResult | None:
+        """None if it is proved that no wait for a stretch is longer than `every`."""
+        found = self._search(self._first_long_wait, self.scope.until - self.every, cut_at=self.scope.until)
+        if found.span:
+            return self._too_long(*found.span)
+        return unfinished(found.checked_until, self.zone) if found.checked_until else None
+
+    def _check_total(self) -> RuleResult | None:
+        """None if it is proved that each span of length `every` holds `total`. That rules out long waits too."""
+        found = self._search(self._first_shortfall, self.scope.until - self.every + 1)
+        if found.span:
+            return self._too_little(found.span[0])
+        return unfinished(found.checked_until, self.zone) if found.checked_until else None
+
     def _search(self, finder: Finder, begins_before: Instant, cut_at: Instant | None = None) -> Found:
+        """The first span that `finder` gives and that begins in time. It is cut at `cut_at`, or at `begins_before`."""
         if begins_before <= self.scope.since:
             return Found(None)
-        sequences = all_sequences(self.selections)
-        found = search_forever(finder, sequences, self.scope.since, cut_at or begins_before, self.every + self.lasting)
-        return Found(None) if found.span and found.span[0] >= begins_before else found
+        until = begins_before if cut_at is None else cut_at
+        foresight = self.every + self.lasting
+        found = search_forever(finder, all_sequences(self.selections), self.scope.since, until, foresight)
+        if found.span and found.span[0] >= begins_before:
+            return Found(None)
+        return found
 
-    def _long_wait(self, window: Window) -> tuple[Instant, Instant] | None:
-        return first_span((~self.over(window)).within(self.scope.since, window.end).lasting(self.every + 1))
+    def _first_long_wait(self, window: Window) -> tuple[Instant, Instant] | None:
+        waits = (~self.over(window)).within(self.scope.since, window.end)
+        return first_span(waits.lasting(self.every + 1))
 
-    def _lean_span(self, window: Window) -> tuple[Instant, Instant] | None:
-        shortfall = first_shortfall(self.over(window), self.every, self.total, self.scope.since)
-        return (shortfall, shortfall + 1) if shortfall is not None else None
+    def _first_shortfall(self, window: Window) -> tuple[Instant, Instant] | None:
+        """The first second of the first span of length `every` that holds less than `total`."""
+        start = first_shortfall(self.over(window), self.every, self.total, self.scope.since)
+        return None if start is None else (start, start + 1)
 
     @property
     def _what(self) -> str:
         length = f" of {duration_words(self.lasting)}" if self.lasting else ""
         labels = list_words([selected.label for selected in self.selections])
-        return f"stretch{length} with {labels}" + (" all in progress" if self.selections[1:] else " in progress")
+        in_progress = "all in progress" if len(self.selections) > 1 else "in progress"
+        return f"stretch{length} with {labels} {in_progress}"
 
     def _ran_out(self, start: Instant, end: Instant) -> str:
         """A rule that fails from the outset does not fail because a source ends later on."""
