@@ -44,6 +44,7 @@ class Inside:
 
     @property
     def selectors(self) -> tuple[Selector, ...]:
+        """`each`, then `inside`. Every kind of rule has `selectors`."""
         return self.each, self.inside
 
 
@@ -56,6 +57,7 @@ class Covered:
 
     @property
     def selectors(self) -> tuple[Selector, ...]:
+        """Its one selector. Every kind of rule has `selectors`."""
         return (self.selector,)
 
 
@@ -99,4 +101,5 @@ class Gate:
 
     @property
     def selectors(self) -> tuple[Selector, ...]:
+        """Those that open the gate, then those that close it."""
         return self.open + self.closed

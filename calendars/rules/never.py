@@ -12,8 +12,9 @@ from calendars.words import duration_words, list_words, plural, reach_words
 
 
 def check_never(selections: list[Selection], scope: Scope, sharing: Sharing, limit: int) -> RuleResult:
-    """For a rule without `outside`. Raises `LimitError` past `limit` conflicts."""
-    sides, between = [selection.parts for selection in selections], len(selections) > 1
+    """Decide a `never` rule that has no `outside`. Raises `LimitError` past `limit` conflicts."""
+    sides = [selection.parts for selection in selections]
+    between = len(selections) > 1
     report = report_on(Groups(sides, scope, sharing, between=between), [], limit)
     warnings = sharing_warnings(sides, scope, sharing, report.conflicts, between=between)
     return replace(_result(report, selections, scope, sharing.per), warnings=warnings)
@@ -37,7 +38,9 @@ def _result(report: Report, selections: list[Selection], scope: Scope, per: Per 
 
 def _violation(report: Report) -> str:
     first = report.conflicts[0]
-    who = f"{quoted(first.a)} clashes with " + ("itself" if first.a is first.b else quoted(first.b))
+    other = "itself" if first.a is first.b else quoted(first.b)
     where = f" ({first.shared})" if first.shared else ""
-    more = f" That is the soonest of {plural(len(report.conflicts), 'conflict')}." if report.conflicts[1:] else ""
-    return f"{who}{where}. {first.reason}{more}"
+    reason = f"{quoted(first.a)} clashes with {other}{where}. {first.reason}"
+    if len(report.conflicts) > 1:
+        reason += f" That is the soonest of {plural(len(report.conflicts), 'conflict')}."
+    return reason
