@@ -25,29 +25,30 @@ _FIELDS = ("summary", "category", "location", "attendee", "uid")
 
 
 class Selection:
-    """The parts that a selector picks. `problem` says why there are none.
+    """The `parts` that a selector picks. If there are none, or a calendar is missing, `problem` says why.
 
-    `beside` are the other selectors of its rule or gate: LOCATIONs are read among those of all their calendars.
+    `left_out_free` would have been picked if they were not marked free. `beside` are the other selectors of its rule
+    or gate: LOCATIONs are read among those of all their calendars.
     """
 
     def __init__(self, selector: Selector, calendars: Mapping[str, Calendar], beside: Sequence[Selector] = ()) -> None:
         self.selector = selector
         self._context = calendars_named([*beside, selector], calendars)
-        missing = [name for name in selector.calendars if name not in calendars]
-        everything = [
-            each for name in dict.fromkeys(selector.calendars) if name in calendars for each in calendars[name].parts()
-        ]
+        # For each field that the selector gives: its patterns, each as the pieces between its wildcards.
         self._patterns = {
-            field: patterns
+            field: [comparable(pattern).split("*") for pattern in _patterns(selector, field)]
             for field in _FIELDS
-            if (patterns := [comparable(pattern).split("*") for pattern in _patterns(selector, field)])
+            if getattr(selector, field)
         }
+        everything = [part for calendar in calendars_named([selector], calendars) for part in calendar.parts()]
         matching = everything
         for field in self._patterns:
             matching = [(series, part) for series, part in matching if self._matches(field, series.uid, part.details)]
         self.parts = [(series, part) for series, part in matching if selector.free or not part.details.free]
         self.left_out_free = [] if selector.free else [(series, part) for series, part in matching if part.details.free]
+
         self.problem: str | None = None
+        missing = [name for name in selector.calendars if name not in calendars]
         if missing:
             self.problem = f"There is no calendar called {missing[0]!r}.{nearest_words(missing[0], calendars)}"
         elif not self.parts:
@@ -55,16 +56,19 @@ class Selection:
 
     @property
     def name(self) -> str:
-        """Such as `“Patching” in ops (category night)`."""
+        """What a sentence calls the selected events, such as `“Patching” in ops (category night)`."""
         selector = self.selector
-        titles = " or ".join(f"“{title}”" for title in selector.summary)
-        narrowed = [f"{field} {' or '.join(values)}" for field in _FIELDS[1:] if (values := getattr(selector, field))]
-        name = f"{titles} in {list_words(selector.calendars)}" if titles else list_words(selector.calendars)
+        name = list_words(selector.calendars)
+        if selector.summary:
+            titles = " or ".join(f"“{title}”" for title in selector.summary)
+            name = f"{titles} in {name}"
+        other_fields = [field for field in self._patterns if field != "summary"]
+        narrowed = [f"{field} {' or '.join(getattr(selector, field))}" for field in other_fields]
         return f"{name} ({', '.join(narrowed)})" if narrowed else name
 
     @property
     def label(self) -> str:
-        """`name`, with `outside` said."""
+        """What a sentence calls the selected time: `name`, or "the time outside" that."""
         return f"the time outside {self.name}" if self.selector.outside else self.name
 
     def picks(self, series: Series, details: Details) -> bool:
@@ -72,10 +76,10 @@ class Selection:
         return series.calendar in self.selector.calendars and self.may_pick(series.uid, [details])
 
     def may_pick(self, uid: str, details: Sequence[Details]) -> bool:
-        """Whether it would pick an event that has each of its details from any one of those."""
-        return (self.selector.free or not all(each.free for each in details)) and all(
-            any(self._matches(field, uid, version) for version in details) for field in self._patterns
-        )
+        """Whether the selector could pick an event that takes each of its fields from any one of those `details`."""
+        if not self.selector.free and all(version.free for version in details):
+            return False
+        return all(any(self._matches(field, uid, version) for version in details) for field in self._patterns)
 
     def _matches(self, field: str, uid: str, details: Details) -> bool:
         if field == "location":
@@ -90,10 +94,10 @@ class Selection:
         if not self.selector.calendars:
             return "There is no calendar to check yet."
         if self.left_out_free:
-            example = quoted(self.left_out_free[-1][0])
-            return f"Only free events match {self.name}. To count {example} and its like, add `free: true`."
+            example, _ = self.left_out_free[-1]
+            return f"Only free events match {self.name}. To count {quoted(example)} and its like, add `free: true`."
         hints = (self._hint(field, everything) for field in self._patterns)
-        return f"No event matches {self.name}.{next(filter(None, hints), '')}"
+        return f"No event matches {self.name}.{_first_said(hints)}"
 
     def _hint(self, field: str, everything: list[SeriesPart]) -> str:
         """The known value that is nearest to a pattern, if that field alone rules out every event."""
@@ -103,16 +107,16 @@ class Selection:
         if field == "location":
             places = Places.of(self._context)
             known = {place.name for location in known for place in places.read(location)}
-        return next(filter(None, (nearest_words(pattern, known) for pattern in _patterns(self.selector, field))), "")
+        return _first_said(nearest_words(pattern, known) for pattern in _patterns(self.selector, field))
 
 
 def selections_of(selectors: Sequence[Selector], calendars: Mapping[str, Calendar]) -> list[Selection]:
-    """Those of one rule or gate, which all read LOCATIONs alike."""
+    """A selection for each selector of one rule or gate. They all read LOCATIONs alike."""
     return [Selection(selector, calendars, selectors) for selector in selectors]
 
 
 def calendars_named(selectors: Iterable[Selector], calendars: Mapping[str, Calendar]) -> list[Calendar]:
-    """Those that the selectors name and that exist, each once."""
+    """The calendars that the selectors name and that exist, each once."""
     names = dict.fromkeys(name for selector in selectors for name in selector.calendars)
     return [calendars[name] for name in names if name in calendars]
 
@@ -123,9 +127,15 @@ def sharing_of(rule: Rule, calendars: Mapping[str, Calendar]) -> Sharing:
     return Sharing.of(calendars_named(rule.selectors, calendars), per)
 
 
+def _first_said(hints: Iterable[str]) -> str:
+    return next((hint for hint in hints if hint), "")
+
+
 def _patterns(selector: Selector, field: str) -> list[str]:
     patterns: tuple[str, ...] = getattr(selector, field)
-    return [comparable(each).removeprefix("mailto:") if field == "attendee" else each for each in patterns]
+    if field == "attendee":
+        return [comparable(pattern).removeprefix("mailto:") for pattern in patterns]
+    return list(patterns)
 
 
 def _values(uid: str, details: Details, field: str) -> Sequence[str]:
@@ -154,5 +164,9 @@ def warnings_of(
         has_value = any(sharing.values(details) for details in extent.details)
         return has_value and any(selection.may_pick(warning.uid or "", extent.details) for selection in own)
 
-    names = dict.fromkeys(name for each in selections for name in each.selector.calendars if name in calendars)
-    return [each for name in names for each in weighed(calendars[name].warnings, scope, partial(takes_part, name))]
+    names = dict.fromkeys(name for selection in selections for name in selection.selector.calendars)
+    warnings = []
+    for name in names:
+        if name in calendars:
+            warnings += weighed(calendars[name].warnings, scope, partial(takes_part, name))
+    return warnings
