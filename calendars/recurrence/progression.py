@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import gcd, lcm
 
-from calendars.recurrence.days import LAST_DAY, Cycle, ShiftedDays, between, common, positions
+from calendars.recurrence.days import LAST_DAY, Cycle, ShiftedDays, between, common, cycle, positions
 from calendars.time import CYCLE_DAYS, DAY, Day
 
 
@@ -98,6 +98,16 @@ class Progression:
             for day in range(period):
                 digits[day] += (wait - day * DAY) % self.step < seconds
         return Cycle(int(digits[::-1], 2), period).mask(0, count)
+
+    def days_landing_at(self, time: int) -> tuple[ShiftedDays, ...]:
+        """The days on which a step lands `time` after midnight, as it must on some. No set at all means every day."""
+        period = self.step_period
+        if period == 1:
+            return ()
+        # Solve day * DAY + time = origin, modulo the step.
+        cell = gcd(self.step, DAY)
+        day = (self.origin - time) // cell * pow(DAY // cell, -1, period) % period
+        return ((cycle(1, period, day), 0),)
 
     def starts(self, low: int, high: int) -> Iterator[int]:
         """The starts from `low` up to `high`, in order."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from calendars.limits import MAX_SET_STEPS, Budget, WorkLimitError
 from calendars.sequences import OccurrenceSequence
-from calendars.time import DAY, Instant, Scope
+from calendars.time import DAY, Instant, Scope, ceil_div
 from calendars.timesets import TimeSet, Window, first_span, one_period
 
 # A little over four years.
@@ -51,7 +51,7 @@ def find_peak(
     A peak below `least` is of no interest, and is given as 0.
     """
     first_day = scope.since // DAY
-    stop_day = min(one_period(sequences, first_day), -(-scope.until // DAY))
+    stop_day = min(one_period(sequences, first_day), ceil_div(scope.until, DAY))
     all_days = stop_day - first_day
     attempts = [min(all_days, _NEAR_DAYS)]
     if forever and all_days > _NEAR_DAYS:

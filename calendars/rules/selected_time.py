@@ -8,7 +8,7 @@ from calendars.limits import MAX_SET_STEPS, Budget
 from calendars.model import Series, SeriesPart, quoted
 from calendars.rules.selection import Selection
 from calendars.sequences import OccurrenceSequence, sequences_of
-from calendars.time import DAY, END_OF_TIME, MEAN_YEAR, Instant
+from calendars.time import DAY, END_OF_TIME, MEAN_YEAR, Instant, ceil_div
 from calendars.timesets import TimeSet, Window, remembered, time_covered, time_uncovered
 
 _SOON = 12 * MEAN_YEAR
@@ -35,7 +35,7 @@ class SelectedTime:
         occurrence_gap = 0 if self.outside else gap
         self._outside_gap = gap if self.outside else 0
         # A stretch outside that ended so many days before may still reach in, once it is lengthened.
-        self._days_back = -(-self._outside_gap // DAY)
+        self._days_back = ceil_div(self._outside_gap, DAY)
         self._series_of = {
             sequence: series
             for series, part in parts or selection.parts

@@ -12,6 +12,7 @@ from calendars.time.clock import (
     Day,
     Instant,
     Wall,
+    ceil_div,
     date_of,
     day_of,
     first_day_of,
@@ -29,7 +30,7 @@ from calendars.time.zone import UTC_ZONE, ClockChange, Zone, fixed_zone
 
 __all__ = [
     "CYCLE_DAYS", "CYCLE_YEARS", "DAY", "END_OF_TIME", "HOUR", "MEAN_YEAR", "MINUTE", "UTC_ZONE", "WEEK", "ClockChange",
-    "Day", "Instant", "Length", "Scope", "Shape", "Span", "Wall", "Zone", "date_of", "day_of", "find_zone",
+    "Day", "Instant", "Length", "Scope", "Shape", "Span", "Wall", "Zone", "ceil_div", "date_of", "day_of", "find_zone",
     "first_day_of", "fixed_zone", "instant_of", "minutes_or_months", "parse_length", "scope_of", "seconds_of",
     "shape_of", "span_in", "spans_in", "standard_distance", "usual_distances", "utc_of", "wall_of", "zone_named",
     "zone_names",

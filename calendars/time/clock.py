@@ -29,17 +29,24 @@ _SECOND = timedelta(seconds=1)
 _EPOCH = datetime.min.replace(tzinfo=UTC)
 
 
+def ceil_div(amount: int, unit: int) -> int:
+    """`amount / unit` rounded up, exactly, however large the numbers are."""
+    return -(-amount // unit)
+
+
 def first_day_of(year: int) -> Day:
-    """Also for the years that `date` cannot hold."""
+    """1 January of that year, also for the years that `date` cannot hold."""
     past = year - 1
     return past * 365 + past // 4 - past // 100 + past // 400
 
 
 def day_of(value: date) -> Day:
+    """The days from 1 January of the year 1 to that date."""
     return value.toordinal() - 1
 
 
 def date_of(day: Day) -> date:
+    """The date of a day, which must lie in the years 1 to 9999."""
     return date.fromordinal(day + 1)
 
 
@@ -49,7 +56,7 @@ def wall_of(value: datetime) -> Wall:
 
 
 def instant_of(value: datetime) -> Instant:
-    """Raises `InvalidValueError` for a time without an offset."""
+    """The instant of `value`, rounded down. Raises `InvalidValueError` for a time without an offset."""
     if value.utcoffset() is None:
         raise InvalidValueError(f"{value.isoformat()} has no time zone or offset")
     return (value - _EPOCH) // _SECOND
@@ -61,4 +68,5 @@ def utc_of(instant: Instant) -> datetime:
 
 
 def seconds_of(value: timedelta) -> int:
+    """A duration in whole seconds, rounded down."""
     return value // _SECOND
