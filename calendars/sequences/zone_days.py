@@ -1,4 +1,11 @@
-"""What a zone's clock does on which days, so that clock changes become more periodic sets of days."""
+"""What a zone's clock does on which days, so that clock changes become more periodic sets of days.
+
+Once only yearly rules apply, a zone repeats with the 400 Gregorian years. In Berlin, from Friday 26 March 2027:
+
+                                        Fr Sa Su Mo
+    14:00 is one hour ahead of UTC      1  1  0  0     `OffsetDays`
+    the clock skips 02:00 to 03:00      0  0  1  0     `ChangeDays`
+"""
 
 from abc import abstractmethod
 from functools import cached_property, lru_cache
@@ -6,18 +13,22 @@ from itertools import pairwise
 from math import lcm
 
 from calendars.recurrence import Cycle, Days, ShiftedDays, common, mask_of_runs, ones, season_after, season_of
-from calendars.time import CYCLE_DAYS, DAY, ClockChange, Day, Zone
+from calendars.time import CYCLE_DAYS, DAY, ClockChange, Day, Zone, ceil_div
+
+# Windows of up to so many days come once, and would not repay working out 400 years.
+_SHORT_WINDOW = 2048
 
 
 class _ZoneDays(Days):
+    """A set of days that a zone's clock decides."""
+
     def __init__(self, zone: Zone) -> None:
         self.zone = zone
         self.period = CYCLE_DAYS if zone.repeats else 1
         self.settled = zone.settled // DAY + 1
 
     def mask(self, first: Day, count: int) -> int:
-        # Short windows come once, and would not repay working out 400 years.
-        if first >= self.settled and count > 2048:
+        if first >= self.settled and count > _SHORT_WINDOW:
             return self._cycle.mask(first, count)
         return self._from_changes(first, count)
 
@@ -26,7 +37,8 @@ class _ZoneDays(Days):
         return Cycle(self._from_changes(self.settled, self.period), self.period, self.settled)
 
     @abstractmethod
-    def _from_changes(self, first: Day, count: int) -> int: ...
+    def _from_changes(self, first: Day, count: int) -> int:
+        """The same as `mask`, worked out from the zone's list of changes."""
 
 
 class OffsetDays(_ZoneDays):
@@ -41,32 +53,35 @@ class OffsetDays(_ZoneDays):
         return _seasons(self.zone, first - first % 366).get(self.offset, 0)
 
     def _from_changes(self, first: Day, count: int) -> int:
-        base = first * DAY + self.time
-        stretches = self.zone.stretches(base, base + count * DAY)
-        runs = (
-            (-((base - start) // DAY), -((base - end) // DAY)) for start, end, own in stretches if own == self.offset
-        )
+        on_first_day = first * DAY + self.time
+        runs = [
+            (ceil_div(start - on_first_day, DAY), ceil_div(end - on_first_day, DAY))
+            for start, end, offset in self.zone.stretches(on_first_day, on_first_day + count * DAY)
+            if offset == self.offset
+        ]
         return mask_of_runs(runs, count)
 
 
 class ChangeDays(_ZoneDays):
-    """The days on which the clock makes that change, or else all the others."""
+    """The days on which the clock makes that change or, if `happens` is false, all the others."""
 
     def __init__(self, zone: Zone, change: ClockChange, happens: bool) -> None:
         super().__init__(zone)
         self.change, self.happens = change, happens
 
     def _from_changes(self, first: Day, count: int) -> int:
-        stretches = pairwise(self.zone.stretches(first * DAY - 1, (first + count) * DAY))
-        days = sum(
-            1 << wall // DAY - first
-            for (_, wall, before), (_, _, after) in stretches
-            if (wall % DAY, before, after) == self.change
-        )
+        stretches = self.zone.stretches(first * DAY - 1, (first + count) * DAY)
+        days = 0
+        for (_, wall, offset_before), (_, _, offset_after) in pairwise(stretches):
+            day, time = divmod(wall, DAY)
+            if ClockChange(time, offset_before, offset_after) == self.change:
+                days |= 1 << (day - first)
         return days if self.happens else days ^ ones(count)
 
 
 class _CommonDays(Days):
+    """The days that are in all of some sets."""
+
     def __init__(self, day_sets: tuple[ShiftedDays, ...]) -> None:
         self._day_sets = day_sets
         self.period = lcm(*(days.period for days, _ in day_sets))
@@ -82,10 +97,12 @@ def with_zone_days_joined(day_sets: tuple[ShiftedDays, ...]) -> tuple[ShiftedDay
 
     Days that begin and end in winter time never hold one in summer time. Neither condition shows that alone.
     """
-    zonal = tuple([each for each in day_sets if isinstance(each[0], _ZoneDays)])
-    if len(zonal) < 2:
+    of_zone = [(days, lead) for days, lead in day_sets if isinstance(days, _ZoneDays)]
+    if len(of_zone) < 2:
         return day_sets
-    return (*(each for each in day_sets if each not in zonal), (_common_days(zonal), 0))
+    others = [(days, lead) for days, lead in day_sets if not isinstance(days, _ZoneDays)]
+    joined = _common_days(tuple(of_zone))
+    return (*others, (joined, 0))
 
 
 @lru_cache(maxsize=256)
@@ -102,6 +119,7 @@ def _seasons(zone: Zone, first: Day) -> dict[int, int]:
     return seasons
 
 
+# Equal sets are one object, so that all series in a zone share their masks.
 offset_days = lru_cache(maxsize=1024)(OffsetDays)
 change_days = lru_cache(maxsize=1024)(ChangeDays)
 _common_days = lru_cache(maxsize=1024)(_CommonDays)
