@@ -1,4 +1,11 @@
-"""Eventuality sequences, and the two algorithms of Akinkunmi and Adegbola for deciding coincidence."""
+"""Eventuality sequences, and the two algorithms of Akinkunmi and Adegbola for deciding coincidence.
+
+Two sequences start together, and each repeats its phases forever. Does phase p of one ever share time with phase q of
+the other? Projection lays both out for one joint cycle and looks. The gcd partition (`partition.py`) calculates it.
+
+    working:5,resting:3    wwwwwrrrwwwwwrrrwwwwwrrr
+    up:2,down:1            uuduuduuduuduuduuduuduud    resting and down first coincide from 5 to 6
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,6 +20,8 @@ from calendars.sequences.partition import BareSequence, coincidences_per_cycle, 
 
 
 class Phase(NamedTuple):
+    """One named stretch of a sequence. Its duration is in any unit, the same for all phases."""
+
     name: str
     duration: int
 
@@ -71,6 +80,7 @@ class Solution:
 
     @property
     def coincide(self) -> bool:
+        """Whether the two phases ever share time."""
         return self.first is not None
 
 

@@ -1,4 +1,7 @@
-"""A rule as bare sequences on its own wall clock, with no bounds, exceptions or clock changes."""
+"""A rule as bare sequences on its own wall clock, with no bounds, exceptions or clock changes.
+
+This is the paper's view of a rule: `FREQ=WEEKLY;BYDAY=MO,WE` is two sequences, each with a step of one week.
+"""
 
 from functools import lru_cache
 from itertools import islice
@@ -12,24 +15,28 @@ _MOST_STARTS = 200
 
 
 def period_of(progressions: list[Progression]) -> int:
-    """The seconds after which all their starts repeat."""
-    return lcm(
-        *(progression.step if _unbroken(progression) else progression.period * DAY for progression in progressions)
-    )
+    """The seconds after which the starts of all the progressions repeat."""
+    periods = [
+        progression.step if _starts_at_every_step(progression) else progression.period * DAY
+        for progression in progressions
+    ]
+    return lcm(*periods)
 
 
-def _unbroken(progression: Progression) -> bool:
-    ragged = DAY % progression.step and progression.closes - progression.opens < DAY
-    return (
-        not progression.day_sets
-        and not ragged
-        and progression.closes - progression.opens > DAY - min(progression.step, DAY)
-    )
+def _starts_at_every_step(progression: Progression) -> bool:
+    """Whether neither its days nor its daily window leave out any step."""
+    if progression.day_sets:
+        return False
+    closed_for = DAY - (progression.closes - progression.opens)
+    if DAY % progression.step == 0:
+        return closed_for < progression.step
+    # The steps drift through the day, so the window must never close.
+    return closed_for <= 0
 
 
 @lru_cache(maxsize=16_384)
 def bare_sequences(rule: RRule, start: Wall, shift: int, length: int) -> tuple[BareSequence, ...] | None:
-    """One for each start in the rule's period, moved by `shift`. None if they are too many to list."""
+    """A sequence for each start in the rule's period, moved by `shift`. None if they are too many to list."""
     progressions = progressions_of(rule, start)
     period = period_of(progressions)
     if period % (CYCLE_DAYS * DAY) == 0:
