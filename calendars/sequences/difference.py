@@ -14,10 +14,10 @@ from math import gcd, lcm
 from typing import NamedTuple
 
 from calendars.model import Series
-from calendars.recurrence import LAST_DAY, Cycle, ones
+from calendars.recurrence import LAST_DAY, lowest, ones
 from calendars.sequences.from_series import sequences_of
 from calendars.sequences.occurrence_sequence import OccurrenceSequence
-from calendars.time import DAY, Day, Instant
+from calendars.time import DAY, Day, Instant, ceil_div
 
 
 class _Owned(NamedTuple):
@@ -51,23 +51,26 @@ def first_difference(ours: Sequence[Series], theirs: Sequence[Series], since: In
 
 def _differences(owned: list[_Owned], since: Instant) -> Iterator[Instant]:
     """For each time of day at which the sides differ, the first such start."""
-    days = _days_to_compare([item.sequence for item in owned], since)
-    masks = {item: item.sequence.mask(days.first, days.length) for item in owned}
+    days = _days_to_compare([owner.sequence for owner in owned], since)
+    masks = {owner: owner.sequence.mask(days.first, days.length) for owner in owned}
     starting_at: defaultdict[int, list[tuple[_Owned, int]]] = defaultdict(list)
-    for item in owned:
-        for time in _times_in_window(item.sequence):
-            starting_at[time % DAY].append((item, time))
+    for owner in owned:
+        for time in _times_in_window(owner.sequence):
+            starting_at[time % DAY].append((owner, time))
     for time_of_day, starters in starting_at.items():
-        sides: tuple[defaultdict[int, int], ...] = (defaultdict(int), defaultdict(int))
-        for item, time in starters:
-            on_step = _days_on_step(item.sequence, time, days)
+        # For each series, by its position: the days on which it starts at this time.
+        ours: defaultdict[int, int] = defaultdict(int)
+        theirs: defaultdict[int, int] = defaultdict(int)
+        for owner, time in starters:
+            start_days = masks[owner] & _days_on_step(owner.sequence, time, days)
+            side = ours if owner.side == 0 else theirs
             # A window may run past midnight.
-            sides[item.side][item.position] |= (masks[item] & on_step) << (time // DAY)
-        earliest = max(-((time_of_day - since) // DAY) - days.first, 0)
-        differing = (_differing_days(sides[0].values(), sides[1].values()) & ones(days.length)) >> earliest
+            side[owner.position] |= start_days << (time // DAY)
+        differing = _differing_days(ours.values(), theirs.values()) & ones(days.length)
+        first_day = max(ceil_div(since - time_of_day, DAY), days.first)
+        differing >>= first_day - days.first
         if differing:
-            lowest_bit = (differing & -differing).bit_length() - 1
-            yield (days.first + earliest + lowest_bit) * DAY + time_of_day
+            yield (first_day + lowest(differing)) * DAY + time_of_day
 
 
 def _days_to_compare(sequences: list[OccurrenceSequence], since: Instant) -> _Days:
@@ -86,13 +89,11 @@ def _times_in_window(sequence: OccurrenceSequence) -> range:
 
 
 def _days_on_step(sequence: OccurrenceSequence, time: int, days: _Days) -> int:
-    """A mask of the days on which one of its steps lands at that time."""
-    period, grid = sequence.step_period, gcd(sequence.step, DAY)
-    if period == 1:
-        return ones(days.length)
-    # The day d with d * DAY + time = origin, modulo the step.
-    day = (sequence.origin - time) // grid * pow(DAY // grid, -1, period) % period
-    return Cycle(1, period, day).mask(days.first, days.length)
+    """A mask of the days on which one of the sequence's steps lands at that time."""
+    mask = ones(days.length)
+    for landing_days, lead in sequence.days_landing_at(time):
+        mask &= landing_days.mask(days.first + lead, days.length)
+    return mask
 
 
 def _differing_days(ours: Iterable[int], theirs: Iterable[int]) -> int:
@@ -108,7 +109,8 @@ def _levels(masks: Iterable[int]) -> list[int]:
     levels: list[int] = []
     for mask in masks:
         for index, level in enumerate(levels):
-            levels[index], mask = level | mask, level & mask
+            levels[index] = level | mask
+            mask &= level  # Days that this level had already are carried to the next.
         if mask:
             levels.append(mask)
     return levels

@@ -36,53 +36,67 @@ class OccurrenceSequence(Progression, TwoPhaseSequence):
 
     @property
     def endless(self) -> bool:
+        """Whether it goes on to the end of 9999."""
         return self.last >= LAST_DAY
 
     @property
     def phases(self) -> int:
-        """A mask of the residues modulo `PHASES` that holds all its days, and perhaps more."""
+        """A mask of the places in a 52-week rota (days modulo `PHASES`) that holds all its days, and perhaps more."""
         phases = ones(PHASES)
         for days, lead in self.day_sets:
             phases &= phases_of(days, lead)
         return phases
 
     def season_from(self, first: Day) -> int:
-        """As in `Days.season_from`."""
+        """A mask of the days of the year that holds all its days from `first` on, and perhaps more."""
         season = WHOLE_YEAR
         for days, lead in self.day_sets:
             season &= season_after(days.season_from(first + lead), -lead, -lead)
         return season
 
     def mask_after(self, first: Day, count: int, lags: range) -> int:
-        """The days that come any of `lags` days after one of its own. Bits past the window may be set."""
-        return smear(self.days_with_starts(first - lags[-1], count + len(lags) - 1), len(lags) - 1)
+        """Of the `count` days from `first`, those that come any of `lags` days after a day on which it starts.
+
+        Bits past those days may be set.
+        """
+        spread = len(lags) - 1
+        start_days = self.days_with_starts(first - lags[-1], count + spread)
+        return smear(start_days, spread)
 
     def latest_start(self, instant: Instant) -> Instant:
-        """Of the occurrences that hold `instant`, of which there must be one."""
+        """The start of the latest occurrence that holds `instant`. There must be one."""
         if not self.once_a_day:
             return self.in_progress(instant)[0]
-        first, last = (instant - self.opens - self.length) // DAY + 1, (instant - self.opens) // DAY
+        # An occurrence holds `instant` if it starts on a day from `first` to `last`.
+        first = (instant - self.opens - self.length) // DAY + 1
+        last = (instant - self.opens) // DAY
         if first == last:
             return first * DAY + self.opens
         count = last + 1 - first
-        # Where the rule alone leaves one day, the zone need not be asked.
-        days = self.day_sets[0][0].mask(first + self.day_sets[0][1], count) if self.day_sets else 0
-        if days.bit_count() != 1:
-            days = self.mask(first, count)
-        return (first + days.bit_length() - 1) * DAY + self.opens
+        start_days = 0
+        if self.day_sets:
+            # Where the rule alone leaves one day, the zone need not be asked.
+            rule_days, lead = self.day_sets[0]
+            start_days = rule_days.mask(first + lead, count)
+        if start_days.bit_count() != 1:
+            start_days = self.mask(first, count)
+        latest_day = first + start_days.bit_length() - 1
+        return latest_day * DAY + self.opens
 
     def in_progress(self, instant: Instant) -> list[Instant]:
-        """The starts of the last two occurrences that hold `instant`, latest first."""
+        """The starts of the last two occurrences that hold `instant`, latest first. There may be fewer, or none."""
         if self.step == DAY and (instant - self.origin) % DAY >= self.length:
             return []
-        reach = DAY
+        # Very many long occurrences can hold one instant, so look back a little before looking far.
+        look_back = DAY
         while True:
             latest: list[Instant] = []
-            for starts in self.start_ranges(instant - min(reach, self.length) + 1, instant + 1):
-                latest = [*starts[:-3:-1], *latest][:2]
-            if latest[1:] or reach >= self.length:
+            earliest = instant - min(look_back, self.length) + 1
+            for starts in self.start_ranges(earliest, instant + 1):
+                latest = [*reversed(starts[-2:]), *latest][:2]
+            if len(latest) == 2 or look_back >= self.length:
                 return latest
-            reach *= 32
+            look_back *= 32
 
 
 def single_sequence(start: Instant, length: int, part: Part, offset: int) -> OccurrenceSequence:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from heapq import merge
 from itertools import groupby, islice
+from typing import NamedTuple
 
 from calendars.errors import LimitError
 from calendars.limits import MAX_OCCURRENCES, WorkLimitError
@@ -26,32 +27,45 @@ class Occurrence:
     all_day: bool
 
 
+class _Listed(NamedTuple):
+    """An occurrence before its times are given in a zone."""
+
+    start: Instant
+    sequence: OccurrenceSequence
+    series: Series
+
+
 def expand(
     calendars: Sequence[Calendar], *, since: datetime, until: datetime, tz: str | None = None
 ) -> list[Occurrence]:
     """The occurrences in progress at any time from `since` up to `until`, whole and in order, free ones too."""
     scope = scope_of(since, until, tz)
-    rows: list[tuple[Instant, OccurrenceSequence, Series]] = []
+    rows: list[_Listed] = []
     for calendar in calendars:
         for series in calendar.series:
-            starts = islice(occurrence_starts(series, scope.since, scope.until), MAX_OCCURRENCES + 1 - len(rows))
-            rows += [(start, sequence, series) for start, sequence in starts]
+            room_left = MAX_OCCURRENCES - len(rows)
+            starts = islice(occurrence_starts(series, scope.since, scope.until), room_left + 1)
+            rows += [_Listed(start, sequence, series) for start, sequence in starts]
             if len(rows) > MAX_OCCURRENCES:
                 raise LimitError(
                     f"there are more than {MAX_OCCURRENCES:,} occurrences, the limit for one list: "
                     "choose a shorter range"
                 )
-    rows.sort(key=lambda row: (row[0], row[1].length))
+    rows.sort(key=lambda row: (row.start, row.sequence.length))
     occurrences = []
     for start, sequence, series in rows:
-        zone, details = scope.zone or sequence.part.zone, sequence.part.details
-        times = zone.datetime(start), zone.datetime(start + sequence.length)
-        occurrences.append(Occurrence(series, details.summary, *times, details.free, details.all_day))
+        zone = scope.zone or sequence.part.zone
+        details = sequence.part.details
+        begins, ends = zone.datetime(start), zone.datetime(start + sequence.length)
+        occurrences.append(Occurrence(series, details.summary, begins, ends, details.free, details.all_day))
     return occurrences
 
 
 def occurrence_starts(series: Series, since: Instant, until: Instant) -> Iterator[tuple[Instant, OccurrenceSequence]]:
-    """The occurrences in progress from `since` up to `until`, in order, each with the sequence that it is in."""
+    """The starts of the occurrences in progress from `since` up to `until`, in order, each with its sequence.
+
+    Those that start at one instant are one occurrence, the longest. An edited one always counts by itself.
+    """
     try:
         sequences = [sequence for part in series.parts for sequence in sequences_of(part, since, keep_empty=True)]
     except WorkLimitError as error:
