@@ -1,167 +1,227 @@
-"""Compares the sequences that have one start a day, for many years in each operation on their masks of days."""
+"""Finds the first overlaps among sequences that start once a day at most.
 
-from collections.abc import Callable
+Two occurrences overlap when one, the starter, starts while the other, the holder, is running. The days on which a
+sequence starts are the bits of a mask, so one AND answers that for 28 years. With day 0 on the left:
+
+    Choir, Mondays 18:00-20:00       running at 19:00   1000000 1000000
+    Board, every other Monday 19:00  starting at 19:00  0000000 1000000    first overlap: day 7
+
+An occurrence can run past midnight. A "lag" is a number of days since the day on which it started: a shift from 22:00
+to 06:00 holds the late evening at lag 0, and the early morning at lag 1.
+
+The first 28 years, called "near", settle most pairs. The others go on 400 years at a time, until they meet, one of
+them ends, the gcd partition of their days keeps them apart, or their joint period is through.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import pairwise
 from math import lcm
-from typing import TypeAlias
 
 from calendars.recurrence import lowest, ones
 from calendars.sequences import OccurrenceSequence, with_zone_days_joined
-from calendars.solver.groups import ComparedSeries
-from calendars.solver.index import DailyEntry, DailyIndex
+from calendars.solver.groups import OwnedOccurrence, OwnedSequence
+from calendars.solver.index import DailyEntry, DailyIndex, HeldTime
 from calendars.solver.overlap import FirstOverlaps
 from calendars.solver.pair import NEAR_DAYS, days_never_meet
 from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 
-_FEW_DAYS = 2
+# A holder with more lags than this is a long one.
+_FEW_LAGS = 2
+_SAME_DAY = range(1)
 
-_Owned: TypeAlias = tuple[ComparedSeries, OccurrenceSequence]
-# A holder, how many days after its start it holds some time of day, and those that start then and have not met it yet.
-_OpenPiece: TypeAlias = tuple[DailyEntry, range, list[DailyEntry]]
+
+@dataclass(slots=True)
+class _Unsettled:
+    """Starters whose time of day the holder holds at those lags, but that it has met on no day so far."""
+
+    holder: DailyEntry
+    lags: range
+    starters: list[DailyEntry]
 
 
 class DailySweep:
-    """The first 28 years settle most pairs. The rest go on by 400 years, until their joint period is through."""
+    """Records in `found` the overlaps that begin from `since` up to `until`. Search the near years first."""
 
-    def __init__(self, sequences: list[_Owned], since: Instant, until: Instant, found: FirstOverlaps) -> None:
-        self._since, self._until, self._found = since, until, found
-        self._first_day, self._stop = since // DAY, (until - 1) // DAY + 1
-        self._near_days = min(NEAR_DAYS, self._stop - self._first_day)
-        self.near_stop = self._first_day + self._near_days
-        self.entries = [entry for owner, sequence in sequences if (entry := self._entry(owner, sequence))]
-        self._index = DailyIndex(self.entries, self._first_day)
-        self._open: list[_OpenPiece] = []
+    def __init__(
+        self, sequences: Iterable[OwnedSequence], since: Instant, until: Instant, found: FirstOverlaps
+    ) -> None:
+        self._since = since
+        self._until = until
+        self._found = found
+        self._days = range(since // DAY, (until - 1) // DAY + 1)
+        self.near_days = self._days[:NEAR_DAYS]
+        self._has_later_years = len(self._days) > NEAR_DAYS
+        self.entries = self._entries_of(sequences)
+        self._index = DailyIndex(self.entries, self._days.start)
+        self._unsettled: list[_Unsettled] = []
 
-    def _entry(self, owner: ComparedSeries, sequence: OccurrenceSequence) -> DailyEntry | None:
-        """None if it has no day at all, as a date in July has none on winter time."""
-        days = sequence.mask(self._first_day, self._near_days)
-        has_none_near = not days and not sequence.mask_after(self._first_day, 1, range(sequence.reach // DAY + 1))
-        if has_none_near:
-            own = with_zone_days_joined(sequence.day_sets)
-            if self.near_stop == self._stop or days_never_meet(own, own, range(1), self.near_stop):
-                return None
-        starting = self._in_range(sequence, days, self._first_day, self._near_days)
-        return DailyEntry(starting, sequence.phases, days, owner, sequence)
+    def _entries_of(self, sequences: Iterable[OwnedSequence]) -> list[DailyEntry]:
+        entries = []
+        for owned in sequences:
+            sequence = owned.sequence
+            days = sequence.mask(self.near_days.start, len(self.near_days))
+            if days or self._may_run_outside_near_days(sequence):
+                start_days = self._within_check(sequence, days, self.near_days)
+                entries.append(DailyEntry(owned.owner, sequence, days, start_days, sequence.phases))
+        return entries
 
-    def _in_range(self, sequence: OccurrenceSequence, days: int, first: Day, count: int) -> int:
-        """Less a first or last day on which it starts outside the check's range."""
-        if days & 1 and first * DAY + sequence.opens < self._since:
-            days ^= 1
-        if (first + count - 1) * DAY + sequence.opens >= self._until:
-            days &= ones(count - 1)
-        return days
+    def _may_run_outside_near_days(self, sequence: OccurrenceSequence) -> bool:
+        """Whether it starts just before them, or may start after them. A date in July on winter time does neither."""
+        if sequence.mask_after(self._days.start, 1, range(sequence.reach // DAY + 1)):
+            return True
+        if not self._has_later_years:
+            return False
+        # Days that never meet themselves are no days at all.
+        day_sets = with_zone_days_joined(sequence.day_sets)
+        return not days_never_meet(day_sets, day_sets, _SAME_DAY, self.near_days.stop)
 
-    def search_first_years(self) -> None:
-        for entry in self.entries:
-            for lags, opens, closes in _held_times(entry.sequence):
-                if starters := self._index.starting_in(entry, lags, opens, closes):
-                    self._meet_early(entry, lags, starters)
+    def _within_check(self, sequence: OccurrenceSequence, mask: int, days: range) -> int:
+        """Its mask of those days, less the first or last if that day's start is before `since` or from `until` on."""
+        if mask & 1 and days[0] * DAY + sequence.opens < self._since:
+            mask ^= 1
+        if days[-1] * DAY + sequence.opens >= self._until:
+            mask &= ones(len(days) - 1)
+        return mask
 
-    def _meet_early(self, entry: DailyEntry, lags: range, starters: list[DailyEntry]) -> None:
-        b, holder, record, left = entry.owner, entry.sequence, self._found.record, []
-        held = holder.mask_after(self._first_day, self._near_days, lags) if lags[-1] else entry.days
-        goes_on = self._stop > self.near_stop <= holder.last + lags[-1]
+    def search_near_years(self) -> None:
+        """Tries each sequence as the holder, and keeps the pairs that may still meet for `search_later_years`."""
+        for holder in self.entries:
+            for held_time in _held_times(holder.sequence):
+                starters = self._index.starting_in(holder, held_time)
+                if starters:
+                    self._meet_in_near_years(holder, held_time.lags, starters)
+
+    def _meet_in_near_years(self, holder: DailyEntry, lags: range, starters: list[DailyEntry]) -> None:
+        near = self.near_days
+        held_days = holder.days if lags == _SAME_DAY else holder.sequence.mask_after(near.start, len(near), lags)
+        may_meet_later = self._has_later_years and holder.sequence.last + lags[-1] >= near.stop
+        unsettled = []
         for starter in starters:
-            starting, _, _, a, sequence = starter
-            if not a.competes_with(b):
+            if not starter.owner.competes_with(holder.owner):
                 continue
-            if a.series is b.series and sequence.opens == holder.opens and not lags[0]:
-                # On the same day the two are one occurrence.
-                if lags[1:]:
-                    self._meet_early(entry, lags[1:], [starter])
-            elif hits := starting & held:
-                record(a, sequence, b, holder, (self._first_day + lowest(hits)) * DAY + sequence.opens)
-            elif goes_on and sequence.last >= self.near_stop:
-                left.append(starter)
-        if left:
-            self._open.append((entry, lags, left))
+            is_own_series = starter.owner.series is holder.owner.series
+            if is_own_series and starter.sequence.opens == holder.sequence.opens and 0 in lags:
+                # At lag 0 the two are one occurrence, so only the other lags count.
+                if len(lags) > 1:
+                    self._meet_in_near_years(holder, lags[1:], [starter])
+                continue
+            shared_days = starter.start_days & held_days
+            if shared_days:
+                day = near.start + lowest(shared_days)
+                self._found.record(starter, holder, day * DAY + starter.sequence.opens)
+            elif may_meet_later and starter.sequence.last >= near.stop:
+                unsettled.append(starter)
+        if unsettled:
+            self._unsettled.append(_Unsettled(holder, lags, unsettled))
 
     def search_later_years(self) -> None:
-        still_open = self._open
-        for first in range(self.near_stop, self._stop, CYCLE_DAYS):
-            count = min(CYCLE_DAYS, self._stop - first)
-            still_open = [
-                (entry, lags, self._unsettled(entry, lags, starters, first)) for entry, lags, starters in still_open
-            ]
-            starting = lru_cache(maxsize=2048)(partial(self._starting, first, count))
-            still_open = [
-                (entry, lags, self._meet_later(entry, lags, starters, first, count, starting))
-                for entry, lags, starters in still_open
-                if starters
-            ]
-            if not still_open:
+        """Takes the pairs that the near years left through 400 years at a time, until all are settled."""
+        for first_day in range(self.near_days.stop, self._days.stop, CYCLE_DAYS):
+            for pairs in self._unsettled:
+                self._drop_met(pairs, first_day)
+                self._drop_proved_apart(pairs, first_day)
+            self._unsettled = [pairs for pairs in self._unsettled if pairs.starters]
+            if not self._unsettled:
                 return
+            days = range(first_day, min(first_day + CYCLE_DAYS, self._days.stop))
+            # One starter comes up with many holders.
+            start_days_of = lru_cache(maxsize=2048)(partial(self._start_days, days))
+            for pairs in self._unsettled:
+                self._meet_in_later_years(pairs, days, start_days_of)
+                self._drop_met(pairs, days.stop)
+                self._drop_exhausted(pairs, days.stop)
 
-    def _unsettled(self, entry: DailyEntry, lags: range, starters: list[DailyEntry], first: Day) -> list[DailyEntry]:
-        """Those that have not met its series yet, and that the gcd partition of their days does not keep apart."""
-        b, holder, is_known = entry.owner, entry.sequence, self._found.is_known_before
-        left = [each for each in starters if not is_known(each.owner, b, first * DAY)]
-        # A long holder may need many proofs. A look at 400 years is quicker, and settles most.
-        if first == self.near_stop and len(lags) > _FEW_DAYS:
-            return left
-        held = with_zone_days_joined(holder.day_sets)
-        return [
-            each
-            for each in left
-            if not days_never_meet(with_zone_days_joined(each.sequence.day_sets), held, lags, first)
-        ]
+    def _start_days(self, days: range, sequence: OccurrenceSequence) -> int:
+        return self._within_check(sequence, sequence.mask(days.start, len(days)), days)
 
-    def _starting(self, first: Day, count: int, sequence: OccurrenceSequence) -> int:
-        return self._in_range(sequence, sequence.mask(first, count), first, count)
-
-    def _meet_later(
-        self,
-        entry: DailyEntry,
-        lags: range,
-        starters: list[DailyEntry],
-        first: Day,
-        count: int,
-        starting: Callable[[OccurrenceSequence], int],
-    ) -> list[DailyEntry]:
-        b, holder, stop, missed = entry.owner, entry.sequence, first + count, []
-        held = holder.mask_after(first, count, lags)
-        for starter in starters:
-            sequence = starter.sequence
-            if hits := starting(sequence) & held:
-                self._found.record(starter.owner, sequence, b, holder, (first + lowest(hits)) * DAY + sequence.opens)
+    def _meet_in_later_years(
+        self, pairs: _Unsettled, days: range, start_days_of: Callable[[OccurrenceSequence], int]
+    ) -> None:
+        held_days = pairs.holder.sequence.mask_after(days.start, len(days), pairs.lags)
+        missed = []
+        for starter in pairs.starters:
+            shared_days = start_days_of(starter.sequence) & held_days
+            if shared_days:
+                day = days.start + lowest(shared_days)
+                self._found.record(starter, pairs.holder, day * DAY + starter.sequence.opens)
             else:
                 missed.append(starter)
-        settled, period, last = (
-            max(holder.settled + lags[-1], self._first_day + 1),
-            holder.period,
-            holder.last + lags[-1],
-        )
-        return [
-            each
-            for each in missed
-            if not self._found.is_known_before(each.owner, b, stop * DAY)
-            and stop <= min(last, each.sequence.last)
-            and stop < max(settled, each.sequence.settled) + lcm(period, each.sequence.period)
+        pairs.starters = missed
+
+    def _drop_met(self, pairs: _Unsettled, day: Day) -> None:
+        """Drops the starters whose series has met the holder's before that day, through any of their sequences."""
+        pairs.starters = [
+            starter
+            for starter in pairs.starters
+            if not self._found.is_known_before(starter.owner, pairs.holder.owner, day * DAY)
         ]
 
-    def in_progress_during(self, owner: ComparedSeries, single: OccurrenceSequence) -> list[tuple[_Owned, Instant]]:
-        """Each with the start of its first occurrence that overlaps the single one."""
-        start, found = single.first * DAY + single.opens, []
-        end = start + single.length
-        for _, _, near_days, other, sequence in self._index.in_progress_during(owner, single):
-            first, stop = (start - sequence.opens - sequence.length) // DAY + 1, (end - 1 - sequence.opens) // DAY + 1
-            if first >= stop:
+    def _drop_proved_apart(self, pairs: _Unsettled, day: Day) -> None:
+        """Drops the starters that the gcd partition of the days keeps from the holder, from that day on."""
+        # A long holder may need many proofs. A look at the first 400 years is quicker, and settles most.
+        if day == self.near_days.stop and len(pairs.lags) > _FEW_LAGS:
+            return
+        holder_days = with_zone_days_joined(pairs.holder.sequence.day_sets)
+        pairs.starters = [
+            starter
+            for starter in pairs.starters
+            if not days_never_meet(with_zone_days_joined(starter.sequence.day_sets), holder_days, pairs.lags, day)
+        ]
+
+    def _drop_exhausted(self, pairs: _Unsettled, day: Day) -> None:
+        """Drops the starters for which nothing new comes from that day on: one has ended, or the two only repeat."""
+        holder = pairs.holder.sequence
+        last_held_day = holder.last + pairs.lags[-1]
+        # The check's first day may have been searched only in part, so it is no part of a period.
+        holder_repeats_from = max(holder.settled + pairs.lags[-1], self._days.start + 1)
+        holder_period = holder.period
+
+        def has_more(starter: OccurrenceSequence) -> bool:
+            if day > min(last_held_day, starter.last):
+                return False
+            both_repeat_from = max(holder_repeats_from, starter.settled)
+            return day < both_repeat_from + lcm(holder_period, starter.period)
+
+        pairs.starters = [starter for starter in pairs.starters if has_more(starter.sequence)]
+
+    def in_progress_during(self, single: OwnedOccurrence) -> list[OwnedOccurrence]:
+        """The first occurrence of each sequence that overlaps the single one. Some that it cannot conflict with too."""
+        overlapping = []
+        for entry in self._index.in_progress_during(single):
+            sequence = entry.sequence
+            # An occurrence overlaps the single one if it starts on one of these days.
+            first_day = (single.start - sequence.opens - sequence.length) // DAY + 1
+            stop_day = (single.end - 1 - sequence.opens) // DAY + 1
+            if first_day >= stop_day:
                 continue
-            if first >= self._first_day and stop <= self.near_stop:
-                days = near_days >> first - self._first_day & ones(stop - first)
-            else:
-                days = sequence.mask(first, stop - first)
+            days = self._mask(entry, first_day, stop_day)
             if days:
-                found.append(((other, sequence), (first + lowest(days)) * DAY + sequence.opens))
-        return found
+                start = (first_day + lowest(days)) * DAY + sequence.opens
+                overlapping.append(OwnedOccurrence(entry.owner, sequence, start, start + sequence.length))
+        return overlapping
+
+    def _mask(self, entry: DailyEntry, first_day: Day, stop_day: Day) -> int:
+        """Its days in that range, cut from the mask of the near days if that holds them."""
+        near = self.near_days
+        if near.start <= first_day and stop_day <= near.stop:
+            return (entry.days >> (first_day - near.start)) & ones(stop_day - first_day)
+        return entry.sequence.mask(first_day, stop_day - first_day)
 
 
-def _held_times(sequence: OccurrenceSequence) -> list[tuple[range, int, int]]:
-    """(lags, opens, closes): an occurrence holds those times of day that many days after its start. None is twice."""
-    opens, reach = sequence.opens, sequence.reach
-    if reach <= DAY:
-        return [(range(1), opens, reach)]
-    cuts = sorted({0, opens, reach % DAY, DAY})
-    bands = [(range(low < opens, (reach - 1 - low) // DAY + 1), low, high) for low, high in pairwise(cuts)]
-    return [band for band in bands if band[0]]
+def _held_times(sequence: OccurrenceSequence) -> list[HeldTime]:
+    """The times of day that an occurrence holds, in pieces that do not overlap, each with its lags.
+
+    Monday 22:00 to Wednesday 06:00 holds 00:00-06:00 at lags 1 and 2, 06:00-22:00 at lag 1, and the rest at 0 and 1.
+    """
+    start, end = sequence.opens, sequence.reach
+    if end <= DAY:
+        return [HeldTime(start, end, _SAME_DAY)]
+    held_times = []
+    for opens, closes in pairwise(sorted({0, start, end % DAY, DAY})):
+        first_lag = 1 if opens < start else 0
+        last_lag = (end - 1 - opens) // DAY
+        if first_lag <= last_lag:
+            held_times.append(HeldTime(opens, closes, range(first_lag, last_lag + 1)))
+    return held_times

@@ -8,7 +8,7 @@ from itertools import chain
 from math import gcd
 
 from calendars.limits import WorkLimitError
-from calendars.model import Meetings, Part, Recurrence, Series, SeriesPart, Share, Sharing
+from calendars.model import Meetings, Part, Recurrence, Series, SeriesPart, Share, Sharing, Single
 from calendars.recurrence import Freq
 from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.solver.fixed_delay import without_overlaps_by_delay
@@ -65,6 +65,32 @@ class ComparedSeries:
         if self.side == other.side != ANY_SIDE or (self.in_part and other.in_part):
             return False
         return self.meeting != other.meeting or self.series is other.series
+
+
+@dataclass(slots=True, eq=False)
+class OwnedSequence:
+    """A sequence, with the series that it belongs to."""
+
+    owner: ComparedSeries
+    sequence: OccurrenceSequence
+
+
+@dataclass(slots=True, eq=False)
+class OwnedOccurrence(OwnedSequence):
+    """One occurrence of a series' sequence."""
+
+    start: Instant
+    end: Instant
+
+
+def are_one_if_simultaneous(a: OwnedSequence, b: OwnedSequence) -> bool:
+    """Whether starts of the two on one instant are one occurrence. In a series they are, unless one is an edit."""
+    if a.owner.series is not b.owner.series:
+        return False
+    if a.sequence is b.sequence:
+        return True
+    parts = a.sequence.part, b.sequence.part
+    return not any(isinstance(part, Single) and part.edited for part in parts)
 
 
 class Groups:

@@ -1,14 +1,23 @@
-"""Finds the once-a-day sequences that could meet a span, without trying each.
+"""Narrows down which once-a-day sequences could meet a given one, so that `daily` need not try every pair.
 
-A set of sequences is the bits of an integer. Each aspect (hours, phases, season, dates, side) gives the
-set that agrees with the span in that, and the candidates are what all have in common.
+Here a set of sequences is a mask with one bit for each. Every aspect gives the set that agrees with the given sequence
+in that aspect, and the candidates are what those sets have in common. For a holder on Mondays from 09:00 to 11:00:
+
+                              Mondays 10:00   Tuesdays 10:00   Mondays 14:00
+    starts at that time             1               1                0
+    starts on such a day            1               0                1
+    candidates                      1               0                0
+
+The aspects are the time of day; the day's residue modulo 52 weeks, which tells its weekday and its turn in a rota; the
+season, or days of the year; the dates from first to last; and the side. All of them err one way only: the candidates
+hold every sequence that can conflict with the given one, and some that cannot.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from calendars.recurrence import (
     PHASES,
@@ -22,117 +31,163 @@ from calendars.recurrence import (
     season_of,
 )
 from calendars.sequences import OccurrenceSequence
-from calendars.solver.groups import ANY_SIDE, ComparedSeries
+from calendars.solver.groups import ANY_SIDE, OwnedOccurrence, OwnedSequence
 from calendars.time import DAY, HOUR, Day
 
 # So few are quicker to try than to sort out.
-_FEW = 48
-_PAGE_DAYS = 64
-_PAGES = 1024
+_FEW_ENTRIES = 48
+# Seasons are worked out only if the sequences that keep to dates of the year last longer than this together.
+_LENGTH_WORTH_SEASONS = 100 * DAY
+# Dates are told apart in blocks of days. The last block stands for all later ones too.
+_BLOCK_DAYS = 64
+_LAST_BLOCK = 1024
+_ALL_BITS = -1
 
 
-class DailyEntry(NamedTuple):
-    """A sequence with masks of its days in the first years: those with a start in the check's range, and all."""
+@dataclass(slots=True, eq=False)
+class DailyEntry(OwnedSequence):
+    """A sequence that starts once a day at most, with the masks by which it is compared."""
 
-    starting: int
-    phases: int
+    # Its days in the first 28 years. Bit 0 is the first day of the check.
     days: int
-    owner: ComparedSeries
-    sequence: OccurrenceSequence
+    # The same, less a first or last day on which its start is outside the check's range.
+    start_days: int
+    # The residues modulo 52 weeks that its days can have.
+    residues: int
+
+
+@dataclass(slots=True)
+class HeldTime:
+    """An occurrence is running from `opens` up to `closes` o'clock, on each day that is `lags` after its start."""
+
+    opens: int
+    closes: int
+    lags: range
 
 
 class _Aspect:
-    """Each entry has a mask, such as of its phases. Entries with the same mask are looked at together."""
+    """One mask for each entry, such as of the hours in which it runs. Entries with equal masks are tried together."""
 
     def __init__(self, masks: Iterable[int]) -> None:
-        self._entries: defaultdict[int, int] = defaultdict(int)
+        self._entries_by_mask: defaultdict[int, int] = defaultdict(int)
         for position, mask in enumerate(masks):
-            self._entries[mask] |= 1 << position
-        self._known: dict[int, int] = {}
+            self._entries_by_mask[mask] |= 1 << position
+        self._answers: dict[int, int] = {}
 
-    def meeting(self, wanted: int) -> int:
-        if wanted not in self._known:
-            self._known[wanted] = sum(entries for mask, entries in self._entries.items() if mask & wanted)
-        return self._known[wanted]
+    def sharing(self, wanted: int) -> int:
+        """The set of the entries whose mask has a bit in common with `wanted`."""
+        if wanted not in self._answers:
+            self._answers[wanted] = sum(entries for mask, entries in self._entries_by_mask.items() if mask & wanted)
+        return self._answers[wanted]
 
 
 class DailyIndex:
-    """Its answers hold all that can meet, and some that cannot."""
+    """The entries of a check that begins on `first_day`, by time of day. An aspect is built when it is first needed."""
 
     def __init__(self, entries: Iterable[DailyEntry], first_day: Day) -> None:
         self._entries = sorted(entries, key=lambda entry: entry.sequence.opens)
         self._sequences = [entry.sequence for entry in self._entries]
-        self._times = [sequence.opens for sequence in self._sequences]
+        self._start_times = [sequence.opens for sequence in self._sequences]
         self._first_day = first_day
 
-    def starting_in(self, holder: DailyEntry, lags: range, opens: int, closes: int) -> list[DailyEntry]:
-        """Those that start between two times of day, that many days after one of the holder's."""
-        low, high = bisect_left(self._times, opens), bisect_left(self._times, closes)
-        sequence, phases = holder.sequence, phases_after(holder.phases, lags)
-        if high - low <= _FEW and not self._seasons_pay:
-            return [entry for entry in self._entries[low:high] if entry.phases & phases]
-        in_phase, in_season = self._starts
-        found = in_phase.meeting(phases) & in_season.meeting(season_after(self._season(sequence), lags[0], lags[-1]))
-        found &= self._rivals(holder.owner, sequence)
-        return [self._entries[low + position] for position in positions(found >> low & ones(high - low))]
+    def starting_in(self, holder: DailyEntry, held: HeldTime) -> list[DailyEntry]:
+        """The entries that start at that time of day, less many that never do so on a day that the holder holds."""
+        low = bisect_left(self._start_times, held.opens)
+        high = bisect_left(self._start_times, held.closes)
+        residues = phases_after(holder.residues, held.lags)
+        if high - low <= _FEW_ENTRIES and not self._uses_seasons:
+            return [entry for entry in self._entries[low:high] if entry.residues & residues]
+        season = season_after(self._season(holder.sequence), held.lags[0], held.lags[-1])
+        candidates = self._rivals(holder)
+        candidates &= self._start_residues.sharing(residues)
+        candidates &= self._start_seasons.sharing(season)
+        at_that_time = (candidates >> low) & ones(high - low)
+        return [self._entries[low + position] for position in positions(at_that_time)]
 
-    def in_progress_during(self, owner: ComparedSeries, single: OccurrenceSequence) -> list[DailyEntry]:
+    def in_progress_during(self, single: OwnedOccurrence) -> list[DailyEntry]:
+        """The entries that may be running at some time during an occurrence that does not recur."""
         if not self._entries:
             return []
-        in_hours, in_phase, in_season = self._in_progress
-        lags = _lags(single)
-        found = in_hours.meeting(_hours(single)) & in_phase.meeting(phases_after(1 << single.first % PHASES, lags))
-        found &= in_season.meeting(season_after(season_of(single.first), 0, lags[-1])) & self._rivals(owner, single)
-        return [self._entries[position] for position in positions(found)]
+        day = single.sequence.first
+        lags = _running_lags(single.sequence)
+        candidates = self._rivals(single)
+        candidates &= self._running_hours.sharing(_hours_mask(single.sequence))
+        candidates &= self._running_residues.sharing(phases_after(1 << (day % PHASES), lags))
+        candidates &= self._running_seasons.sharing(season_after(season_of(day), 0, lags[-1]))
+        return [self._entries[position] for position in positions(candidates)]
 
-    def _rivals(self, owner: ComparedSeries, sequence: OccurrenceSequence) -> int:
-        """Those on other sides that neither end before it begins nor begin after it ends."""
-        at_dates, on_sides = self._places
-        return at_dates.meeting(self._pages(sequence)) & on_sides.meeting(
-            -1 if owner.side == ANY_SIDE else ~_side(owner)
+    def _rivals(self, given: OwnedSequence) -> int:
+        """The set of the entries on other sides, less those that end long before it begins or begin long after."""
+        side = given.owner.side
+        other_sides = _ALL_BITS if side == ANY_SIDE else ~_side_bit(side)
+        return self._sides.sharing(other_sides) & self._dates.sharing(self._blocks_mask(given.sequence))
+
+    @cached_property
+    def _start_residues(self) -> _Aspect:
+        return _Aspect(entry.residues for entry in self._entries)
+
+    @cached_property
+    def _start_seasons(self) -> _Aspect:
+        return _Aspect(map(self._season, self._sequences))
+
+    @cached_property
+    def _running_hours(self) -> _Aspect:
+        return _Aspect(map(_hours_mask, self._sequences))
+
+    @cached_property
+    def _running_residues(self) -> _Aspect:
+        return _Aspect(phases_after(entry.residues, _running_lags(entry.sequence)) for entry in self._entries)
+
+    @cached_property
+    def _running_seasons(self) -> _Aspect:
+        return _Aspect(
+            season_after(self._season(sequence), 0, _running_lags(sequence)[-1]) for sequence in self._sequences
         )
 
     @cached_property
-    def _starts(self) -> tuple[_Aspect, _Aspect]:
-        return _Aspect(entry.phases for entry in self._entries), _Aspect(map(self._season, self._sequences))
+    def _dates(self) -> _Aspect:
+        return _Aspect(map(self._blocks_mask, self._sequences))
 
     @cached_property
-    def _in_progress(self) -> tuple[_Aspect, _Aspect, _Aspect]:
-        return (
-            _Aspect(map(_hours, self._sequences)),
-            _Aspect(phases_after(entry.phases, _lags(entry.sequence)) for entry in self._entries),
-            _Aspect(season_after(self._season(each), 0, _lags(each)[-1]) for each in self._sequences),
-        )
+    def _sides(self) -> _Aspect:
+        return _Aspect(_side_bit(entry.owner.side) for entry in self._entries)
 
     @cached_property
-    def _places(self) -> tuple[_Aspect, _Aspect]:
-        return _Aspect(map(self._pages, self._sequences)), _Aspect(_side(entry.owner) for entry in self._entries)
-
-    @cached_property
-    def _seasons_pay(self) -> bool:
-        """Whether enough time is taken by what keeps to dates of the year."""
-        dated = (each for each in self._sequences if any(isinstance(days, DatesOfYear) for days, _ in each.day_sets))
-        return sum(each.length for each in dated) > 100 * DAY
+    def _uses_seasons(self) -> bool:
+        lengths = (sequence.length for sequence in self._sequences if _keeps_to_dates_of_year(sequence))
+        return sum(lengths) > _LENGTH_WORTH_SEASONS
 
     def _season(self, sequence: OccurrenceSequence) -> int:
-        return sequence.season_from(self._first_day - len(_lags(sequence))) if self._seasons_pay else WHOLE_YEAR
+        """A mask of the days of the year on which it may start, from the earliest start that reaches the check."""
+        if not self._uses_seasons:
+            return WHOLE_YEAR
+        return sequence.season_from(self._first_day - len(_running_lags(sequence)))
 
-    def _pages(self, sequence: OccurrenceSequence) -> int:
-        first, last = (
-            (sequence.first - self._first_day) // _PAGE_DAYS,
-            (sequence.final_day - self._first_day) // _PAGE_DAYS,
-        )
-        return (2 << min(max(last, 0), _PAGES)) - (1 << min(max(first, 0), _PAGES))
+    def _blocks_mask(self, sequence: OccurrenceSequence) -> int:
+        """The blocks of days from its first day to its last."""
+        return ones(self._block_of(sequence.final_day) + 1) & ~ones(self._block_of(sequence.first))
+
+    def _block_of(self, day: Day) -> int:
+        block = (day - self._first_day) // _BLOCK_DAYS
+        return min(max(block, 0), _LAST_BLOCK)
 
 
-def _side(owner: ComparedSeries) -> int:
-    return 1 << owner.side - ANY_SIDE
+def _keeps_to_dates_of_year(sequence: OccurrenceSequence) -> bool:
+    return any(isinstance(days, DatesOfYear) for days, _ in sequence.day_sets)
 
 
-def _lags(sequence: OccurrenceSequence) -> range:
+def _side_bit(side: int) -> int:
+    """Sides are numbered from `ANY_SIDE` up, and bits from 0."""
+    return 1 << (side - ANY_SIDE)
+
+
+def _running_lags(sequence: OccurrenceSequence) -> range:
+    """The days on which an occurrence is running, counted from that of its start."""
     return range((sequence.reach - 1) // DAY + 1)
 
 
-def _hours(sequence: OccurrenceSequence) -> int:
-    hours = between(sequence.opens // HOUR, (sequence.reach - 1) // HOUR + 1, 48)
-    return (hours | hours >> 24) & ones(24)
+def _hours_mask(sequence: OccurrenceSequence) -> int:
+    """The hours of the day in which an occurrence is running, before midnight or after it."""
+    two_days = between(sequence.opens // HOUR, (sequence.reach - 1) // HOUR + 1, 48)
+    next_day = two_days >> 24
+    return (two_days | next_day) & ones(24)

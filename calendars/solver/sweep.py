@@ -1,36 +1,45 @@
-"""Finds every pair of series in a group that ever overlap, without looking at every pair.
+"""Finds the first overlap of every pair of series in a group, by giving each kind of sequence its own method.
 
-Single occurrences meet each other in one pass over time. Sequences with one start a day meet on masks
-of days. Those with more meet on masks of minutes if they can. The rest go to the pair solver.
+A sequence is single (one occurrence), daily (one start a day at most) or frequent (any other):
+
+                single               daily                 frequent
+    single      one pass over time   `daily`, by index     `pair`
+    daily                            `daily`               `frequent`
+    frequent                                               `frequent`
+
+All methods write to one `FirstOverlaps`, which keeps the earliest for each pair of series. The first row is done here.
+The pass over time takes the occurrences in order of their starts, and remembers which are still running:
+
+    09:00-11:00 Audit    nothing is running
+    10:00-10:30 Call     Audit is running: they overlap from 10:00
+    11:00-12:00 Lunch    both have ended, and are forgotten
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
-from typing import TypeAlias
+from operator import attrgetter
 
-from calendars.limits import MAX_CONFLICTS, MAX_PAIR_STEPS, Budget, WorkLimitError
-from calendars.model import Single
-from calendars.sequences import OccurrenceSequence
+from calendars.limits import MAX_CONFLICTS, MAX_PAIR_STEPS, Budget
 from calendars.solver.daily import DailySweep
-from calendars.solver.groups import ANY_SIDE, ComparedSeries
-from calendars.solver.minutes import Minutes
+from calendars.solver.frequent import FrequentSweep
+from calendars.solver.groups import ANY_SIDE, ComparedSeries, OwnedOccurrence, OwnedSequence, are_one_if_simultaneous
 from calendars.solver.overlap import FirstOverlaps, TooManyPairsError
-from calendars.solver.pair import Apart, first_overlap_start
+from calendars.solver.pair_search import PairSearch
 from calendars.time import DAY, Instant
 
-_Owned: TypeAlias = tuple[ComparedSeries, OccurrenceSequence]
-_Span: TypeAlias = tuple[Instant, Instant, ComparedSeries, OccurrenceSequence]
+_by_start = attrgetter("start")
 
 
 def first_overlaps(
     group: list[ComparedSeries], since: Instant, until: Instant, limit: int = MAX_CONFLICTS, *, under_way: bool = True
 ) -> FirstOverlaps:
-    """The first overlap of each pair. Without `under_way`, one that began before `since` does not count."""
+    """The first overlap of each pair of the group, from `since` up to `until`. Raises `LimitError` past `limit` pairs.
+
+    An overlap that began before `since` counts from there, or without `under_way` not at all.
+    """
     found = FirstOverlaps(limit)
     if since < until:
-        _Sweep(group, since, until, found).run(under_way)
+        _Sweep(group, since, until, found).run(under_way=under_way)
     return found
 
 
@@ -45,179 +54,89 @@ def some_overlaps(group: list[ComparedSeries], since: Instant, until: Instant, m
 
 class _Sweep:
     def __init__(self, group: list[ComparedSeries], since: Instant, until: Instant, found: FirstOverlaps) -> None:
-        self.since, self.until, self.found = since, until, found
-        self.singles: list[_Span] = []
-        self.recurring: list[_Owned] = []
+        self._since = since
+        self._until = until
+        self._found = found
+        self._singles: list[OwnedOccurrence] = []
+        self._recurring: list[OwnedSequence] = []
         for owner in group:
-            for sequence in owner.sequences:
-                if not sequence.single:
-                    self.recurring.append((owner, sequence))
-                elif since - sequence.length < (start := sequence.first * DAY + sequence.opens) < until:
-                    self.singles.append((start, start + sequence.length, owner, sequence))
-        self.singles.sort(key=lambda span: span[0])
-        self.frequent = [each for each in self.recurring if not each[1].once_a_day]
-        self.daily = DailySweep([each for each in self.recurring if each[1].once_a_day], since, until, found)
+            self._add(owner)
+        self._singles.sort(key=_by_start)
+        self._frequent = [owned for owned in self._recurring if not owned.sequence.once_a_day]
+        daily = [owned for owned in self._recurring if owned.sequence.once_a_day]
+        self._daily = DailySweep(daily, since, until, found)
 
-    def run(self, under_way: bool) -> None:
-        self.daily.search_first_years()
-        self._spans_among_themselves(under_way)
-        self._singles_against_recurring()
-        self._frequent_against_recurring()
-        self.daily.search_later_years()
+    def _add(self, owner: ComparedSeries) -> None:
+        for sequence in owner.sequences:
+            if not sequence.single:
+                self._recurring.append(OwnedSequence(owner, sequence))
+                continue
+            start = sequence.first * DAY + sequence.opens
+            end = start + sequence.length
+            if end > self._since and start < self._until:
+                self._singles.append(OwnedOccurrence(owner, sequence, start, end))
 
-    def _known_start(self, a: ComparedSeries, b: ComparedSeries) -> Instant:
-        """Only overlaps before this are still of interest."""
-        known = self.found.of(a, b)
-        return self.until if known is None else known.start
+    def run(self, *, under_way: bool) -> None:
+        self._daily.search_near_years()
+        self._pass_over_time(under_way=under_way)
+        for single in self._singles:
+            self._meet_recurring(single)
+        if self._frequent:
+            frequent = FrequentSweep(self._since, self._until, self._daily.near_days, self._found)
+            frequent.search(self._frequent, self._daily.entries)
+        # This comes last, since any overlap that is known by then spares its pair the later years.
+        self._daily.search_later_years()
 
-    def _solve(
-        self,
-        a: ComparedSeries,
-        starter: OccurrenceSequence,
-        b: ComparedSeries,
-        holder: OccurrenceSequence,
-        after: Instant,
-        before: Instant,
-        budget: Budget,
-    ) -> None:
-        held = _without_its_starts(holder) if a.series is b.series and _may_share_starts(starter, holder) else holder
-        start = first_overlap_start(starter, held, after, min(before, self._known_start(a, b)), budget)
-        if not isinstance(start, Apart):
-            self.found.record(a, starter, b, holder, start)
+    def _pass_over_time(self, *, under_way: bool) -> None:
+        """Compares the single occurrences. The recurring ones that began before the check join them.
 
-    def _spans_among_themselves(self, under_way: bool) -> None:
-        """Single occurrences, and the recurring ones that are in progress when the check begins."""
-        spans = sorted(self._begun() + self.singles, key=lambda span: span[0]) if under_way else self.singles
-        # For each side and series, the span that lasts longest: it overlaps whatever its others do.
-        running: defaultdict[int, dict[ComparedSeries, _Span]] = defaultdict(dict)
-        for span in spans:
-            start, end, owner, _ = span
-            if under_way or start >= self.since:
-                for side, others in running.items():
+        The other methods look only at starts within the check, and would miss two that are both under way by then.
+        """
+        occurrences = self._singles
+        if under_way:
+            occurrences = sorted(self._begun_before_check() + self._singles, key=_by_start)
+        # Of each series only the occurrence that ends last is kept: it overlaps whatever the others would.
+        running_by_side: defaultdict[int, dict[ComparedSeries, OwnedOccurrence]] = defaultdict(dict)
+        for occurrence in occurrences:
+            owner = occurrence.owner
+            if under_way or occurrence.start >= self._since:
+                for side, running in running_by_side.items():
                     if side != owner.side or side == ANY_SIDE:
-                        self._meet_running(span, others)
-            if end > running[owner.side].setdefault(owner, span)[1]:
-                running[owner.side][owner] = span
+                        self._meet_running(occurrence, running)
+            own_side = running_by_side[owner.side]
+            if owner not in own_side or occurrence.end > own_side[owner].end:
+                own_side[owner] = occurrence
 
-    def _begun(self) -> list[_Span]:
+    def _begun_before_check(self) -> list[OwnedOccurrence]:
         return [
-            (start, start + sequence.length, owner, sequence)
-            for owner, sequence in self.recurring
-            for start in sequence.in_progress(self.since)
-            if start < self.since
+            OwnedOccurrence(owned.owner, owned.sequence, start, start + owned.sequence.length)
+            for owned in self._recurring
+            for start in owned.sequence.in_progress(self._since)
+            if start < self._since
         ]
 
-    def _meet_running(self, span: _Span, running: dict[ComparedSeries, _Span]) -> None:
-        start, _, a, x = span
-        for other_start, other_end, b, y in list(running.values()):
-            is_same_occurrence = start == other_start and a.series is b.series and _may_share_starts(x, y)
-            if other_end <= start:
-                del running[b]
-            elif a.competes_with(b) and not is_same_occurrence:
-                self.found.record(a, x, b, y, max(start, self.since))
+    def _meet_running(self, starter: OwnedOccurrence, running: dict[ComparedSeries, OwnedOccurrence]) -> None:
+        """Records its overlaps with those that are still running at its start, and forgets the others."""
+        for holder in list(running.values()):
+            if holder.end <= starter.start:
+                del running[holder.owner]
+            elif starter.owner.competes_with(holder.owner):
+                is_same_occurrence = starter.start == holder.start and are_one_if_simultaneous(starter, holder)
+                if not is_same_occurrence:
+                    self._found.record(starter, holder, max(starter.start, self._since))
 
-    def _singles_against_recurring(self) -> None:
-        for start, _, a, single in self.singles:
-            unclear = []
-            for (b, sequence), other_start in self.daily.in_progress_during(a, single):
-                if a.series is b.series or start < self.since:
-                    unclear.append((b, sequence))
-                elif other_start < self.until and a.competes_with(b):
-                    self.found.record(a, single, b, sequence, max(start, other_start))
-            for b, sequence in unclear + self.frequent:
-                if a.competes_with(b) and self._known_start(a, b) > start:
-                    budget = Budget(MAX_PAIR_STEPS)
-                    self._solve(a, single, b, sequence, self.since, self.until, budget)
-                    self._solve(b, sequence, a, single, self.since, self.until, budget)
-
-    def _frequent_against_recurring(self) -> None:
-        if not self.frequent:
-            return
-        done = self._with_minutes((entry.owner, entry.sequence) for entry in self.daily.entries)
-        for a, xs, a_minutes in self._with_minutes(self.frequent):
-            done.append((a, xs, a_minutes))
-            for b, ys, b_minutes in done:
-                if not a.competes_with(b):
-                    continue
-                if a_minutes and b_minutes and a.series is not b.series:
-                    self._meet_by_minutes(a, a_minutes, b, b_minutes)
-                else:
-                    self._solve_all(a, xs, b, ys)
-
-    def _with_minutes(
-        self, owned: Iterable[_Owned]
-    ) -> list[tuple[ComparedSeries, list[OccurrenceSequence], Minutes | None]]:
-        count = self.daily.near_stop - self.since // DAY
-        return [
-            (owner, sequences, Minutes(sequences, self.since, count) if Minutes.fit(sequences) else None)
-            for owner, sequences in _by_owner(owned).items()
-        ]
-
-    def _meet_by_minutes(self, a: ComparedSeries, a_minutes: Minutes, b: ComparedSeries, b_minutes: Minutes) -> None:
-        near_end, open_pairs = self.daily.near_stop * DAY, []
-        for starting, starts, holding, on in (a, a_minutes, b, b_minutes), (b, b_minutes, a, a_minutes):
-            later: list[tuple[OccurrenceSequence, OccurrenceSequence]] = []
-            if (hit := starts.first_start_inside(on, later)) and hit.start < self.until:
-                self.found.record(starting, hit.starter, holding, hit.holder, hit.start)
-            elif later:
-                open_pairs.append((starting, holding, later))
-        if open_pairs and self._known_start(a, b) > near_end:
-            budget = Budget(MAX_PAIR_STEPS)
-            try:
-                for starting, holding, later in open_pairs:
-                    for x, y in dict.fromkeys(later):
-                        self._solve(starting, x, holding, y, near_end, self.until, budget)
-            except WorkLimitError:
-                self.found.undecided.setdefault((a, b), near_end)
-
-    def _solve_all(
-        self, a: ComparedSeries, xs: list[OccurrenceSequence], b: ComparedSeries, ys: list[OccurrenceSequence]
-    ) -> None:
-        budget = Budget(MAX_PAIR_STEPS)
-        # Any overlap in the first years spares the search of all later ones.
-        near_end = self.daily.near_stop * DAY
-        for after, before in (self.since, min(near_end, self.until)), (near_end, self.until):
-            if after >= self._known_start(a, b):
-                return
-            try:
-                for x, y in _with_common_dates(xs, ys, budget):
-                    self._solve(a, x, b, y, after, before, budget)
-                    if xs is not ys:
-                        self._solve(b, y, a, x, after, before, budget)
-            except WorkLimitError:
-                self.found.undecided[a, b] = min(after, self.found.undecided.get((a, b), after))
-                return
-
-
-def _may_share_starts(a: OccurrenceSequence, b: OccurrenceSequence) -> bool:
-    """Within one series, two starts on one instant are one occurrence, unless an edit put one there."""
-    return a is b or not any(isinstance(each.part, Single) and each.part.edited for each in (a, b))
-
-
-def _without_its_starts(sequence: OccurrenceSequence) -> OccurrenceSequence:
-    """The same occurrences, less the first second of each."""
-    origin, opens, closes = sequence.origin + 1, sequence.opens + 1, sequence.closes + 1
-    return replace(sequence, origin=origin, opens=opens, closes=closes, length=sequence.length - 1)
-
-
-def _with_common_dates(
-    xs: list[OccurrenceSequence], ys: list[OccurrenceSequence], budget: Budget
-) -> list[tuple[OccurrenceSequence, OccurrenceSequence]]:
-    if len(xs) == 1 == len(ys):
-        return [(xs[0], ys[0])]
-    budget.spend(len(xs) * len(ys) // 200)
-    dated = [(y.first, y.final_day, y) for y in ys]
-    pairs = []
-    for x in xs:
-        final_day = x.final_day
-        common = [(x, y) for first, last, y in dated if first <= final_day and x.first <= last]
-        budget.spend(len(common))
-        pairs += common
-    return pairs
-
-
-def _by_owner(owned: Iterable[_Owned]) -> dict[ComparedSeries, list[OccurrenceSequence]]:
-    sequences = defaultdict(list)
-    for owner, sequence in owned:
-        sequences[owner].append(sequence)
-    return sequences
+    def _meet_recurring(self, single: OwnedOccurrence) -> None:
+        to_search: list[OwnedSequence] = []
+        for other in self._daily.in_progress_during(single):
+            if single.owner.series is other.owner.series or single.start < self._since:
+                # This may be the very same occurrence, or one that is over before the check. A later one may count.
+                to_search.append(other)
+            elif other.start < self._until and single.owner.competes_with(other.owner):
+                self._found.record(single, other, max(single.start, other.start))
+        for recurring in to_search + self._frequent:
+            if not single.owner.competes_with(recurring.owner):
+                continue
+            if self._found.first_start(single.owner, recurring.owner, default=self._until) > single.start:
+                search = PairSearch(self._found, self._since, self._until, Budget(MAX_PAIR_STEPS))
+                search.record_first(starter=single, holder=recurring)
+                search.record_first(starter=recurring, holder=single)

@@ -172,7 +172,7 @@ def test_a_rule_with_many_starts_a_day_and_occurrences_of_centuries():
 
 
 def test_the_work_limit_gives_unknown_and_never_clear(monkeypatch):
-    monkeypatch.setattr("calendars.solver.sweep.MAX_PAIR_STEPS", 1)
+    monkeypatch.setattr("calendars.solver.frequent.MAX_PAIR_STEPS", 1)
     source = calendar(
         event("a", MONDAY, "PT1M", "FREQ=MINUTELY;INTERVAL=7;BYMONTH=1"),
         event("b", "20270201T090000Z", "PT1M", "FREQ=MINUTELY;INTERVAL=11;BYMONTH=2"),
