@@ -64,8 +64,6 @@ class _Result:
 @options.show_all
 def plan(folder: Path | None, applies: bool, yes: bool, output: str, show_all: bool, **asked: Any) -> None:
     """Find the fewest moves that clear a schedule forever."""
-    from service.cli.plan_files import write_inputs
-
     if applies and not asked["config"]:
         raise click.UsageError("--apply needs --config, with a caldav: calendar.")
     if applies and folder:
@@ -74,7 +72,7 @@ def plan(folder: Path | None, applies: bool, yes: bool, output: str, show_all: b
         raise click.UsageError("--yes goes only with --apply.")
     result = _planned(asked, needs_files=applies or bool(folder))
     if folder:
-        write_inputs(result.inputs, result.changed, folder)
+        _write(result.inputs, result.changed, folder)
     if applies and output == "json":
         _apply_with_json(result, asked["config"], yes)
     elif applies:
@@ -109,6 +107,26 @@ def _planned(asked: dict[str, Any], *, needs_files: bool) -> _Result:
         changed = repaired(task, inputs.sources, changes, datetime.now(UTC))
     diff = diff_of(changed, inputs.paths) if wants_diff else None
     return _Result(found, inputs, changed, diff, "in the range checked" if task.until else "forever")
+
+
+def _write(inputs: "Inputs", changed: "list[ChangedFile]", folder: Path) -> None:
+    """Writes every input into the folder, with those changes."""
+    from service.cli.inputs import config_inputs
+    from service.plans.folder.copies import config_copies, file_copies
+    from service.plans.folder.writing import write_into
+
+    config = inputs.config
+    if config and config.path:
+        copies = config_copies(
+            config,
+            inputs.sources,
+            changed,
+            folder,
+            lambda names: config_inputs(config, names, None, lambda _: None).sources,
+        )
+    else:
+        copies = file_copies(inputs.sources, changed, folder)
+    write_into(folder, copies)
 
 
 def _apply_with_json(result: _Result, config: Path, yes: bool) -> None:
