@@ -45,28 +45,25 @@ def undo(folder: Path, config: Path, yes: bool) -> None:
 
 def calendars_to_apply(inputs: "Inputs", changed: "Sequence[ChangedFile]") -> "list[Planned]":
     """All CalDAV calendars of the plan. Raises a `CoincideError` if the changes cannot be made in them."""
-    from service.plans.caldav.applying import Planned, require_applicable
+    from service.plans.caldav.applying import planned_calendars, require_applicable
+    from service.plans.changed_files import only_content
 
     assert inputs.config, "--apply goes with --config"
     remotes = _caldav_calendars(inputs.config)
-    repaired = {file.calendar: file.new for file in changed}
-    if others := [name for name in repaired if name not in remotes]:
-        raise DefinitionError(
-            f"the plan moves something in {others[0]}, which is not a CalDAV calendar. Nothing was changed. "
-            "Name the CalDAV calendars with --move, or leave out --apply"
-        )
-    calendars = []
-    for name, source in inputs.sources.items():
-        if name in remotes:
-            [(_, content)] = source.files
-            assert isinstance(content, bytes), "it was fetched as one zip"
-            calendars.append(Planned(remotes[name], content, repaired.get(name)))
+    for file in changed:
+        if file.calendar not in remotes:
+            raise DefinitionError(
+                f"the plan moves something in {file.calendar}, which is not a CalDAV calendar. Nothing was changed. "
+                "Name the CalDAV calendars with --move, or leave out --apply"
+            )
+    contents = {name: only_content(source.files) for name, source in inputs.sources.items() if name in remotes}
+    calendars = planned_calendars(remotes, contents, changed)
     require_applicable(calendars)
     return calendars
 
 
 def ask_and_apply(calendars: "list[Planned]", config: Path, yes: bool) -> "Outcome":
-    """For changes that have just been shown. Says what came of it."""
+    """Asks whether to make the changes that have just been shown, makes them, and says what came of it."""
     from service.plans.caldav.applying import apply
 
     names = ", ".join(planned.remote.name for planned in calendars if planned.repaired)
@@ -106,15 +103,19 @@ def _ask(question: str, yes: bool) -> None:
 
 @contextmanager
 def _noting_signals() -> Iterator[Callable[[], bool]]:
-    """Ctrl-C, a kill or a closed terminal must cut off neither a write nor the putting back."""
+    """Ctrl-C, a kill or a closed terminal must cut off neither a write nor the putting back.
+
+    Yields a function that tells whether one of them has come.
+    """
     received: list[int] = []
-    signals = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
-    heeded = [number for number in signals if signal.getsignal(number) != signal.SIG_IGN]
-    handlers = {number: signal.signal(number, lambda caught, _: received.append(caught)) for number in heeded}
+    earlier_handlers = {}
+    for number in signal.Signals:
+        if number.name in ("SIGINT", "SIGTERM", "SIGHUP") and signal.getsignal(number) != signal.SIG_IGN:
+            earlier_handlers[number] = signal.signal(number, lambda caught, _: received.append(caught))
     try:
         yield lambda: bool(received)
     finally:
-        for number, handler in handlers.items():
+        for number, handler in earlier_handlers.items():
             signal.signal(number, handler)
 
 

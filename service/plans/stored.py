@@ -16,7 +16,7 @@ from service.config.rule import RuleDefinition
 from service.errors import DefinitionError
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import PlanOptions, Task
-from service.plans.changed_files import ChangedFile, repaired
+from service.plans.changed_files import ChangedFile, only_content, repaired
 from service.plans.handover import Handover, PlanWithFilesJson
 from service.sources.bundles import pack_repaired
 from service.sources.source import Source
@@ -25,7 +25,7 @@ from service.sources.stored_calendar import StoredCalendar, read_all
 _SUFFIXES = {"zip": ".zip", "ics": ".ics", "timer": ".timer", "manifests": ".yaml"}
 
 
-class Chosen(NamedTuple):
+class ChosenMove(NamedTuple):
     """A move of an earlier answer."""
 
     calendar: str
@@ -73,7 +73,7 @@ class StoredTask:
         file_names = {stored.name: _file_name(stored) for stored in self.calendars}
         return Handover(self._sources(), file_names, may_see_secrets).answer(self._task(), options, self.since)
 
-    def changed_files(self, moves: Sequence[Chosen], remaining: int) -> list[ChangedFile]:
+    def changed_files(self, moves: Sequence[ChosenMove], remaining: int) -> list[ChangedFile]:
         """One for each calendar that those moves change. `remaining` is how many faults their plan left."""
         task = self._task()
         changes = [change for move in moves for change in self._changes(task, move)]
@@ -83,7 +83,7 @@ class StoredTask:
         task.require_no_more_faults(read_all(self._after(files), self.tz), remaining)
         return files
 
-    def download(self, moves: Sequence[Chosen], remaining: int) -> Download:
+    def download(self, moves: Sequence[ChosenMove], remaining: int) -> Download:
         """The calendars that those moves change: one file, or a zip of several."""
         changed = self._after(self.changed_files(moves, remaining))
         files = {_file_name(stored): _file_content(stored) for stored in changed}
@@ -91,11 +91,22 @@ class StoredTask:
             return Download(*files.popitem())
         return Download("repaired.zip", pack_repaired(files))
 
+    def contents_at_stake(self, changed: Sequence[ChangedFile]) -> dict[str, bytes]:
+        """What was planned on, of each calendar that is changed or that a rule uses. None may have changed since."""
+        names = {file.calendar for file in changed}
+        for rule in self.rules.values():
+            names.update(rule.calendar_names(self.added))
+        return {
+            stored.name: stored.content
+            for stored in self.calendars
+            if stored.name in names and stored.content is not None
+        }
+
     def _after(self, files: list[ChangedFile]) -> list[StoredCalendar]:
         by_name = {stored.name: stored for stored in self.calendars}
         return [_with_file(by_name[file.calendar], file.new) for file in files]
 
-    def _changes(self, task: Task, move: Chosen) -> list[Change]:
+    def _changes(self, task: Task, move: ChosenMove) -> list[Change]:
         namesakes = [each for calendar in task.calendars.values() for each in calendar.series if each.uid == move.uid]
         found = [
             each
@@ -115,9 +126,7 @@ def _source_of(stored: StoredCalendar, tz: str) -> Source:
     """One that is defined by its events is taken as a config of just that calendar."""
 
     def read(files: list[File]) -> Calendar:
-        [(_, content)] = files
-        assert isinstance(content, bytes), "a stored calendar is one file, or one zip"
-        return _with_file(stored, content).read(tz)
+        return _with_file(stored, only_content(files)).read(tz)
 
     if stored.content is not None:
         return Source([("", stored.content)], read)

@@ -18,6 +18,7 @@ from service.net.http import Http
 from service.plans.caldav.same_event import first_value, is_same_event
 from service.plans.caldav.saved_copies import Saved, file_name, save, saved_in, saved_text
 from service.plans.caldav.transaction import Opened, Transaction, Write, by_url, label_of
+from service.plans.changed_files import ChangedFile
 from service.sources.caldav import CalDavCalendar, Listing
 from service.sources.fetch import caldav_calendar
 
@@ -62,6 +63,16 @@ class Outcome:
         if self.is_unanswered:
             sentences.append("The server did not answer one write, and may still carry it out. Look at that event.")
         return [*sentences, f"What was there before is saved in {self.folder}."]
+
+
+def planned_calendars(
+    remotes: Mapping[str, Remote], contents: Mapping[str, bytes], changed: Sequence[ChangedFile]
+) -> list[Planned]:
+    """Those of the calendars in `contents` that are CalDAV calendars, each before and after the plan."""
+    repaired = {file.calendar: file.new for file in changed}
+    return [
+        Planned(remotes[name], content, repaired.get(name)) for name, content in contents.items() if name in remotes
+    ]
 
 
 def require_writable(remote: Remote) -> None:

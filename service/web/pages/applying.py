@@ -7,12 +7,13 @@ from calendars.errors import CoincideError
 from service.plans.caldav.applying import ATTENDEE_WARNING, Outcome, require_applicable
 from service.plans.caldav.saved_copies import saved_in
 from service.plans.diff import diff_of, for_display
+from service.plans.shown import ShownPlan
 from service.plans.todo import todo_of
 from service.web.current import current_service
 from service.web.pages.forms import sentence
 from service.web.pages.signin import require_admin
 from service.web.stored import applying
-from service.web.stored.planning import ShownPlan
+from service.web.stored.planning import task_of
 
 blueprint = Blueprint("applying", __name__, url_prefix="/plan")
 blueprint.before_request(require_admin)
@@ -23,11 +24,11 @@ def preview() -> ResponseReturnValue:
     """Asks the servers whether the plan could be applied, and writes nothing."""
     shown = ShownPlan.parse(request.form.get("plan", ""))
     try:
-        task = shown.task()
+        task = task_of(shown)
         changed = current_service.context.workers.run(task.changed_files, shown.chosen(), shown.remaining)
     except CoincideError as error:
         return _not_done([str(error)], shown.rule)
-    calendars = applying.planned_calendars(task, changed)
+    calendars = applying.calendars_to_apply(task, changed)
     try:
         require_applicable(calendars)
     except CoincideError as error:
@@ -52,9 +53,9 @@ def preview() -> ResponseReturnValue:
 def apply() -> ResponseReturnValue:
     shown = ShownPlan.parse(request.form.get("plan", ""))
     try:
-        task = shown.task()
+        task = task_of(shown)
         changed = current_service.context.workers.run(task.changed_files, shown.chosen(), shown.remaining)
-        outcome = applying.apply(applying.planned_calendars(task, changed))
+        outcome = applying.apply(applying.calendars_to_apply(task, changed))
     except CoincideError as error:
         return _not_done([str(error)], shown.rule)
     if outcome.failure:

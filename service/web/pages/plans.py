@@ -9,6 +9,7 @@ from calendars.errors import CoincideError
 from calendars.time import instant_of
 from service.plans.answer import MoveJson, clash_words, ends_words, move_words, verdict_words
 from service.plans.asking import PlanOptions
+from service.plans.shown import ShownPlan
 from service.plans.stored import Proposal, StoredTask
 from service.plans.todo import IMPORT_WARNING, todo_lists
 from service.web.current import current_service
@@ -16,7 +17,7 @@ from service.web.explanations.pictures import Strip, timeline, timeline_range
 from service.web.pages.display import viewer_zone
 from service.web.pages.forms import sentence
 from service.web.stored.applying import caldav_remotes
-from service.web.stored.planning import ShownPlan, in_time, stored_task
+from service.web.stored.planning import in_time, stored_task, task_of
 from service.wire_types import SpanJson
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plan")
@@ -64,7 +65,7 @@ def _made_by_hand(proposal: Proposal, task: StoredTask) -> list[MoveJson]:
 @blueprint.post("/download")
 def download() -> Response:
     shown = ShownPlan.parse(request.form.get("plan", ""))
-    file = current_service.context.workers.run(shown.task().download, shown.chosen(), shown.remaining)
+    file = current_service.context.workers.run(task_of(shown).download, shown.chosen(), shown.remaining)
     return send_file(io.BytesIO(file.content), "application/octet-stream", as_attachment=True, download_name=file.name)
 
 

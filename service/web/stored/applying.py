@@ -1,4 +1,4 @@
-"""Applies a plan to the service's CalDAV calendars, and undoes that.
+"""Hands service/plans/caldav the running service's CalDAV calendars and its folder of saved events.
 
 The writes are made in the request's own thread: a worker's time limit could stop them half-way.
 """
@@ -24,34 +24,26 @@ def caldav_remotes() -> dict[str, Remote]:
     """Every CalDAV calendar, by its name."""
     with current_service.reading() as session:
         rows = [row for row in all_of(session, CalendarRow) if "caldav" in row.definition]
-    return {
-        row.name: Remote(
-            row.name, CalendarDefinition.parse(row.definition), current_service.context.http(trusted=row.from_config)
-        )
-        for row in rows
-    }
+    remotes = {}
+    for row in rows:
+        http = current_service.context.http(trusted=row.from_config)
+        remotes[row.name] = Remote(row.name, CalendarDefinition.parse(row.definition), http)
+    return remotes
 
 
-def planned_calendars(task: StoredTask, changed: list[ChangedFile]) -> list[Planned]:
+def calendars_to_apply(task: StoredTask, changed: list[ChangedFile]) -> list[Planned]:
     """The CalDAV calendars that the plan changes, and those of its rules, which must not have changed either."""
-    remotes = caldav_remotes()
-    repaired = {file.calendar: file.new for file in changed}
-    relevant = repaired.keys() | {name for rule in task.rules.values() for name in rule.calendar_names(task.added)}
-    return [
-        Planned(remotes[stored.name], stored.content, repaired.get(stored.name))
-        for stored in task.calendars
-        if stored.name in remotes and stored.name in relevant and stored.content is not None
-    ]
+    return applying.planned_calendars(caldav_remotes(), task.contents_at_stake(changed), changed)
 
 
 def apply(calendars: list[Planned]) -> Outcome:
-    """Raises `CoincideError` only while nothing has been changed."""
+    """Writes the changes to the servers. Raises `CoincideError` only while nothing has been changed."""
     with _fetching_afterwards(planned.remote.name for planned in calendars):
         return applying.apply(calendars, current_service.context.undo_folder, _is_stopping)
 
 
 def undo(folder: Path) -> Outcome:
-    """Raises `CoincideError` only while nothing has been changed."""
+    """Puts back the events that are saved there. Raises `CoincideError` only while nothing has been changed."""
     names = {saved.calendar for saved in saved_in(folder)}
     remotes = [remote for remote in caldav_remotes().values() if remote.name in names]
     with _fetching_afterwards(remote.name for remote in remotes):
@@ -67,7 +59,7 @@ def saved_folder(name: str) -> Path:
 
 
 def fetch_again(names: Iterable[str]) -> None:
-    """So that the findings, and the next plan, rest on what the servers hold now."""
+    """Fetches those calendars, so that the findings and the next plan rest on what the servers hold now."""
     for name in names:
         current_service.editor.fetch_now(name)
 
