@@ -1,4 +1,4 @@
-"""`coincide check`, `suggest` and `plan` on the body of a request."""
+"""`coincide check`, `suggest` and `plan` on the files of a request. These run in a worker, and store nothing."""
 
 import json
 from dataclasses import dataclass
@@ -29,12 +29,17 @@ from service.wire_types import SuggestionsJson
 
 @dataclass(frozen=True)
 class Sent:
-    """The files of a request by their names, and what the service reads them with."""
+    """The files of a request by their names, and the clock, zone and places that the service reads them with."""
 
     files: list[tuple[str, bytes]]
     now: datetime
     default_tz: str
     declared: Declared
+
+    def file_names(self) -> dict[str, str]:
+        """Each file's name, in their order, by the name of its calendar. Two files may have one name."""
+        names = [name for name, _ in self.files]
+        return dict(zip(unique_names(names), names, strict=True))
 
 
 class _Options(Definition):
@@ -48,6 +53,7 @@ class _Options(Definition):
     include_free: bool = False
 
     def read(self, sent: Sent) -> list[Calendar]:
+        """A calendar for each file."""
         return [self._read_one(sent, name, [("", data)]) for name, data in sent.files]
 
     def _read_one(self, sent: Sent, name: str, files: list[File]) -> Calendar:
@@ -55,17 +61,14 @@ class _Options(Definition):
         return sent.declared.applied_to(options.read(name, files, sent.default_tz))
 
     def sources(self, sent: Sent) -> dict[str, Source]:
-        """One for each file, in their order, under a name of its own."""
-        names = unique_names([name for name, _ in sent.files])
-        return {
-            name: Source([("", data)], partial(self._read_one, sent, name))
-            for name, (_, data) in zip(names, sent.files, strict=True)
-        }
-
-    def by_name(self, sent: Sent) -> dict[str, Calendar]:
-        return {name: source.read(source.files) for name, source in self.sources(sent).items()}
+        """A source for each file, in their order, under a name of its own."""
+        sources = {}
+        for name, (_, data) in zip(sent.file_names(), sent.files, strict=True):
+            sources[name] = Source([("", data)], partial(self._read_one, sent, name))
+        return sources
 
     def start(self, sent: Sent) -> datetime:
+        """The time from which to check."""
         return parse_moment(self.since, self.tz or sent.default_tz) if self.since else sent.now
 
 
@@ -75,7 +78,15 @@ class CheckOptions(_Options):
     at_most: int | None = Field(default=None, ge=0)
 
     def end(self, sent: Sent) -> datetime | None:
+        """The time up to which to check, or None for forever."""
         return parse_moment(self.until, self.tz or sent.default_tz) if self.until else None
+
+    def task(self, sent: Sent) -> Task:
+        """The files as calendars, with the one rule that these options amount to."""
+        calendars = {name: source.read(source.files) for name, source in self.sources(sent).items()}
+        gap = self.gap if parse_duration(self.gap) else None
+        rules = rule_of_options(list(calendars), gap, self.per, self.between, self.include_free, self.at_most)
+        return Task(rules, calendars, self.start(sent), self.end(sent), self.tz)
 
 
 class SuggestOptions(_Options):
@@ -90,7 +101,7 @@ class FilePlanOptions(CheckOptions, PlanOptions):
 
 
 def check_files(sent: Sent, options: CheckOptions) -> str:
-    """As JSON text: it can be long, and the web server should not have to write it."""
+    """The report as JSON text: it can be long, and the web server should not have to write it."""
     if options.between and len(sent.files) < 2:
         raise DefinitionError("this needs at least two files, sent as a form", ("between",))
     if options.at_most is not None:
@@ -114,16 +125,15 @@ def check_files(sent: Sent, options: CheckOptions) -> str:
 def _check_at_most(sent: Sent, options: CheckOptions) -> str:
     if options.between or parse_duration(options.gap):
         raise DefinitionError("cannot go with gap or between", ("at_most",))
-    calendars, tz = options.by_name(sent), options.tz or sent.default_tz
-    [(name, rule)] = rule_of_options(
-        list(calendars), None, options.per, False, options.include_free, options.at_most
-    ).items()
-    result = rule.check(name, calendars, options.start(sent), tz, until=options.end(sent))
+    task = options.task(sent)
+    [(name, rule)] = task.rules.items()
+    result = rule.check(name, task.calendars, task.since, options.tz or sent.default_tz, until=task.until)
     answer = {"rules": [result_json(name, result)], "warnings": warnings_json(result.warnings)}
-    return json.dumps({**answer, **input_json(list(calendars.values()))})
+    return json.dumps({**answer, **input_json(list(task.calendars.values()))})
 
 
 def suggest_in_files(sent: Sent, options: SuggestOptions) -> SuggestionsJson:
+    """The free slots for one series, nearest first."""
     calendars = options.read(sent)
     found = suggest(
         calendars,
@@ -143,8 +153,6 @@ def suggest_in_files(sent: Sent, options: SuggestOptions) -> SuggestionsJson:
 
 
 def plan_for_files(sent: Sent, options: FilePlanOptions) -> PlanWithFilesJson:
-    calendars, gap = options.by_name(sent), options.gap if parse_duration(options.gap) else None
-    rules = rule_of_options(list(calendars), gap, options.per, options.between, options.include_free, options.at_most)
-    task = Task(rules, calendars, options.start(sent), options.end(sent), options.tz)
-    file_names = dict(zip(calendars, (name for name, _ in sent.files), strict=True))
-    return Handover(options.sources(sent), file_names, may_see_secrets=True).answer(task, options, sent.now)
+    """The plan, with every changed file: whoever sent the files knows their secrets already."""
+    handover = Handover(options.sources(sent), sent.file_names(), may_see_secrets=True)
+    return handover.answer(options.task(sent), options, sent.now)
