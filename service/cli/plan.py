@@ -15,7 +15,7 @@ from service.cli.output import REFUSED, cut, print_json, print_warnings, progres
 if TYPE_CHECKING:
     from calendars import Plan
     from service.cli.inputs import Inputs
-    from service.plans.answer import PlanJson
+    from service.plans.answer import MoveJson, PlanJson
     from service.plans.changed_files import ChangedFile
     from service.wire_types import SpanJson
 
@@ -36,7 +36,10 @@ class _Result:
     def as_json(self) -> dict[str, Any]:
         from service.plans.answer import plan_json
 
-        return {**plan_json(self.plan), **({} if self.diff is None else {"diff": self.diff})}
+        answer: dict[str, Any] = dict(plan_json(self.plan))
+        if self.diff is not None:
+            answer["diff"] = self.diff
+        return answer
 
     def print(self, show_all: bool) -> None:
         from service.plans.answer import plan_json
@@ -93,15 +96,16 @@ def _planned(asked: dict[str, Any], *, needs_files: bool) -> _Result:
 
     wants_diff = asked.pop("diff")
     given = {key: asked.pop(key) for key in PlanOptions.model_fields}
-    wishes = PlanOptions.parse(given | {"keep": list(given["keep"]), "move": list(given["move"])})
+    plan_options = PlanOptions.parse(given | {"keep": list(given["keep"]), "move": list(given["move"])})
     question = Question(**asked)
     if question.rules:
         raise click.UsageError("A plan keeps to every rule of the config. Use --move to narrow it.")
     with progress() as step:
         inputs, rules = question.as_rules(step, with_all_calendars=True)
         calendars = {calendar.name: calendar for calendar in inputs.calendars}
-        task = Task(rules, calendars, *question.range_in(inputs.input_tz), inputs.output_tz, remarks=inputs.unread)
-        found = task.plan(wishes, lambda done, total: step(f"Planning: part {done + 1:,} of {total:,}"))
+        since, until = question.range_in(inputs.input_tz)
+        task = Task(rules, calendars, since, until, inputs.output_tz, remarks=inputs.unread)
+        found = task.plan(plan_options, lambda done, total: step(f"Planning: part {done + 1:,} of {total:,}"))
         step("Writing")
         changes = changes_of(found) if needs_files or wants_diff else []
         changed = repaired(task, inputs.sources, changes, datetime.now(UTC))
@@ -153,12 +157,13 @@ def _apply(result: _Result, config: Path, yes: bool, answer: dict[str, Any]) -> 
 
 
 def _print_next_steps(result: _Result, *, is_written: bool) -> None:
-    """For the moves in calendars that live on a server."""
+    """Says how to make the moves in calendars that live on a server."""
     from service.plans.answer import plan_json
     from service.plans.todo import IMPORT_WARNING, todo_text
 
     moves = plan_json(result.plan)["moves"]
-    if by_hand := [move for move in moves if _kind_of(result.inputs, move["calendar"]) == "url"]:
+    by_hand = [move for move in moves if _kind_of(result.inputs, move["calendar"]) == "url"]
+    if by_hand:
         for line in ["", *todo_text(by_hand).split("\n")]:
             say(line)
         if is_written:
@@ -182,19 +187,27 @@ def _print_diff(diff: str) -> None:
 
 
 def _print_plan(answer: "PlanJson", reach: str, show_all: bool, *, with_moves: bool) -> None:
-    from service.plans.answer import clash_words, ends_words, move_words, verdict_words
+    from service.plans.sentences import clash_words, verdict_words
 
-    for number, move in enumerate(cut(answer["moves"] * with_moves, show_all, "moves", _MOST_MOVES), 1):
-        where = move["organizer"] or (f"{move['file']}:{move['line']}" if move["line"] else move["file"])
-        room = f" in {move['old_location']}" if move["old_location"] and not move["location"] else ""
-        say(f"{number}. Move “{move['summary'] or move['uid']}”{room} {move_words(move)} ({where})", bold=True)
-        if move["shift_minutes"]:
-            say(f"   from  {move['old_schedule'] or _span_words(move['before'])}")
-            say(f"   to    {move['schedule'] or _span_words(move['after'])}")
-        say(f"   {ends_words(move)}")
+    if with_moves:
+        for number, move in enumerate(cut(answer["moves"], show_all, "moves", _MOST_MOVES), 1):
+            _print_move(number, move)
     for clash in cut(answer["remaining"], show_all, "left"):
         say(f"Left: {clash_words(clash)}")
     say(verdict_words(answer, reach), bold=True)
+
+
+def _print_move(number: int, move: "MoveJson") -> None:
+    from service.plans.sentences import ends_words, move_words
+
+    line = f"{move['file']}:{move['line']}" if move["line"] else move["file"]
+    where = move["organizer"] or line
+    room = f" in {move['old_location']}" if move["old_location"] and not move["location"] else ""
+    say(f"{number}. Move “{move['summary'] or move['uid']}”{room} {move_words(move)} ({where})", bold=True)
+    if move["shift_minutes"]:
+        say(f"   from  {move['old_schedule'] or _span_words(move['before'])}")
+        say(f"   to    {move['schedule'] or _span_words(move['after'])}")
+    say(f"   {ends_words(move)}")
 
 
 def _span_words(span: "SpanJson") -> str:

@@ -7,8 +7,9 @@ from flask import Blueprint, Response, render_template, request, send_file
 
 from calendars.errors import CoincideError
 from calendars.time import instant_of
-from service.plans.answer import MoveJson, clash_words, ends_words, move_words, verdict_words
+from service.plans.answer import MoveJson
 from service.plans.asking import PlanOptions
+from service.plans.sentences import clash_words, ends_words, move_words, verdict_words
 from service.plans.shown import ShownPlan
 from service.plans.stored import Proposal, StoredTask
 from service.plans.todo import IMPORT_WARNING, todo_lists
