@@ -17,7 +17,7 @@ from calendars.recurrence import LAST_DAY, Cycle, DatesOfYear, Days
 from calendars.sequences import OccurrenceSequence
 from calendars.time import CYCLE_DAYS, DAY, Day
 from calendars.timesets.columns import column_of, mask_of
-from calendars.timesets.likeness import Likeness, examples_in, likeness_of
+from calendars.timesets.day_kinds import Likeness, examples_in, likeness_of
 from calendars.timesets.timeset import Window
 
 T = TypeVar("T")
