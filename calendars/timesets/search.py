@@ -1,7 +1,11 @@
 """Searches all time with finite windows.
 
-Once every exception is past, a set repeats with the joint period of its sequences. What does not happen
-within one such period never happens.
+Once every exception is past, a set repeats with the joint period of its sequences. What does not happen within one
+such period never happens. Take series that come every 4 and every 6 days, with a last exception on day 20. From day 21
+they repeat every 12 days, so if they have not met by day 33, they never will.
+
+With clock changes a period is 400 years or more, while most answers lie near. So the search tries longer and longer
+windows, all from the same first day. If one is too much work, the answer says how far the others got.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,81 +18,122 @@ from calendars.sequences import OccurrenceSequence
 from calendars.time import CYCLE_DAYS, DAY, MEAN_YEAR, Day, Instant
 from calendars.timesets.timeset import TimeSet, Window
 
-# Finds the first span of some kind in a window. One that is cut off must end where the window does.
+# Finds the (start, end) of the first span of some kind in a window. One that is cut off must end where the window does.
 Finder: TypeAlias = Callable[[Window], tuple[Instant, Instant] | None]
 
+# The lengths of the windows that are tried before a whole period, in days: about 2 months, and 4, 28 and 400 years.
 _EARLY_LOOKS = (64, 1536, 10_240, CYCLE_DAYS)
-_REMEMBERED = 8
+# A window runs on for this many days, so that what is found near its end is seen truly.
+_MARGIN_DAYS = 2
+_MOST_REMEMBERED = 8
 
 
 class Found(NamedTuple):
-    """With no span and no `checked_until`, it is proved that there is none."""
+    """The result of a search. With no span and no `checked_until`, it is proved that there is none."""
 
     span: tuple[Instant, Instant] | None
+    # Set if the work limit was reached with nothing found: no span begins before this.
     checked_until: Instant | None = None
 
 
+class _Repetition(NamedTuple):
+    """From the day `settled` on, some sequences do the same every `period` days."""
+
+    settled: Day
+    period: int
+
+
 def first_span(times: TimeSet) -> tuple[Instant, Instant] | None:
+    """The (start, end) of a set's first stretch, or None if it is empty."""
     return next(times.spans(), None)
 
 
-def remembered(over: Callable[[Window], TimeSet]) -> Callable[[Window], TimeSet]:
-    """Works a set out once for searches that look at the same days. Each goes on with its own budget."""
+def remembered(set_over: Callable[[Window], TimeSet]) -> Callable[[Window], TimeSet]:
+    """Wraps `set_over` so that searches of the same days share its result. Each goes on with its own budget."""
     known: dict[tuple[Day, int], TimeSet] = {}
 
-    def again(window: Window) -> TimeSet:
-        key = window.first, window.count
-        if key not in known:
-            known[key] = over(window)
-            if len(known) > _REMEMBERED:
-                del known[next(iter(known))]
-        return replace(known[key], window=window)
+    def remembered_set_over(window: Window) -> TimeSet:
+        days = window.first, window.count
+        if days not in known:
+            known[days] = set_over(window)
+            if len(known) > _MOST_REMEMBERED:
+                oldest = next(iter(known))
+                del known[oldest]
+        return replace(known[days], window=window)
 
-    return again
+    return remembered_set_over
 
 
 def search_forever(
     finder: Finder, sequences: Sequence[OccurrenceSequence], since: Instant, until: Instant, foresight: int = 0
 ) -> Found:
-    """The first span that begins before `until`. `foresight` is how far the finder must see past its start."""
-    first, extra = since // DAY, foresight // DAY + 2
-    settled, period = _repetition(sequences, first)
-    repeats_by = settled + extra + period
-    checked, span = since, None
-    whole, twice = (min(day, -(-until // DAY)) for day in (repeats_by, repeats_by + period + 1))
-    # Most answers lie near, so look a little ahead before looking far. A second period shows where a span ends.
-    stops = sorted({whole, twice, *(first + days for days in _EARLY_LOOKS if first + 2 * days < whole)})
+    """The first span that `finder` finds in a set made of `sequences`, if it begins before `until`.
+
+    `foresight` is how many seconds past a span's start the finder must see to know it. A span that never ends is given
+    as ending at `until`. One whose end lies beyond the work limit ends with the longest window that was worked out.
+    """
+    first = since // DAY
+    margin = foresight // DAY + _MARGIN_DAYS
+    repetition = _repetition(sequences, first)
+    repeats_from = repetition.settled + margin
+    # A stop is the day up to which a window is searched. One period shows whether there is a span, and two its end.
+    until_day = (until + DAY - 1) // DAY
+    proof_stop = min(repeats_from + repetition.period, until_day)
+    last_stop = min(repeats_from + 2 * repetition.period + 1, until_day)
+    early_stops = [first + days for days in _EARLY_LOOKS if first + 2 * days < proof_stop]
+    stops = sorted({*early_stops, proof_stop, last_stop})
+
+    checked_until = since
+    span = None
     while stops:
-        # After decades with no answer, or a year with no end, the stops between are only for when all is too much.
-        leaps = checked - since > 20 * MEAN_YEAR or (span and span[1] - span[0] > MEAN_YEAR)
-        stop = whole if leaps and whole in stops else stops[0]
+        # Once the answer seems far, the stops between are only fallen back on if the whole period is too much work.
+        leaps = proof_stop in stops and _seems_far(checked_until - since, span)
+        stop = proof_stop if leaps else stops[0]
         try:
-            found = finder(Window(first, stop + extra - first, Budget(MAX_SET_STEPS)))
+            span = finder(Window(first, stop + margin - first, Budget(MAX_SET_STEPS)))
         except WorkLimitError:
             stops = [day for day in stops if day < stop]
             continue
-        checked, stops = min(stop * DAY, until), [day for day in stops if day > stop]
-        span = found if found and found[0] < checked else None
-        if span is None:
-            if stop >= whole:
+        stops = [day for day in stops if day > stop]
+        checked_until = min(stop * DAY, until)
+
+        if span is None or span[0] >= checked_until:
+            span = None
+            if stop >= proof_stop:
                 return Found(None)
-        elif span[1] < stop * DAY or checked == until:
-            return Found((span[0], min(span[1], until)))
-        elif max(span[0] // DAY + 1, settled + extra) + period <= stop:
-            return Found((span[0], until))
-    return Found(span, None if span else checked)
+            continue
+        start, end = span
+        if end < stop * DAY or checked_until == until:
+            return Found((start, min(end, until)))
+        # The span is still going on at the stop. If it has held through a whole period, it holds through all.
+        if max(start // DAY + 1, repeats_from) + repetition.period <= stop:
+            return Found((start, until))
+    return Found(span) if span else Found(None, checked_until)
+
+
+def _seems_far(seconds_checked: int, unfinished: tuple[Instant, Instant] | None) -> bool:
+    """Whether decades have brought no answer, or a span has gone on for a year with no end."""
+    if seconds_checked > 20 * MEAN_YEAR:
+        return True
+    if unfinished is None:
+        return False
+    start, end = unfinished
+    return end - start > MEAN_YEAR
 
 
 def one_period(sequences: Sequence[OccurrenceSequence], first: Day) -> Day:
-    """The day by which the sequences have done all that they ever will."""
-    settled, period = _repetition(sequences, first)
-    return settled + 2 + period
+    """The day by which the sequences, seen from `first`, have done all that they ever will."""
+    repetition = _repetition(sequences, first)
+    return repetition.settled + _MARGIN_DAYS + repetition.period
 
 
-def _repetition(sequences: Sequence[OccurrenceSequence], first: Day) -> tuple[Day, int]:
-    """The day from which all sequences repeat, and their joint period in days."""
-    settled = [
-        (sequence.settled + sequence.reach // DAY if sequence.endless else sequence.final_day) + 1
-        for sequence in sequences
-    ]
-    return max([first + 1, *settled]), lcm(*{sequence.period for sequence in sequences if sequence.endless})
+def _repetition(sequences: Sequence[OccurrenceSequence], first: Day) -> _Repetition:
+    last_irregular_day = first
+    periods = set()
+    for sequence in sequences:
+        if sequence.endless:
+            last_irregular_day = max(last_irregular_day, sequence.settled + sequence.reach // DAY)
+            periods.add(sequence.period)
+        else:
+            last_irregular_day = max(last_irregular_day, sequence.final_day)
+    return _Repetition(last_irregular_day + 1, lcm(*periods))
