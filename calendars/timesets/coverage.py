@@ -38,8 +38,8 @@ def time_uncovered(times: TimeSet, sequences: Sequence[OccurrenceSequence]) -> T
         if sequence.first * DAY < window.end and sequence.last * DAY + sequence.reach > window.first * DAY
     ]
     for family in families(present, lambda sequence: [sequence], window):
-        if any(times.table):
-            times -= _covered_by(family, window, complement(shared_by(1, times.table)))
+        if any(times.shapes):
+            times -= _covered_by(family, window, complement(shared_by(1, times.shapes)))
     return times
 
 
@@ -47,16 +47,16 @@ def _covered_by(sequences: list[OccurrenceSequence], window: Window, unasked: Sh
     """The times of day that are `unasked` count as covered, so what happens in them tells no days apart."""
     abridged = abridge(sequences, window)
     short = Window(window.first, abridged.count, window.budget)
-    covered, left = TimeSet(short, short.nothing().kinds, [unasked]), sorted(sequences, key=_rarity)
+    covered, left = TimeSet(short, short.nothing().shape_numbers, [unasked]), sorted(sequences, key=_rarity)
     # Of a large selection, the most frequent few often leave no hole.
     for count in _BATCHES:
-        if left and covered.table != [FULL]:
+        if left and covered.shapes != [FULL]:
             batch, left = left[:count], left[count or len(left) :]
-            always = shared_by(len(covered.table), covered.table)
+            always = shared_by(len(covered.shapes), covered.shapes)
             covered = short.union(chain([covered], _layers(map(abridged.of, batch), short, always)))
-    kinds = covered.kinds[abridged.standing]
+    kinds = covered.shape_numbers[abridged.standing]
     numbers, examples = classes_of([kinds], len(kinds))
-    table = [covered.table[kind] for kind in kinds[examples]]
+    table = [covered.shapes[kind] for kind in kinds[examples]]
     return TimeSet(window, abridged.spread(numbers.astype(np.min_scalar_type(len(table))), window.count), table)
 
 
@@ -154,4 +154,4 @@ def _drifting_layer(sequence: OccurrenceSequence, lag: int, window: Window) -> T
         window.budget.spend(len(starts))
         return shape_of((start - midnight, start + sequence.length - midnight) for start in starts)
 
-    return window.classify([first_starts], shape_on)
+    return window.of_shapes([first_starts], shape_on)

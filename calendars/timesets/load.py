@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from calendars.time import DAY, Instant
 from calendars.time.shapes import EMPTY, FULL, Shape
 from calendars.timesets.abridged import families
-from calendars.timesets.columns import classes_of, numbered
+from calendars.timesets.columns import classes_of, classes_of_rows
 from calendars.timesets.load_table import Copies, LoadTable
 from calendars.timesets.timeset import TimeSet, Window
 
@@ -87,7 +87,7 @@ class Load:
                 distinct, numbers = np.unique(own[some], return_inverse=True)
                 loads += table.loads(distinct, self._times[cells])[numbers]
             exceeds = loads > limit
-            numbers, rows = numbered(np.packbits(exceeds, axis=1))
+            numbers, rows = classes_of_rows(np.packbits(exceeds, axis=1))
             on = np.zeros((len(rows), len(edges)), np.bool_)
             on[:, cells] = exceeds[rows]
             own_shapes = (tuple(edges[changes].tolist()) for changes in np.diff(on, prepend=False))

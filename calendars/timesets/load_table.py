@@ -14,7 +14,7 @@ from calendars.recurrence import ones
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts, split_days
 from calendars.time import DAY, Instant
 from calendars.timesets.abridged import abridge
-from calendars.timesets.columns import classes_of, column_of, numbered
+from calendars.timesets.columns import classes_of, column_of, classes_of_rows
 from calendars.timesets.timeset import Window
 
 # The sequences of each copy of one meeting.
@@ -123,10 +123,10 @@ def _day_codes(masks: list[int], count: int) -> tuple[NDArray[np.int64], NDArray
     size = -(-count // 8)
     packed = np.frombuffer(b"".join([days.to_bytes(size, "little") for days in masks]), np.uint8).reshape(-1, size)
     # Most runs of eight days are like an earlier one.
-    runs, examples = numbered(packed.T)
+    runs, examples = classes_of_rows(packed.T)
     by_run = np.ascontiguousarray(packed.T[examples])
     days = np.stack([np.packbits(by_run & 1 << bit, axis=1) for bit in range(8)], axis=1).reshape(8 * len(examples), -1)
-    codes, examples = numbered(days)
+    codes, examples = classes_of_rows(days)
     return codes.reshape(-1, 8)[runs].ravel()[:count], days[examples]
 
 
