@@ -14,7 +14,8 @@ from calendars.recurrence import Freq, mask_of_runs, ones, positions, smear
 from calendars.sequences import OccurrenceSequence, cut_at_midnights, daily_starts
 from calendars.time import DAY
 from calendars.time.shapes import EMPTY, FULL, Shape, complement, shape_of, shared_by, spans_in
-from calendars.timesets.abridged import abridge, families
+from calendars.timesets.abridged import abridge
+from calendars.timesets.families import families
 from calendars.timesets.columns import classes_of, column_of
 from calendars.timesets.timeset import TimeSet, Window
 
@@ -53,7 +54,7 @@ def _covered_by(sequences: list[OccurrenceSequence], window: Window, unasked: Sh
         if left and covered.shapes != [FULL]:
             batch, left = left[:count], left[count or len(left) :]
             always = shared_by(len(covered.shapes), covered.shapes)
-            covered = short.union(chain([covered], _layers(map(abridged.of, batch), short, always)))
+            covered = short.union(chain([covered], _layers(map(abridged.shorten, batch), short, always)))
     kinds = covered.shape_numbers[abridged.standing]
     numbers, examples = classes_of([kinds], len(kinds))
     table = [covered.shapes[kind] for kind in kinds[examples]]

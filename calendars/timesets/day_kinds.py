@@ -1,7 +1,14 @@
-"""Tells which days are alike for some sequences, and picks an example of each kind.
+"""Sorts the days of thousands of years into kinds on which some sequences do the same, and picks one day of each.
 
-What a sequence does on a day is fixed by that day's turn in its short cycles, and by how the day lies in the year and
-to the clock changes. The latter comes round after a lap of 400 years, or a few times that.
+What sequences do on a day is fixed by two things:
+
+- its turn in their joint short cycle: one of 28, for a weekly and a four-weekly series;
+- its surroundings: how it lies in the year, and to the clock changes. For those series in Berlin, that is whether it is
+  in winter, in summer, or how near to which change.
+
+A kind is one turn in one sort of surroundings, so those two series have fewer than 100 kinds of days, however long they
+run. Surroundings come round after a lap, which is 400 years or a few times that. Only one lap is sorted day by day. The
+others differ from it only in the turn with which they begin.
 """
 
 from collections.abc import Iterable
@@ -18,79 +25,125 @@ from calendars.time import CYCLE_DAYS, DAY, Day
 from calendars.timesets.columns import classes_of, column_of
 
 
-class Likeness(NamedTuple):
-    """Days are alike if they have the same turn in `cycle` days, and agree on all the days `around` them.
+class KindCriteria(NamedTuple):
+    """What two days must agree in to be of one kind. Sequences with equal criteria can share an abridged calendar."""
 
-    There they must be in the same `yearly` sets and, if `dated`, on the same date.
-    """
-
-    cycle: int
-    yearly: frozenset[Days]
-    dated: bool
-    around: range
-    # How many days an occurrence can run on for, and after how many all steps land on the same times again.
-    back: int
+    # The length of the joint short cycle, in days. The two must have the same turn in it.
+    cycle_days: int
+    # Sets of days that repeat only with the 400 years, such as a zone's summer time. They must agree in each.
+    yearly_sets: frozenset[Days]
+    # Whether they must have the same date, in the same kind of year. That settles every `DatesOfYear` at once.
+    by_date: bool
+    # Their neighbours at these distances must agree in those sets and dates too.
+    neighbours: range
+    # For how many days after its own an occurrence can run on.
+    overrun_days: int
+    # After how many days all steps land on the same times of day again. It divides `cycle_days`.
     step_period: int
 
     @property
-    def lap(self) -> int:
-        return lcm(CYCLE_DAYS, *(days.period for days in self.yearly))
+    def lap_days(self) -> int:
+        """After how many days all surroundings come round again."""
+        return lcm(CYCLE_DAYS, *(days.period for days in self.yearly_sets))
 
 
-class Examples(NamedTuple):
-    """Day i of lap k is like the day `days[by_lap[k, classes[i]]]`. `days` is sorted."""
+class DayKinds(NamedTuple):
+    """The kinds of the days of some laps. Days of a lap that are in one class are of one kind in every lap."""
 
-    classes: NDArray[np.intp]
-    by_lap: NDArray[np.intp]
-    days: NDArray[np.int64]
-
-
-def likeness_of(sequences: Iterable[OccurrenceSequence]) -> Likeness:
-    """It holds once they have settled, and until any of them ends."""
-    day_sets, steps, reach = set[tuple[Days, int]](), {1}, 0
-    for each in sequences:
-        day_sets.update(each.day_sets)
-        steps.add(each.step_period)
-        reach = max(reach, each.reach)
-    yearly = {days for days, _ in day_sets if days.period % CYCLE_DAYS == 0}
-    dates = {days for days in yearly if isinstance(days, DatesOfYear)}
-    cycle = lcm(*steps, *{days.period for days, _ in day_sets if days not in yearly})
-    leads, back = [0, *(lead for days, lead in day_sets if days in yearly)], _even(reach // DAY)
-    around = range(-_even(back - min(leads)), _even(max(leads)) + 1)
-    return Likeness(cycle, frozenset(yearly - dates), bool(dates), around, back, lcm(*steps))
+    examples: NDArray[np.int64]  # By kind: a `Day` of that kind. They rise.
+    class_by_position: NDArray[np.intp]  # By the position of a day within its lap.
+    kind_by_lap_and_class: NDArray[np.intp]  # A row for each lap, and in it the kind of each class.
 
 
-def examples_in(likeness: Likeness, start: Day, laps: int) -> Examples:
-    """For that many laps from `start`."""
-    lap, cycle = likeness.lap, likeness.cycle
-    places = _surroundings(start, lap, likeness.yearly, likeness.around)
-    if likeness.dated:
-        places = classes_of([places, _dates(start, lap, likeness.around)], lap)[0]
-    classes, days = classes_of([places, np.arange(lap) % cycle], lap)
-    # Each lap has the same classes, with the cycle at another turn.
-    all_days = (np.arange(laps)[:, None] * lap + days).ravel()
-    kinds, examples = classes_of([np.tile(places[days], laps), all_days % cycle], len(all_days))
-    chosen, numbers = np.unique(all_days[examples], return_inverse=True)
-    return Examples(classes.astype(np.intp), numbers[kinds].reshape(laps, -1), start + chosen)
+def criteria_for(sequences: Iterable[OccurrenceSequence]) -> KindCriteria:
+    """What tells days apart for the sequences, once they have all settled and until any of them ends."""
+    day_sets: set[tuple[Days, int]] = set()
+    step_periods = set()
+    reach = 0
+    for sequence in sequences:
+        day_sets.update(sequence.day_sets)
+        step_periods.add(sequence.step_period)
+        reach = max(reach, sequence.reach)
+
+    short_periods = set()
+    yearly_sets = set()
+    by_date = False
+    # A sequence starts on a day if the day that is `lead` days later is in the set.
+    leads = {0}
+    for days, lead in day_sets:
+        if days.period % CYCLE_DAYS != 0:
+            short_periods.add(days.period)
+            continue
+        leads.add(lead)
+        if isinstance(days, DatesOfYear):
+            by_date = True
+        else:
+            yearly_sets.add(days)
+
+    overrun_days = _rounded_up(reach // DAY)
+    days_before = _rounded_up(overrun_days - min(leads))
+    days_after = _rounded_up(max(leads))
+    return KindCriteria(
+        cycle_days=lcm(*step_periods, *short_periods),
+        yearly_sets=frozenset(yearly_sets),
+        by_date=by_date,
+        neighbours=range(-days_before, days_after + 1),
+        overrun_days=overrun_days,
+        step_period=lcm(*step_periods),
+    )
+
+
+def _rounded_up(days: int) -> int:
+    """To an even number, so that more rooms of a rule have equal criteria."""
+    return days + days % 2
+
+
+def kinds_in(era: range, criteria: KindCriteria) -> DayKinds:
+    """The kinds of days in as many whole laps as cover the era. So an example may lie after its end."""
+    lap_days = criteria.lap_days
+    lap_count = (len(era) + lap_days - 1) // lap_days
+    # By the position of a day in the first lap: a number for its surroundings, and its turn.
+    surroundings = _surroundings_in_sets(era.start, lap_days, criteria.yearly_sets, criteria.neighbours)
+    if criteria.by_date:
+        dates = _dates(era.start, lap_days, criteria.neighbours)
+        surroundings = classes_of([surroundings, dates], lap_days).numbers
+    turns = np.arange(lap_days) % criteria.cycle_days
+    classes = classes_of([surroundings, turns], lap_days)
+
+    # The candidates are one day of each class in each lap, lap after lap, as distances from the era's start.
+    lap_starts = np.arange(lap_count) * lap_days
+    candidates = np.add.outer(lap_starts, classes.examples).ravel()
+    candidate_surroundings = np.tile(surroundings[classes.examples], lap_count)
+    kinds = classes_of([candidate_surroundings, candidates % criteria.cycle_days], len(candidates))
+
+    # Number the kinds anew, in the order of their examples.
+    examples, new_numbers = np.unique(candidates[kinds.examples], return_inverse=True)
+    return DayKinds(
+        examples=era.start + examples,
+        class_by_position=classes.numbers.astype(np.intp),
+        kind_by_lap_and_class=new_numbers[kinds.numbers].reshape(lap_count, -1),
+    )
 
 
 @lru_cache(maxsize=8)
-def _surroundings(start: Day, count: int, yearly: frozenset[Days], around: range) -> NDArray[np.integer]:
-    """The same number for days that agree in those sets on all the days around them."""
-    first, count = start + around[0], count + len(around) - 1
-    numbers, width = classes_of([column_of(days.mask(first, count), count) for days in yearly], count)[0], 1
-    while more := min(width, len(around) - width):
-        numbers, width = classes_of([numbers[:-more], numbers[more:]], len(numbers) - more)[0], width + more
+def _surroundings_in_sets(start: Day, count: int, sets: frozenset[Days], neighbours: range) -> NDArray[np.integer]:
+    """For `count` days from `start`: numbers that are equal if the days and their neighbours agree in the sets."""
+    first = start + neighbours[0]
+    padded_count = count + len(neighbours) - 1
+    columns = [column_of(days.mask(first, padded_count), padded_count) for days in sets]
+    # `numbers[i]` stands for the `width` days from `first + i`. Pairing it with a later one at most doubles the width.
+    numbers = classes_of(columns, padded_count).numbers
+    width = 1
+    while width < len(neighbours):
+        shift = min(width, len(neighbours) - width)
+        numbers = classes_of([numbers[:-shift], numbers[shift:]], len(numbers) - shift).numbers
+        width += shift
     return numbers
 
 
-def _dates(start: Day, count: int, around: range) -> NDArray[np.integer]:
-    """The same number for days with the same date in the same kind of year."""
-    years = year_kinds(max(-around[0], around[-1]))
-    dates = np.concatenate([np.arange(366 * kind, 366 * kind + length, dtype=np.int32) for kind, length in years])
-    return np.resize(np.roll(dates, -start), count)
-
-
-def _even(days: int) -> int:
-    """Rounded up, so that more rooms of a rule share a likeness."""
-    return days + days % 2
+def _dates(start: Day, count: int, neighbours: range) -> NDArray[np.integer]:
+    """For `count` days from `start`: numbers that are equal for the same date in the same kind of year."""
+    years = year_kinds(max(-neighbours[0], neighbours[-1]))
+    from_day_zero = np.concatenate([366 * kind + np.arange(length, dtype=np.int32) for kind, length in years])
+    # Those 400 years are turned to begin at `start`, and repeated.
+    return np.resize(np.roll(from_day_zero, -start), count)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from calendars.time import DAY, Instant
 from calendars.time.shapes import EMPTY, FULL, Shape
-from calendars.timesets.abridged import families
+from calendars.timesets.families import families
 from calendars.timesets.columns import classes_of, classes_of_rows
 from calendars.timesets.load_table import Copies, LoadTable
 from calendars.timesets.timeset import TimeSet, Window

@@ -34,7 +34,7 @@ class LoadTable:
         for copies in meetings:
             recurring = [each for sequences in copies for each in sequences if not each.single]
             singles += _single_spans(copies, recurring)
-            rows.add([abridged.of(each) for each in recurring], short)
+            rows.add([abridged.shorten(each) for each in recurring], short)
         window.budget.spend((len(rows.spans) + len(rows.changes)) * short.count // 1000)
         codes, members = _day_codes(list(rows.spans), short.count)
         whole_days, day_kinds, self._parts_of_days = _by_day(singles, short)
