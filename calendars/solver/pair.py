@@ -1,23 +1,42 @@
-"""Decides one ordered pair of sequences for all time.
+"""Decides for all time whether one sequence, the starter, ever starts inside an occurrence of another, the holder.
 
-Every overlap begins where one occurrence starts inside another, so the question is always: which is the
-first start of the `starter` that lies inside an occurrence of the `holder`?
+Every overlap begins so, one way round or the other. A sequence is evenly spaced starts, of which only those in a daily
+window and on some days take place. So there are two things to ask, and the search goes back and forth between them:
+masks tell the next day that both have, and `first_start_inside` tells the next time at which their steps meet.
+
+    Starter: every 5 hours from Monday 00:00, day 0.    Holder: Mondays 09:00-10:00.
+
+    day 0    both have it, but the steps first meet on day 4; they repeat every 5 days, so days 0 to 3 always miss
+    day 7    both have it, but it is like day 2, and is passed over
+    day 14   both have it, and the steps meet that day: the answer is day 14 at 09:00
+
+If the two go through their whole joint period without that, they never meet.
+
+An occurrence of the holder may have begun on an earlier day than the starter's. That number of days is the "lag", and
+there is one search for each lag that is possible. A long holder has many lags at which it covers the starter's whole
+window, so that the time of day does not matter. Those take one search together.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from math import lcm
 
 from calendars.limits import Budget
-from calendars.recurrence import Cycle, ShiftedDays, between, lowest
+from calendars.recurrence import Cycle, ShiftedDays, between, lowest, ones
 from calendars.sequences import OccurrenceSequence, days_apart, first_start_inside, starts_inside
 from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 
 # 28 years hold every kind of year, and most first overlaps.
 NEAR_DAYS = 10_240
-# Windows begin on round days, so that all pairs share their masks.
-_PAGE_DAYS = 1024
-_SHORT_PERIOD = 32_768
+# Stretches of days begin on multiples of this, so that all pairs share their masks.
+_ROUND_DAYS = 1024
+# With more lags than this, a proof by the gcd partition of the days is not tried.
+_MOST_LAGS_TO_PROVE = 7
+# With a longer period than this, a search does not remember the days on which the steps missed.
+_LONGEST_REMEMBERED_PERIOD = 32_768
+# Looking at so many days of a holder's own period counts as one step of a budget.
+_DAYS_PER_STEP = 50
 
 
 class Apart(IntEnum):
@@ -29,129 +48,167 @@ class Apart(IntEnum):
     CYCLE = 4  # nothing in their whole joint cycle, or before one ends
 
 
+@dataclass(slots=True)
+class _Lags:
+    """The lags of one search: all those at which the holder covers the starter's whole window, or one other."""
+
+    days: range
+    cover_window: bool
+
+
 def first_overlap_start(
     starter: OccurrenceSequence, holder: OccurrenceSequence, after: Instant, before: Instant, budget: Budget
 ) -> Instant | Apart:
-    """The first such start from `after` up to `before`, or the proof that there is none. It spends `budget`."""
+    """The starter's first start inside the holder from `after` up to `before`, or the proof that there is none.
+
+    Raises `WorkLimitError` if the budget runs out first.
+    """
     if not starts_inside(starter, holder):
         return Apart.TIMES
-    proof, first = Apart.TIMES, None
-    for lags, solid in _lags(starter, holder):
+    proof = Apart.TIMES
+    first = None
+    for lags in _possible_lags(starter, holder):
         budget.spend()
-        outcome = _Search(starter, holder, lags, solid, after, before, budget).run()
+        outcome = _Search(starter, holder, lags, range(after, before), budget).run()
         if isinstance(outcome, Apart):
             proof = max(proof, outcome)
         else:
-            first = before = outcome
+            first = outcome
+            # The other lags need only look for an earlier one.
+            before = outcome
     return proof if first is None else first
 
 
-def _lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[tuple[range, bool]]:
-    """How many days before the starter's day the holder's can be, and whether it then holds the whole window."""
-    low = (holder.opens - starter.closes) // DAY + 1
-    high = (holder.reach - 1 - starter.opens) // DAY + 1
-    # Wherever in its window the holder starts, it has begun by the starter's window and outlasts it.
-    solid = range(
-        -((starter.opens - holder.closes + 1) // DAY), (holder.opens + holder.length - starter.closes) // DAY + 1
-    )
-    if solid:
-        yield solid, True
-    for lags in (range(low, solid.start), range(solid.stop, high)) if solid else (range(low, high),):
-        for lag in lags:
-            yield range(lag, lag + 1), False
+def _possible_lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[_Lags]:
+    """Every lag at which an occurrence of the holder can touch the starter's window."""
+    touching = range((holder.opens - starter.closes) // DAY + 1, (holder.reach - 1 - starter.opens) // DAY + 1)
+    # Wherever in its own window the holder starts, it has begun when the starter's opens, and lasts until that closes.
+    first_covering = -((starter.opens - holder.closes + 1) // DAY)
+    last_covering = (holder.opens + holder.length - starter.closes) // DAY
+    others: Sequence[int] = touching
+    if first_covering <= last_covering:
+        yield _Lags(range(first_covering, last_covering + 1), cover_window=True)
+        others = [*range(touching.start, first_covering), *range(last_covering + 1, touching.stop)]
+    for lag in others:
+        yield _Lags(range(lag, lag + 1), cover_window=False)
 
 
 def days_never_meet(starts: Sequence[ShiftedDays], holds: Sequence[ShiftedDays], lags: range, since: Day) -> bool:
-    """Whether partitions prove that from `since` on no day of the starter is `lags` after one of the holder."""
-    back, reach = lags[-1], len(lags) - 1
-    for days, lead in starts:
-        if days.settled <= since + lead:
-            for other, own_lead in holds:
-                if other.settled <= since - back + own_lead and days_apart(days, other, own_lead - back - lead, reach):
-                    return True
+    """Whether gcd partitions prove that from `since` on no day of the starter is `lags` after one of the holder.
+
+    The starter's days are in every set of `starts`, and the holder's in every set of `holds`. So it is enough that one
+    set of each are apart. A partition speaks only of sets that have settled into their periods.
+    """
+    longest_lag = lags[-1]
+    for start_days, start_lead in starts:
+        if start_days.settled > since + start_lead:
+            continue
+        for held_days, held_lead in holds:
+            if held_days.settled > since - longest_lag + held_lead:
+                continue
+            if days_apart(start_days, held_days, held_lead - longest_lag - start_lead, len(lags) - 1):
+                return True
+    if len(lags) == 1:
+        return False
     # Some lags may be ruled out by the season, say, and the others by the clock.
     half = len(lags) // 2
-    return half > 0 and all(days_never_meet(starts, holds, some, since) for some in (lags[:half], lags[half:]))
+    return days_never_meet(starts, holds, lags[:half], since) and days_never_meet(starts, holds, lags[half:], since)
 
 
 class _Search:
-    """Candidate days come from the two sets of days, and the time within one from the descent."""
-
-    __slots__ = ("after", "barren", "before", "budget", "holder", "lags", "period", "solid", "starter")
+    """Looks among the instants of `times` for the first start inside an occurrence that began `lags` days before."""
 
     def __init__(
-        self,
-        starter: OccurrenceSequence,
-        holder: OccurrenceSequence,
-        lags: range,
-        solid: bool,
-        after: Instant,
-        before: Instant,
-        budget: Budget,
+        self, starter: OccurrenceSequence, holder: OccurrenceSequence, lags: _Lags, times: range, budget: Budget
     ) -> None:
-        self.starter, self.holder, self.lags, self.solid = starter, holder, lags, solid
-        self.after, self.before, self.budget = after, before, budget
-        # The times of day repeat with this period, so a day without a hit rules out all its later turns.
-        self.period = lcm(starter.step_period, holder.step_period)
-        self.barren = 0
+        self._starter = starter
+        self._holder = holder
+        self._lags = lags.days
+        self._covers_window = lags.cover_window
+        self._times = times
+        self._budget = budget
+        # The times of day of both repeat after so many days, so a day on which the steps miss stands for many.
+        self._step_period = lcm(starter.step_period, holder.step_period)
+        # A mask of the days of that period on which they are known to miss.
+        self._missed_days = 0
 
     def run(self) -> Instant | Apart:
-        starter, holder, lags = self.starter, self.holder, self.lags
-        days = starter.days_touching(self.after, self.before)
-        first, stop = max(days.start, holder.first + lags[0]), min(days.stop, holder.last + lags[-1] + 1)
-        if first >= stop:
+        starter, holder, lags = self._starter, self._holder, self._lags
+        starter_days = starter.days_touching(self._times.start, self._times.stop)
+        first_day = max(starter_days.start, holder.first + lags[0])
+        stop_day = min(starter_days.stop, holder.last + lags[-1] + 1)
+        if first_day >= stop_day:
             return Apart.DATES
-        if stop - first > 1:
-            if len(lags) <= 7 and days_never_meet(starter.day_sets, holder.day_sets, lags, first):
+        if stop_day - first_day > 1:
+            if len(lags) <= _MOST_LAGS_TO_PROVE and days_never_meet(starter.day_sets, holder.day_sets, lags, first_day):
                 return Apart.DAYS
-            settled = max(first + 1, starter.settled, holder.settled + lags[-1])
-            stop = min(stop, settled + lcm(starter.period, holder.period))
-        for page, count in _windows(first, stop):
-            candidates = between(first - page, stop - page, count) & starter.mask(page, count)
-            if candidates:
-                # In a solid search, each day of the holder's own period is looked at.
-                self.budget.spend(count // NEAR_DAYS + (min(holder.step_period, count) // 50 if self.solid else 0))
-                held = holder.mask_after(page, count, lags) if self.solid else holder.mask(page - lags[0], count)
-                start = self._first_among(candidates & held, page, count)
+            # The first day may be searched only in part, so it is no part of the joint period.
+            both_repeat_from = max(first_day + 1, starter.settled, holder.settled + lags[-1])
+            stop_day = min(stop_day, both_repeat_from + lcm(starter.period, holder.period))
+        for stretch in _stretches(first_day, stop_day):
+            unsearched = between(first_day - stretch.start, stop_day - stretch.start, len(stretch))
+            start_days = unsearched & starter.mask(stretch.start, len(stretch))
+            if start_days:
+                start = self._first_among(start_days & self._held_days(stretch), stretch)
                 if start is not None:
                     return start
-            first = page + count
+            first_day = stretch.stop
         return Apart.CYCLE
 
-    def _first_among(self, candidates: int, page: Day, count: int) -> Instant | None:
+    def _held_days(self, stretch: range) -> int:
+        """A mask of the days of the stretch that are one of the lags after a day of the holder."""
+        day_count = len(stretch)
+        self._budget.spend(day_count // NEAR_DAYS)
+        if not self._covers_window:
+            return self._holder.mask(stretch.start - self._lags[0], day_count)
+        self._budget.spend(min(self._holder.step_period, day_count) // _DAYS_PER_STEP)
+        return self._holder.mask_after(stretch.start, day_count, self._lags)
+
+    def _first_among(self, candidates: int, days: range) -> Instant | None:
+        """The first start inside on any day of `candidates`, a mask of `days`. Both shrink as the search goes on."""
         while candidates:
-            if self.barren:
-                candidates &= ~Cycle(self.barren, self.period).mask(page, count)
+            if self._missed_days:
+                candidates &= ~Cycle(self._missed_days, self._step_period).mask(days.start, len(days))
                 if not candidates:
                     break
-            self.budget.spend()
-            day = page + lowest(candidates)
-            start, is_hit = self._next_start(day)
-            if is_hit:
+            self._budget.spend()
+            day = days.start + lowest(candidates)
+            times = self._times_on(day)
+            start = first_start_inside(self._starter, self._holder, times.start)
+            if start < times.stop:
                 return start
-            skipped = max(1, (start - self.starter.closes) // DAY + 1 - day)
-            if self.period <= _SHORT_PERIOD and self.after <= day * DAY + self.starter.opens:
-                self.barren |= Cycle((1 << min(skipped, self.period)) - 1, self.period, day).mask(0, self.period)
-            done = min(day + skipped - page, count)
-            candidates, page, count = candidates >> done, page + done, count - done
+            # The steps do not meet before `start`, so go on from the day whose window may hold it.
+            next_day = max(day + 1, (start - self._starter.closes) // DAY + 1)
+            self._remember_missed(day, next_day)
+            candidates >>= next_day - days.start
+            days = range(next_day, days.stop)
         return None
 
-    def _next_start(self, day: Day) -> tuple[Instant, bool]:
-        """The first start from that day on that would be inside if all days counted, and whether it is that day's."""
-        starter, holder = self.starter, self.holder
-        low = max(day * DAY + starter.opens, self.after)
-        high = min(day * DAY + starter.closes, self.before)
-        if not self.solid:
-            held = holder.starts_on(day - self.lags[0])
-            low, high = (max(low, held[0]), min(high, held[-1] + holder.length)) if held else (low, low)
-        start = first_start_inside(starter, holder, low)
-        return start, start < high
+    def _times_on(self, day: Day) -> range:
+        """The instants in the starter's window of that day that the holder's occurrences at these lags can reach."""
+        low = max(day * DAY + self._starter.opens, self._times.start)
+        high = min(day * DAY + self._starter.closes, self._times.stop)
+        if self._covers_window:
+            return range(low, high)
+        holder_starts = self._holder.starts_on(day - self._lags[0])
+        if not holder_starts:
+            return range(low, low)
+        return range(max(low, holder_starts[0]), min(high, holder_starts[-1] + self._holder.length))
+
+    def _remember_missed(self, first_day: Day, stop_day: Day) -> None:
+        period = self._step_period
+        was_searched_whole = first_day * DAY + self._starter.opens >= self._times.start
+        if was_searched_whole and period <= _LONGEST_REMEMBERED_PERIOD:
+            missed = Cycle(ones(min(stop_day - first_day, period)), period, first_day)
+            self._missed_days |= missed.mask(0, period)
 
 
-def _windows(first: Day, stop: Day) -> Iterator[tuple[Day, int]]:
-    page = first - first % _PAGE_DAYS
-    count = min(NEAR_DAYS, -((page - stop) // _PAGE_DAYS) * _PAGE_DAYS)
-    yield page, count
-    if page + count < stop:
-        for block in range((page + count) // CYCLE_DAYS * CYCLE_DAYS, stop, CYCLE_DAYS):
-            yield block, CYCLE_DAYS
+def _stretches(first_day: Day, stop_day: Day) -> Iterator[range]:
+    """Ranges of days that together hold those given: up to 28 years, and then 400 at a time. They may overlap."""
+    round_first = first_day - first_day % _ROUND_DAYS
+    round_stop = stop_day + -stop_day % _ROUND_DAYS
+    near_stop = min(round_first + NEAR_DAYS, round_stop)
+    yield range(round_first, near_stop)
+    if near_stop < stop_day:
+        for cycle_start in range(near_stop - near_stop % CYCLE_DAYS, stop_day, CYCLE_DAYS):
+            yield range(cycle_start, cycle_start + CYCLE_DAYS)
