@@ -1,15 +1,26 @@
 """Counts the overlaps of a pair that is known to conflict, without listing them.
 
-Overlaps that begin together count as one. Times of day are the bits of an integer too. At those of one class a
-series starts, and is in progress, on the same days. So a count is a few products of bit counts.
+An overlap begins wherever one series starts while the other is running. Overlaps that begin together count as one.
+A day is cut into ticks, which are minutes unless a series needs seconds. When a series starts, and when it runs, are
+then a few blocks, each a mask of days with a mask of ticks. What two blocks share is a block too, and its size is a
+product. Over four weeks:
+
+                                            days        ticks
+    Poll, every 15 minutes, starting        all 28      00:00, 00:15, ...
+    Backup, Sundays 02:10-02:40, running    4 Sundays   02:10 to 02:39
+    shared                                  4           2 (02:15, 02:30)     4 x 2 = 8 overlaps
+
+`tally` counts so, within a range of time. `overlaps_per_cycle` instead asks the gcd partition for the rate of two
+bare rules, which a reason quotes only if the tally bears it out.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from math import lcm
 from operator import or_
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from calendars.limits import Budget, WorkLimitError
 from calendars.model import Recurrence
@@ -24,24 +35,10 @@ from calendars.sequences import (
 )
 from calendars.solver.groups import ComparedSeries
 from calendars.solver.overlap import Overlap
-from calendars.time import DAY, Day, Instant
+from calendars.time import DAY, Instant
 
 _MOST_STEPS = 20_000
 _MOST_PRODUCTS = 5_000
-
-# Days; the ticks of those days at which an occurrence starts; those in which one is in progress after its start.
-_DayClass: TypeAlias = tuple[int, int, int]
-# Days, and ticks of each of them.
-_Block: TypeAlias = tuple[int, int]
-
-
-class _Timetable(NamedTuple):
-    """When an occurrence starts, is in progress, is in progress while none starts, and starts during another."""
-
-    starting: list[_Block]
-    on: list[_Block]
-    going_on: list[_Block]
-    twice: list[_Block]
 
 
 class Tally(NamedTuple):
@@ -51,112 +48,202 @@ class Tally(NamedTuple):
     last: Instant
 
 
+class Rate(NamedTuple):
+    """So many overlaps in every `cycle` seconds."""
+
+    overlaps: int
+    cycle: int
+
+
+@dataclass(slots=True)
+class _Block:
+    """Each of those ticks on each of those days. Both are masks."""
+
+    days: int
+    ticks: int
+
+
+@dataclass(slots=True)
+class _DayPattern:
+    """On each of those days, the ticks at which an occurrence starts, and those in which one runs past its first."""
+
+    days: int
+    start_ticks: int
+    held_ticks: int
+
+
+@dataclass(slots=True)
+class _Timetable:
+    """When a series does what. Within one list, no two blocks share a tick."""
+
+    starting: list[_Block] = field(default_factory=list)
+    running: list[_Block] = field(default_factory=list)
+    running_without_start: list[_Block] = field(default_factory=list)
+    starting_inside_own: list[_Block] = field(default_factory=list)
+
+    def add(self, ticks: int, start_days: int, held_days: int) -> None:
+        """At those ticks, an occurrence starts on `start_days`, and one that began earlier runs on `held_days`."""
+        both = start_days & held_days
+        only_held = held_days ^ both if both else held_days
+        self.running.append(_Block(_union(start_days, held_days), ticks))
+        if start_days:
+            self.starting.append(_Block(start_days, ticks))
+        if only_held:
+            self.running_without_start.append(_Block(only_held, ticks))
+        if both:
+            self.starting_inside_own.append(_Block(both, ticks))
+
+
 def tally(firsts: list[Overlap], since: Instant, until: Instant) -> Tally | None:
-    """Of the pair with those first overlaps, in all its groups. None if its days fall into too many classes."""
-    first, first_day = firsts[0], since // DAY
-    count = (until - 1) // DAY + 1 - first_day
+    """Counts a pair's overlaps from `since` up to `until`, or returns None if that would be too much work.
+
+    `firsts` has the pair's first overlap in each of its groups, the earliest first.
+    """
+    first = firsts[0]
+    days = range(since // DAY, (until - 1) // DAY + 1)
+    tick = min(first.a.tick, first.b.tick)
+    for other in firsts[1:]:
+        tick = min(tick, other.a.tick, other.b.tick)
     try:
-        if len(firsts) == 1:
-            tick = first.a.tick if first.a.tick < first.b.tick else first.b.tick
-            begins = _begins(first.a, first.b, first_day, count, tick)
-        else:
-            tick = min(min(each.a.tick, each.b.tick) for each in firsts)
-            rows = (row for each in firsts for row in _begins(each.a, each.b, first_day, count, tick))
-            begins = [(days, reduce(or_, ticks)) for days, ticks in split_days(rows, Budget(_MOST_STEPS))]
+        beginnings = _beginnings_in_all_groups(firsts, days, tick)
     except WorkLimitError:
         return None
-    # One that is under way when the check begins counts from there.
-    total, last = int(first.start == since), since
+    # Those up to and at `since` are left out below. One that is in progress then counts once, from there.
+    total = 1 if first.start == since else 0
+    last = since
     # Counting bits is slow, and there are none to count before the first overlap.
-    clear_days = first.start // DAY - first_day
-    for days, ticks in begins:
-        total += ticks.bit_count() * (days >> clear_days).bit_count()
-        last_day = days.bit_length() - 1
-        if not clear_days and days & 1:
-            total -= (ticks & ones(since % DAY // tick + 1)).bit_count()
-        if last_day == count - 1:
-            total -= (ticks >> (until - 1) % DAY // tick + 1).bit_count()
-        if (latest := (first_day + last_day) * DAY + (ticks.bit_length() - 1) * tick) > last:
-            last = latest
-    return Tally(total, last if last < until else until)
+    clear_days = first.start // DAY - days.start
+    for block in beginnings:
+        total += block.ticks.bit_count() * (block.days >> clear_days).bit_count()
+        if clear_days == 0 and block.days & 1:
+            too_early = block.ticks & ones(since % DAY // tick + 1)
+            total -= too_early.bit_count()
+        last_day = days.start + block.days.bit_length() - 1
+        if last_day == days.stop - 1:
+            too_late = block.ticks >> ((until - 1) % DAY // tick + 1)
+            total -= too_late.bit_count()
+        last = max(last, last_day * DAY + (block.ticks.bit_length() - 1) * tick)
+    return Tally(total, min(last, until))
 
 
-def _begins(a: ComparedSeries, b: ComparedSeries, first: Day, count: int, tick: int) -> list[_Block]:
-    """The days and ticks at which an overlap begins. No tick of a day is there twice."""
-    x, y = _timetable(a, first, count, tick), _timetable(b, first, count, tick)
-    if x is None or y is None or len(x.on) * len(y.on) > _MOST_PRODUCTS:
+def _beginnings_in_all_groups(firsts: list[Overlap], days: range, tick: int) -> list[_Block]:
+    """As `_beginnings`. An overlap that is in several groups, such as in two rooms, is there once."""
+    if len(firsts) == 1:
+        return _beginnings(firsts[0].a, firsts[0].b, days, tick)
+    blocks = (block for first in firsts for block in _beginnings(first.a, first.b, days, tick))
+    classes = split_days(((block.days, block.ticks) for block in blocks), Budget(_MOST_STEPS))
+    return [_Block(class_days, reduce(or_, tick_masks)) for class_days, tick_masks in classes]
+
+
+def _beginnings(a: ComparedSeries, b: ComparedSeries, days: range, tick: int) -> list[_Block]:
+    """The days and ticks at which an overlap of the two begins. No tick of a day is there twice."""
+    of_a = _timetable(a, days, tick)
+    of_b = _timetable(b, days, tick)
+    if of_a is None or of_b is None or len(of_a.running) * len(of_b.running) > _MOST_PRODUCTS:
         raise WorkLimitError
     if a.series is b.series:
         # An edit can put an occurrence on the very start of another, which these bits cannot show.
         if a is not b or any(sequence.part.edited for sequence in a.sequences):
             raise WorkLimitError
-        return x.twice
-    blocks = []
-    for starting, holding in (x.starting, y.on), (y.starting, x.going_on):
-        for start_days, start_ticks in starting:
-            for held_days, held_ticks in holding:
-                if start_ticks & held_ticks and (days := start_days & held_days):
-                    blocks.append((days, start_ticks & held_ticks))
-    return blocks
+        return of_a.starting_inside_own
+    # Where both start together, only the first of these two has it.
+    return _shared(of_a.starting, of_b.running) + _shared(of_b.starting, of_a.running_without_start)
+
+
+def _shared(starting: list[_Block], running: list[_Block]) -> list[_Block]:
+    shared = []
+    for starter in starting:
+        for holder in running:
+            if starter.ticks & holder.ticks:
+                days = starter.days & holder.days
+                if days:
+                    shared.append(_Block(days, starter.ticks & holder.ticks))
+    return shared
 
 
 @lru_cache(maxsize=2048)
-def _timetable(compared: ComparedSeries, first: Day, count: int, tick: int) -> _Timetable | None:
-    budget = Budget(_MOST_STEPS * (1 + count // 10_000))
-    starting: defaultdict[int, int] = defaultdict(int)
-    holding: defaultdict[int, int] = defaultdict(int)
+def _timetable(compared: ComparedSeries, days: range, tick: int) -> _Timetable | None:
+    """The timetable of a series on those days, or None if it is too much work. The cache keeps that answer too."""
+    budget = Budget(_MOST_STEPS * (1 + len(days) // 10_000))
+    start_days_by_ticks: defaultdict[int, int] = defaultdict(int)
+    held_days_by_ticks: defaultdict[int, int] = defaultdict(int)
     try:
         for sequence in compared.sequences:
-            for days, starts, held in _rows(sequence, first, count, tick, budget):
-                starting[starts], holding[held] = _either(starting[starts], days), _either(holding[held], days)
-        rows = [(ticks, (days, 0)) for ticks, days in starting.items()]
-        classes = split_days(rows + [(ticks, (0, days)) for ticks, days in holding.items()], budget)
+            for pattern in _day_patterns(sequence, days, tick, budget):
+                starts, held = pattern.start_ticks, pattern.held_ticks
+                start_days_by_ticks[starts] = _union(start_days_by_ticks[starts], pattern.days)
+                held_days_by_ticks[held] = _union(held_days_by_ticks[held], pattern.days)
+        # `split_days` serves for any masks. Here it sorts the ticks into classes that have the same days.
+        rows = [(ticks, (start_days, 0)) for ticks, start_days in start_days_by_ticks.items()]
+        rows += [(ticks, (0, held_days)) for ticks, held_days in held_days_by_ticks.items()]
+        classes = split_days(rows, budget)
     except WorkLimitError:
         return None
-    table = _Timetable([], [], [], [])
-    for ticks, all_days in classes:
-        start_days = held_days = 0
-        for each_starting, each_held in all_days:
-            start_days, held_days = _either(start_days, each_starting), _either(held_days, each_held)
-        both = start_days & held_days
-        kinds = start_days, _either(start_days, held_days), held_days ^ both if both else held_days, both
-        for blocks, days in zip(table, kinds, strict=True):
-            if days:
-                blocks.append((days, ticks))
-    return table
+    timetable = _Timetable()
+    for ticks, day_masks in classes:
+        all_start_days = all_held_days = 0
+        for start_days, held_days in day_masks:
+            all_start_days = _union(all_start_days, start_days)
+            all_held_days = _union(all_held_days, held_days)
+        if all_start_days or all_held_days:
+            timetable.add(ticks, all_start_days, all_held_days)
+    return timetable
 
 
-def _either(a: int, b: int) -> int:
-    """`a | b`, without a copy where one is empty: 400 years take 20 kB."""
-    return a | b if a and b else a or b
+def _union(a: int, b: int) -> int:
+    """`a | b`, without a copy where one is empty: a mask of 400 years takes 20 kB."""
+    if not a:
+        return b
+    if not b:
+        return a
+    return a | b
 
 
-def _rows(sequence: OccurrenceSequence, first: Day, count: int, tick: int, budget: Budget) -> Iterator[_DayClass]:
-    back, length = sequence.length // DAY + 1, sequence.length
-    for days, times in daily_starts(sequence, first - back, count + back, budget):
-        is_one = len(times) == 1
-        starts = 1 if is_one else Cycle(1, times.step // tick).mask(0, (times[-1] - times[0]) // tick + 1)
-        starts <<= times[0] // tick
-        if not is_one and length < times.step:
-            held = starts * ((1 << length // tick) - 2)
-            yield days >> back, starts, held & ones(DAY // tick)
-            yield days >> back - 1 & ones(count), 0, held >> DAY // tick
+def _day_patterns(sequence: OccurrenceSequence, days: range, tick: int, budget: Budget) -> Iterator[_DayPattern]:
+    """All that the sequence does on those days. An occurrence that passes midnight has a pattern for each side."""
+    ticks_a_day = DAY // tick
+    # An occurrence that starts so many days before the first can still reach it. `start_days` begins that early.
+    lead = sequence.length // DAY + 1
+    for start_days, times in daily_starts(sequence, days.start - lead, len(days) + lead, budget):
+        start_ticks = _ticks_of(times, tick)
+        has_pauses = len(times) > 1 and sequence.length < times.step
+        if has_pauses:
+            after_first_tick = ones(sequence.length // tick) & ~1
+            # The product puts those bits at each start.
+            held_ticks = start_ticks * after_first_tick
+            yield _DayPattern(start_days >> lead, start_ticks, held_ticks & ones(ticks_a_day))
+            next_days = (start_days >> (lead - 1)) & ones(len(days))
+            yield _DayPattern(next_days, 0, held_ticks >> ticks_a_day)
             continue
-        for lags, opens, closes in cut_at_midnights(times[0], times[-1] + length):
-            own = 0 if lags[0] else starts
-            held = between(opens // tick + (not lags[0]), closes // tick, DAY // tick)
-            later = smear(days, len(lags) - 1) >> back - lags[-1]
-            yield later & ones(count) if lags[0] else later, own, held
+        for lags, opens, closes in cut_at_midnights(times[0], times[-1] + sequence.length):
+            if lags[0] == 0:
+                held_ticks = between(opens // tick + 1, closes // tick, ticks_a_day)
+                yield _DayPattern(start_days >> lead, start_ticks, held_ticks)
+            else:
+                later_days = (smear(start_days, len(lags) - 1) >> (lead - lags[-1])) & ones(len(days))
+                yield _DayPattern(later_days, 0, between(opens // tick, closes // tick, ticks_a_day))
 
 
-def overlaps_per_cycle(a: Recurrence, b: Recurrence, gap: int, b_ahead: int) -> tuple[int, int] | None:
-    """(overlaps, cycle in seconds) of two rules whose clocks stay `b_ahead` apart, if both have short periods.
+def _ticks_of(times: range, tick: int) -> int:
+    """Evenly spaced times of day, as a mask."""
+    first_tick = times[0] // tick
+    if len(times) == 1:
+        return 1 << first_tick
+    tick_count = (times[-1] - times[0]) // tick + 1
+    return Cycle(1, times.step // tick).mask(0, tick_count) << first_tick
 
-    Exceptions do not count.
+
+def overlaps_per_cycle(a: Recurrence, b: Recurrence, gap: int, b_ahead: int) -> Rate | None:
+    """How often two rules overlap, exceptions aside, if the clock of `b` stays `b_ahead` seconds ahead of that of `a`.
+
+    None if either has a period too long to list its starts.
     """
-    xs = bare_sequences(a.rule, a.start, a.shift + a.wait, a.length.nominal + gap)
-    ys = bare_sequences(b.rule, b.start, b.shift + b.wait, b.length.nominal + gap)
-    if not xs or not ys:
+    a_sequences = bare_sequences(a.rule, a.start, a.shift + a.wait, a.length.nominal + gap)
+    b_sequences = bare_sequences(b.rule, b.start, b.shift + b.wait, b.length.nominal + gap)
+    if not a_sequences or not b_sequences:
         return None
-    count = sum(coincidences_per_cycle(x, y, -b_ahead) for x in xs for y in ys)
-    return (count - len(xs)) // 2 if a is b else count, lcm(xs[0].step, ys[0].step)
+    count = sum(coincidences_per_cycle(of_a, of_b, -b_ahead) for of_a in a_sequences for of_b in b_sequences)
+    if a is b:
+        # Each occurrence has met itself, and each real overlap was counted from both its sides.
+        count = (count - len(a_sequences)) // 2
+    return Rate(count, lcm(a_sequences[0].step, b_sequences[0].step))
