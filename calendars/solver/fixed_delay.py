@@ -26,26 +26,41 @@ def without_overlaps_by_delay(sequences: list[OccurrenceSequence], scope: Scope)
     part = sequences[0].part
     if not isinstance(part, Recurrence) or not part.fixed_delay:
         return sequences
-    grid = gcd(DAY, *(gcd(sequence.step, sequence.origin - sequences[0].origin) for sequence in sequences))
-    if sum(sequence.length // grid + 1 for sequence in sequences) > _MOST_TILES:
-        return sequences
-    try:
-        if _meet(sequences, scope, less=part.fixed_delay) or not _meet(sequences, scope, less=0):
-            return sequences
-    except WorkLimitError:
+    grid = _common_grid(sequences)
+    tile_count = sum(sequence.length // grid + 1 for sequence in sequences)
+    if tile_count > _MOST_TILES or not _overlap_only_by_delay(sequences, scope, part.fixed_delay):
         return sequences
     return [
-        _later(sequence, start, min(grid, sequence.length - start))
+        _later(sequence, offset, length=min(grid, sequence.length - offset))
         for sequence in sequences
-        for start in range(0, sequence.length, grid)
+        for offset in range(0, sequence.length, grid)
     ]
 
 
-def _meet(sequences: list[OccurrenceSequence], scope: Scope, *, less: int) -> bool:
-    """Whether one occurrence starts while an earlier one is running, if all are `less` seconds shorter."""
+def _common_grid(sequences: list[OccurrenceSequence]) -> int:
+    """The longest time that divides a day, and the distance between any two starts."""
+    grid = DAY
+    for sequence in sequences:
+        grid = gcd(grid, sequence.step, sequence.origin - sequences[0].origin)
+    return grid
+
+
+def _overlap_only_by_delay(sequences: list[OccurrenceSequence], scope: Scope, delay: int) -> bool:
+    """Whether it is proved that the spans overlap, and that the runs without their delay do not."""
+    try:
+        if _overlap(sequences, scope, shorter_by=delay):
+            return False
+        return _overlap(sequences, scope, shorter_by=0)
+    except WorkLimitError:
+        return False
+
+
+def _overlap(sequences: list[OccurrenceSequence], scope: Scope, *, shorter_by: int) -> bool:
+    """Whether one occurrence starts while an earlier one is running, if all are so many seconds shorter."""
     budget = Budget(MAX_PAIR_STEPS)
     after = scope.since - max(sequence.length for sequence in sequences)
-    after_first_second = [_later(sequence, 1, sequence.length - less - 1) for sequence in sequences]
+    # Without its first second, an occurrence does not hold its own start.
+    after_first_second = [_later(sequence, 1, sequence.length - shorter_by - 1) for sequence in sequences]
     for starter, holder in product(sequences, after_first_second):
         if holder.length <= 0:
             continue

@@ -1,4 +1,13 @@
-"""Sorts the parts of series into the groups within which they are compared."""
+"""Turns series into sequences, and sorts them into the groups within which they are compared.
+
+Without `per` there is one group. With it there is one for each room, person or resource, and a series is in every
+group that it names. An edit can give one occurrence another room, so it is the parts of a series that are sorted:
+
+    Choir, weekly in Elm, but on 1 March in Oak        group Elm: Choir (the weekly part), Board
+    Board, weekly in "Elm; Oak"                        group Oak: Choir (1 March), Board
+
+A check can also have sides, such as one for each file with `--between`. Series on one side are not compared.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,6 +15,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from math import gcd
+from typing import NamedTuple, TypeAlias
 
 from calendars.limits import WorkLimitError
 from calendars.model import Meetings, Part, Recurrence, Series, SeriesPart, Share, Sharing, Single
@@ -14,55 +24,77 @@ from calendars.sequences import OccurrenceSequence, sequences_of
 from calendars.solver.fixed_delay import without_overlaps_by_delay
 from calendars.time import DAY, MINUTE, Instant, Scope
 
+# The side of a series that is compared with all others, and with itself.
 ANY_SIDE = -1
+# More than any group has members.
+_RANKS_PER_MEETING = 2**32
+
+
+class Bounds(NamedTuple):
+    """No occurrence starts before `start` or ends after `end`."""
+
+    start: Instant
+    end: Instant
 
 
 @dataclass(eq=False)
 class ComparedSeries:
-    """The sequences with which one series takes part in one group."""
+    """A member of a group: one series, with those of its sequences that belong there."""
 
     series: Series
     sequences: list[OccurrenceSequence]
     # With `per`: the location, attendee or resource that the group shares.
     shared: str | None
+    # It takes only a part of the group's place, as "Room 4, Annex" does of the Annex. Two such are not compared here.
     in_part: bool
     side: int
     # Copies of one meeting in several calendars have one number.
     meeting: int
-    # Orders a group, by meeting first.
+    # Orders the members of a group: by meeting, and then as they came.
     rank: int
     # What made its group, for a second check that compares in the same way.
     sharing: Sharing
 
     @cached_property
     def short_rule(self) -> Recurrence | None:
-        """Its recurrence, if it has just one and that repeats by the week or sooner."""
-        parts = {id(each.part): each.part for each in self.sequences if isinstance(each.part, Recurrence)}
-        only = next(iter(parts.values())) if len(parts) == 1 else None
-        return only if only and only.rule.freq <= Freq.WEEKLY and not only.exrules else None
+        """Its recurrence, if it has just one, which repeats by the week or sooner and has no EXRULE."""
+        parts = (sequence.part for sequence in self.sequences)
+        recurrences = {id(part): part for part in parts if isinstance(part, Recurrence)}
+        if len(recurrences) != 1:
+            return None
+        [recurrence] = recurrences.values()
+        if recurrence.rule.freq > Freq.WEEKLY or recurrence.exrules:
+            return None
+        return recurrence
 
     @cached_property
     def has_exceptions(self) -> bool:
-        """Whether, from its first coming occurrence on, any is left out, moved or added."""
-        recurrence, begin = self.short_rule, self.bounds[0]
-        if recurrence is None or any(each.part is not recurrence for each in self.sequences):
+        """Whether it is more than its `short_rule`: from its first coming occurrence on, any is left out or added."""
+        recurrence = self.short_rule
+        if recurrence is None or any(sequence.part is not recurrence for sequence in self.sequences):
             return True
-        return any(end + recurrence.shift > begin - DAY for _, end in recurrence.skipped)
+        # Skipped ranges are on the wall clock, which is less than a day from UTC.
+        earliest_wall = self.bounds.start - DAY
+        return any(skipped_end + recurrence.shift > earliest_wall for _, skipped_end in recurrence.skipped)
 
     @cached_property
     def tick(self) -> int:
-        """A minute if all its starts and ends are on whole minutes, else a second."""
-        return 1 if any(gcd(each.origin, each.step, each.length) % MINUTE for each in self.sequences) else MINUTE
+        """The unit that measures it, in seconds: a minute if all its starts and ends are on whole ones, else 1."""
+        units = (gcd(sequence.origin, sequence.step, sequence.length) for sequence in self.sequences)
+        return MINUTE if all(unit % MINUTE == 0 for unit in units) else 1
 
     @cached_property
-    def bounds(self) -> tuple[Instant, Instant]:
-        """No occurrence starts before the first or ends after the second."""
-        start = min(each.first * DAY + each.opens for each in self.sequences)
-        return start, max(each.last * DAY + each.reach for each in self.sequences)
+    def bounds(self) -> Bounds:
+        """A stretch of time that holds all its occurrences, and may be longer."""
+        start = min(sequence.first * DAY + sequence.opens for sequence in self.sequences)
+        end = max(sequence.last * DAY + sequence.reach for sequence in self.sequences)
+        return Bounds(start, end)
 
     def competes_with(self, other: "ComparedSeries") -> bool:
         """Whether their overlap is a conflict: not within one side, nor between copies of one meeting."""
-        if self.side == other.side != ANY_SIDE or (self.in_part and other.in_part):
+        if self.side != ANY_SIDE and self.side == other.side:
+            return False
+        if self.in_part and other.in_part:
             return False
         return self.meeting != other.meeting or self.series is other.series
 
@@ -93,6 +125,16 @@ def are_one_if_simultaneous(a: OwnedSequence, b: OwnedSequence) -> bool:
     return not any(isinstance(part, Single) and part.edited for part in parts)
 
 
+# A group has one member for each series, side and value of `in_part`.
+_MemberKey: TypeAlias = tuple[Series, int, bool]
+
+
+class _PlacedPart(NamedTuple):
+    series: Series
+    part: Part
+    side: int
+
+
 class Groups:
     """The groups that `sharing` makes, or a single one without it. Only series with a time to come are in them.
 
@@ -103,9 +145,11 @@ class Groups:
     def __init__(
         self, sides: Sequence[Iterable[SeriesPart]], scope: Scope, sharing: Sharing | None, *, between: bool
     ) -> None:
-        self.scope, self._sharing = scope, sharing or Sharing()
+        self.scope = scope
+        self._sharing = sharing or Sharing()
         self._meetings = Meetings()
-        self._groups: defaultdict[str | None, dict[tuple[Series, int, bool], ComparedSeries]] = defaultdict(dict)
+        self._groups: defaultdict[str | None, dict[_MemberKey, ComparedSeries]] = defaultdict(dict)
+        # How the value of each group was first written, and where the group comes in the order.
         self._first_shares: dict[str | None, Share] = {}
         # The series that could not be turned into sequences within the work limit.
         self.too_intricate: list[Series] = []
@@ -120,21 +164,23 @@ class Groups:
                 compared.sequences = without_overlaps_by_delay(compared.sequences, scope)
 
     def __iter__(self) -> Iterator[list[ComparedSeries]]:
-        keys = sorted(self._groups, key=lambda key: self._first_shares[key].rank)
-        groups = (list(self._groups[key].values()) for key in keys)
-        return (group for group in groups if not all(member.in_part for member in group))
+        """Each group as the list of its members, unless all are only `in_part` there and so have nothing to meet."""
+        for key in sorted(self._groups, key=lambda key: self._first_shares[key].rank):
+            members = list(self._groups[key].values())
+            if not all(member.in_part for member in members):
+                yield members
 
     def __len__(self) -> int:
         return len(self._groups)
 
     @property
     def meetings(self) -> int:
-        """How many take part, past ones too."""
+        """How many meetings take part, past ones too. Copies count once."""
         return len(self._meetings)
 
     def _add(self, series: Series, part: Part, side: int) -> None:
-        values = self._sharing.values(part.details)
-        if not values:
+        shares = self._sharing.values(part.details)
+        if not shares:
             return
         meeting = self._meetings.number_of(series)
         try:
@@ -144,21 +190,29 @@ class Groups:
             return
         if not sequences:
             return
-        for key, share in values.items():
-            group, in_part = self._groups[key], share.in_part
-            if (series, side, in_part) not in group:
-                shared = self._first_shares.setdefault(key, share).spelling
-                rank = meeting << 32 | len(group)
-                group[series, side, in_part] = ComparedSeries(
-                    series, [], shared, in_part, side, meeting, rank, self._sharing
+        for key, share in shares.items():
+            group = self._groups[key]
+            member_key = series, side, share.in_part
+            if member_key not in group:
+                first_share = self._first_shares.setdefault(key, share)
+                group[member_key] = ComparedSeries(
+                    series=series,
+                    sequences=[],
+                    shared=first_share.spelling,
+                    in_part=share.in_part,
+                    side=side,
+                    meeting=meeting,
+                    rank=meeting * _RANKS_PER_MEETING + len(group),
+                    sharing=self._sharing,
                 )
-            group[series, side, in_part].sequences += sequences
+            group[member_key].sequences += sequences
 
 
-def _with_sides(sides: Sequence[Iterable[SeriesPart]]) -> Iterable[tuple[Series, Part, int]]:
-    placed: dict[tuple[Series, int], tuple[Series, Part, int]] = {}
+def _with_sides(sides: Sequence[Iterable[SeriesPart]]) -> Iterable[_PlacedPart]:
+    """Each part once, with the number of its side, or with `ANY_SIDE` if it comes more than once."""
+    placed: dict[tuple[Series, int], _PlacedPart] = {}
     for side, parts in enumerate(sides):
         for series, part in parts:
             key = series, id(part)
-            placed[key] = series, part, ANY_SIDE if key in placed else side
+            placed[key] = _PlacedPart(series, part, ANY_SIDE if key in placed else side)
     return placed.values()
