@@ -1,15 +1,39 @@
-"""Decides whether, when first and how often series overlap. It holds no wording."""
+"""Decides whether, when first and how often series overlap. It holds no wording.
+
+One idea runs through it: every overlap begins where one sequence, the starter, starts inside an occurrence of another,
+the holder. So each search asks for the first such start, one way round and then the other.
+
+A check goes through the modules in this order:
+
+    groups            turns series into sequences, and sorts them into groups, such as one for each room
+      fixed_delay     keeps a job's fixed delay from making it overlap itself
+    compare           sweeps each group, and joins the results for each pair of meetings
+      lower_bound     proves early that there are too many conflicts to list
+      sweep           finds the first overlap of every pair in one group; it compares single occurrences itself
+        daily         sequences with one start a day, on masks of days
+          index       which of those are worth comparing
+        frequent      all other sequences, one pair of series at a time
+          minutes     those that keep to the same minutes each day, on masks of minutes
+        pair_search   what the masks cannot settle: it asks `pair`, and records the answer
+          pair        any two sequences, for all time, within a budget of steps
+        overlap       keeps the earliest overlap that any of these has found for each pair
+
+Once a pair is known to conflict, `counting` tells how often it overlaps, and `later` lists those overlaps.
+
+A search ends in an overlap, in a proof that there is none, or at the work limit. That last leaves its pair undecided,
+which is never taken for clear.
+"""
 
 from calendars.solver.compare import Progress, compare_groups
-from calendars.solver.counting import Tally, overlaps_per_cycle, tally
-from calendars.solver.groups import ANY_SIDE, ComparedSeries, Groups
+from calendars.solver.counting import Rate, Tally, overlaps_per_cycle, tally
+from calendars.solver.groups import ANY_SIDE, Bounds, ComparedSeries, Groups
 from calendars.solver.later import days_with_overlap, overlaps_from
 from calendars.solver.overlap import Overlap
 from calendars.solver.pair import NEAR_DAYS, Apart, first_overlap_start
 from calendars.solver.sweep import first_overlaps, some_overlaps
 
 __all__ = [
-    "ANY_SIDE", "NEAR_DAYS", "Apart", "ComparedSeries", "Groups", "Overlap", "Progress", "Tally", "compare_groups",
-    "days_with_overlap", "first_overlap_start", "first_overlaps", "overlaps_from", "overlaps_per_cycle",
-    "some_overlaps", "tally",
+    "ANY_SIDE", "NEAR_DAYS", "Apart", "Bounds", "ComparedSeries", "Groups", "Overlap", "Progress", "Rate", "Tally",
+    "compare_groups", "days_with_overlap", "first_overlap_start", "first_overlaps", "overlaps_from",
+    "overlaps_per_cycle", "some_overlaps", "tally",
 ]  # fmt: skip
