@@ -43,12 +43,12 @@ class Model:
         self._meeting = {each: own[0] for own, options in zip(meetings, offered, strict=True) for each in options}
         self._settled = {self._meeting[each] for each in held}
         self.variables = {
-            each: self.program.variable(each.is_move * change + abs(each.shift) // step) for each in self._meeting
+            each: self.program.add_variable(each.is_move * change + abs(each.shift) // step) for each in self._meeting
         }
         self.faults: dict[Fault, int] = {}
-        self._outside_time = self.program.variable()
+        self._outside_time = self.program.add_variable()
         for variables in [self._outside_time], *([self.variables[each] for each in options] for options in offered):
-            self.program.one_of(variables)
+            self.program.require_one_of(variables)
 
     def forbid(self, options: Collection[Option], fault: Fault) -> None:
         """Those options, taken together, have that fault."""
@@ -107,10 +107,10 @@ class Model:
         """A selection counts once however much of it is in progress."""
         assert constraint.limit is not None, "only such a rule has moments"
         factors = Counter(variable for variable, _, role in row if role.side == ANY_SIDE)
-        units = {role: self.program.variable() for _, _, role in row if role.side != ANY_SIDE}
+        units = {role: self.program.add_variable() for _, _, role in row if role.side != ANY_SIDE}
         for variable, _, role in row:
             if role in units:
-                self.program.at_most(0, {variable: 1, units[role]: -1})
+                self.program.require_at_most(0, {variable: 1, units[role]: -1})
         factors.update(units.values())
         most = len(units) + len({meeting for _, meeting, _ in row}) * max(factors.values())
         if most > constraint.limit:
@@ -123,6 +123,6 @@ class Model:
                 return
             if fault.constraint in self._tolerated:
                 if fault not in self.faults:
-                    self.faults[fault] = self.program.variable(self._fault_price)
+                    self.faults[fault] = self.program.add_variable(self._fault_price)
                 factors[self.faults[fault]] = -excess
-        self.program.at_most(limit, factors)
+        self.program.require_at_most(limit, factors)
