@@ -150,7 +150,7 @@ class Cluster:
         }
         own = {series for taken in choice for series in taken.copies}
         windows = dict.fromkeys(
-            each for constraint in self._constraints for each in constraint.referred_to if each not in own
+            each for constraint in self._constraints for each in constraint.windows if each not in own
         )
         calendars = with_only(self._problem.calendars, [*meeting_of, *windows])
         faults: dict[Fault, Instant | None] = {}

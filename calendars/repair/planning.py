@@ -118,7 +118,7 @@ def _meetings(
     move: Collection[str] | None,
 ) -> tuple[list[list[Option]], list[Series]]:
     """Each as its options, with the one of no move first. Also the series whose moves are past the work limit."""
-    scope, windows = problem.scope, {series for constraint in constraints for series in constraint.referred_to}
+    scope, windows = problem.scope, {series for constraint in constraints for series in constraint.windows}
     rooms = Rooms(problem.calendars.values())
     usage = {name: CalendarUsage(calendar, scope, rooms) for name, calendar in problem.calendars.items()}
 
