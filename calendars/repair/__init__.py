@@ -1,9 +1,9 @@
 """Finds where series could go instead, one by itself or all of a schedule, and writes that into their files."""
 
+from calendars.repair.allowed import Leeway, parse_hours
 from calendars.repair.changes import Change, change_of
 from calendars.repair.config_events import changed_keys, rewritten_yaml
 from calendars.repair.guard import require_as_planned
-from calendars.repair.options import Leeway, parse_hours
 from calendars.repair.planning import plan
 from calendars.repair.report import Clash, Move, Plan
 from calendars.repair.rewriting import rewritten

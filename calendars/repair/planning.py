@@ -9,12 +9,16 @@ from time import monotonic
 from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_ROOM_OPTIONS
 from calendars.model import Calendar, Places, Rooms, Series, by_meeting, copies_in, keeping_context, merged
+from calendars.repair.allowed import Leeway
+from calendars.repair.candidates import moves_of
 from calendars.repair.cluster import Problem
 from calendars.repair.constraints import Constraint
+from calendars.repair.leftovers import leftovers_of
 from calendars.repair.notes import order_warnings, with_organizer_hints
-from calendars.repair.options import CalendarUsage, Leeway, Option, after_moves, moves_of
-from calendars.repair.report import Plan, leftovers_of, moves_in_words
+from calendars.repair.options import Option, after_moves
+from calendars.repair.report import Plan, moves_in_words
 from calendars.repair.search import Search
+from calendars.repair.usage import CalendarUsage
 from calendars.rules import Rule, RuleResult, check_rule
 from calendars.time import scope_of, seconds_of
 from calendars.words import matches_pattern, nearest_words

@@ -17,8 +17,11 @@ from calendars.model import (
     meeting_named,
     parts_of,
 )
+from calendars.repair.allowed import Leeway
+from calendars.repair.candidates import moves_of
 from calendars.repair.moves import next_start
-from calendars.repair.options import CalendarUsage, Leeway, Option, moves_of
+from calendars.repair.options import Option
+from calendars.repair.usage import CalendarUsage
 from calendars.solver import Groups, first_overlaps
 from calendars.time import Scope, scope_of, seconds_of
 

@@ -5,10 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from calendars.model import Calendar, Rooms, Series, SeriesPart
+from calendars.repair.allowed import Leeway
+from calendars.repair.candidates import moves_of
 from calendars.repair.harm import harmless_to
-from calendars.repair.options import CalendarUsage, Leeway, Option, after_moves, moves_of
+from calendars.repair.options import Option, after_moves
 from calendars.repair.safeguards import safeguards_of
 from calendars.repair.suggestions import Sieve, Suggestion, clear_of, nearest
+from calendars.repair.usage import CalendarUsage
 from calendars.rules import (
     Never,
     Rule,
