@@ -38,7 +38,7 @@ def moves_of(
     distinct: dict[object, Option | None] = {copies[0].parts: None}
     for shift, room in moves if len(copies) == 1 else ():
         if series := rescheduled(copies[0], shift, room.location if room else None):
-            distinct.setdefault(series.parts, Option(copies, scope.since, shift, room, [series]))
+            distinct.setdefault(series.parts, Option(copies, scope.since, shift, room, series))
     return list(filter(None, distinct.values()))
 
 

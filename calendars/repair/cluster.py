@@ -1,215 +1,163 @@
 """Finds the best moves for a cluster: meetings whose moves bear on each other, and on no others.
 
-HiGHS solves the model, the ordinary check looks at the result, and what it still finds goes into the model.
+No model can hold all days to come, so it starts with a few typical ones and is corrected in rounds of three steps:
+
+1. Solve the model. HiGHS proposes the cheapest choice that it knows nothing against.
+2. Check the proposal with the ordinary check, which looks at all time.
+3. Add what the check found to the model.
+
+The model never forbids a sound choice. So once the check finds nothing that the model did not foresee, the model's
+best is the true best. Here Choir, on Mondays 18:00-19:00, may move in steps of 30 minutes. Board, on Mondays
+18:30-19:30, is kept, and so is a Jubilee on one Monday of 2060, 17:00-18:00:
+
+    round 1   model: a typical Monday     proposal: Choir at 17:30   check: it meets the Jubilee
+    round 2   model: that Monday as well  proposal: Choir at 19:30   check: clear, so this is the best
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
 
-from calendars.model import Calendar, Series, parts_of
 from calendars.repair.constraints import Constraint
-from calendars.repair.model import Fault, Model
-from calendars.repair.moments import Moments
-from calendars.repair.options import Option
-from calendars.repair.report import faults_in
+from calendars.repair.faults import FaultTimes
+from calendars.repair.knowledge import Knowledge
+from calendars.repair.model import Model, Proposal
+from calendars.repair.options import Choice, Meeting, all_unmoved
+from calendars.repair.problem import PlanningProblem
 from calendars.repair.safety import Safety
-from calendars.rules import Inside, Rule, RuleResult, within_horizon
-from calendars.solver import Groups, first_overlaps
-from calendars.time import DAY, Instant, Scope, instant_of
 
-# The option that is taken, for each meeting.
-Choice = list[Option]
+# Sizes of clusters, in options. If a large one cannot be cleared, HiGHS finds nothing in time without a good start,
+# which is made by improving a few meetings at a time. A huge one is only ever solved in that way.
+_LARGE = 1500
+_HUGE = 20_000
+_MEETINGS_AT_A_TIME = 4
+_MOST_SECONDS_AT_A_TIME = 1
 
-# In options. A huge cluster is only ever solved in parts.
-_LARGE, _HUGE = 1500, 20_000
-_PART = 4
+# The share of the time left that HiGHS gets to clear everything, and else to leave the fewest faults.
+_SHARE_TO_CLEAR = 0.6
+_SHARE_TO_LESSEN = 0.9
 
 
-@dataclass(frozen=True)
-class Problem:
-    """What all clusters share. Only the rules in `violated` may be so afterwards."""
+class _Score(NamedTuple):
+    """How bad a choice is. Lower is better, and an earlier field outweighs all later ones."""
 
-    calendars: Mapping[str, Calendar]
-    violated: set[Constraint]
-    scope: Scope
-    step: int
-    check: Callable[[Rule, Mapping[str, Calendar]], RuleResult]
+    faults: int
+    moves: int
+    seconds_shifted: int
+
+
+class _Verdict(NamedTuple):
+    """What the check says of a proposal."""
+
+    # Whether it makes no new clash of a room, person or resource.
+    is_harmless: bool
+    # Its faults that the model did not foresee.
+    surprises: FaultTimes
 
 
 class Cluster:
-    """`meetings` come as their options, with the one of no move first. Some have only that."""
+    """The search for one cluster's moves. `best` is at all times a choice that was checked and does no harm."""
 
     def __init__(
-        self, meetings: list[list[Option]], constraints: Sequence[Constraint], problem: Problem, safety: Safety
+        self, meetings: Sequence[Meeting], constraints: Sequence[Constraint], problem: PlanningProblem, safety: Safety
     ) -> None:
         self.safety = safety
-        self._meetings, self._constraints, self._problem = meetings, constraints, problem
-        self._cuts: list[tuple[list[Option], Fault]] = []
-        self._given: set[Fault] = set()
-        self._fixed = {options[0] for options in meetings if not options[1:]}
-        self.best: Choice = [options[0] for options in meetings]
-        self.size = sum(map(len, meetings))
-
-    @cached_property
-    def _moments(self) -> dict[Constraint, Moments]:
-        return {
-            each: Moments(each, self._meetings, within_horizon(each.rule, self._problem.scope))
-            for each in self._constraints
-            if each.limit is not None
-        }
+        self._meetings = meetings
+        self._constraints = constraints
+        self._problem = problem
+        self._size = sum(len(meeting.options) for meeting in meetings)
+        self._knowledge = Knowledge(meetings, constraints, problem.scope)
+        # Whether it is still worth asking for a choice with no avoidable fault at all.
+        self._hopes_to_clear = self._size <= _HUGE
+        self.best = all_unmoved(meetings)
+        self._faults_before = problem.faults_of(self.best, constraints)
+        self._best_score = _score(self.best, self._faults_before)
 
     def solve(self, seconds_left: Callable[[], float]) -> bool:
-        """Sets `best`, and returns whether it is proved to be so."""
-        faults = self._faults(self.best)
-        score = _score(self.best, faults)
-        self._learn(self.best, faults, is_first=True)
-        if faults.keys() <= self._given:
+        """Improves `best` while time lasts, and returns whether it is proved that no choice is better."""
+        self._knowledge.add_faults_before(self._faults_before)
+        if self._faults_before.keys() <= self._knowledge.unavoidable:
             return True
-        half = seconds_left() / 2
-        for moments in self._moments.values():
-            moments.add_typical_days(lambda: seconds_left() - half)
-        tolerated: set[Constraint] = set()
+        self._knowledge.add_typical_days(seconds_left)
+
         while seconds_left() > 0:
-            if self.size > _LARGE and (tolerated or self.size > _HUGE):
-                score = self._improve_in_parts(score, seconds_left)
-                if seconds_left() <= 0 or self.size > _HUGE:
-                    break
-            model = self._model(tolerated)
-            start = [model.variables[each] for each in self.best] if tolerated else []
-            ones, is_proved = model.program.solve(seconds_left() * (0.9 if tolerated else 0.6), start)
-            if ones is None:
-                if tolerated:
-                    break
-                tolerated = self._problem.violated
-                continue
-            choice = _chosen(model, ones)
-            faults = self._faults(choice)
-            is_harmless = self._is_harmless(choice, faults, seconds_left)
-            if is_harmless:
-                score = self._keep_if_better(choice, faults, score)
-            foreseen = self._given | {fault for fault, variable in model.faults.items() if variable in ones}
-            if is_harmless and faults.keys() <= foreseen:
-                return is_proved
-            self._learn(choice, {fault: start for fault, start in faults.items() if fault not in foreseen})
+            proposal = self._solve_model(seconds_left)
+            if proposal is None:
+                break
+            verdict = self._check(proposal, seconds_left)
+            if verdict.is_harmless and not verdict.surprises:
+                return proposal.is_proved
+            self._knowledge.add_faults(proposal.choice, verdict.surprises)
         return False
 
-    def _improve_in_parts(self, score: tuple[int, int, int], seconds_left: Callable[[], float]) -> tuple[int, int, int]:
-        """HiGHS finds nothing in time if a large cluster cannot be cleared. So it gets a few meetings at once."""
-        choice, movable = self.best, [number for number, options in enumerate(self._meetings) if options[1:]]
-        for first in range(0, len(movable), _PART):
-            if seconds_left() <= 0:
-                break
-            free = movable[first : first + _PART]
-            choice = self._improved(choice, free, seconds_left)
-        return self._keep_if_better(choice, self._faults(choice), score)
-
-    def _improved(self, choice: Choice, free: Collection[int], seconds_left: Callable[[], float]) -> Choice:
-        """The choice with the best harmless options for the meetings that have those numbers."""
-        held = {option for number, option in enumerate(choice) if number not in free}
-        while seconds_left() > 0:
-            model = self._model(self._problem.violated, held)
-            ones = model.program.solve(min(seconds_left(), 1), [model.variables[option] for option in choice]).ones
-            changed = _chosen(model, ones) if ones else choice
-            if changed == choice or self.safety.allows(changed, held, [], seconds_left):
-                return changed
-        return choice
-
     def consider(self, choice: Choice) -> None:
-        """Takes a harmless choice that was found elsewhere, if it is better."""
-        self._keep_if_better(choice, self._faults(choice), _score(self.best, self._faults(self.best)))
+        """Makes a choice the `best` if it is better. The caller knows that it does no harm."""
+        self._keep_if_better(choice, self._problem.faults_of(choice, self._constraints))
 
-    def _is_harmless(self, choice: Choice, faults: Collection[Fault], seconds_left: Callable[[], float]) -> bool:
+    def _solve_model(self, seconds_left: Callable[[], float]) -> Proposal | None:
+        """Asks for a choice that clears everything, which is far quicker, and failing that for the fewest faults."""
+        if self._hopes_to_clear:
+            proposal = self._model(tolerated=()).solve(seconds_left() * _SHARE_TO_CLEAR)
+            if proposal is not None:
+                return proposal
+            self._hopes_to_clear = False
+        if self._size > _LARGE and seconds_left() > 0:
+            self._improve_in_parts(seconds_left)
+        if self._size > _HUGE or seconds_left() <= 0:
+            return None
+        model = self._model(tolerated=self._problem.violated)
+        return model.solve(seconds_left() * _SHARE_TO_LESSEN, start=self.best)
+
+    def _check(self, proposal: Proposal, seconds_left: Callable[[], float]) -> _Verdict:
+        """Keeps the proposal if it is the best so far. Any harm that it does, `safety` notes for the next model."""
+        faults = self._problem.faults_of(proposal.choice, self._constraints)
         broken = {fault.constraint for fault in faults}
-        return self.safety.allows(
-            choice, (), [constraint for constraint in self._constraints if constraint not in broken], seconds_left
-        )
+        holding = [constraint for constraint in self._constraints if constraint not in broken]
+        is_harmless = self.safety.allows(proposal.choice, (), holding, seconds_left)
+        if is_harmless:
+            self._keep_if_better(proposal.choice, faults)
+        foreseen = proposal.faults | self._knowledge.unavoidable
+        surprises = {fault: start for fault, start in faults.items() if fault not in foreseen}
+        return _Verdict(is_harmless, surprises)
 
-    def _keep_if_better(
-        self, choice: Choice, faults: Mapping[Fault, object], score: tuple[int, int, int]
-    ) -> tuple[int, int, int]:
-        if all(fault.constraint in self._problem.violated for fault in faults) and _score(choice, faults) < score:
+    def _keep_if_better(self, choice: Choice, faults: FaultTimes) -> None:
+        breaks_a_rule_that_held = any(fault.constraint not in self._problem.violated for fault in faults)
+        score = _score(choice, faults)
+        if score < self._best_score and not breaks_a_rule_that_held:
             self.best = choice
-            return _score(choice, faults)
-        return score
+            self._best_score = score
 
-    def _model(self, tolerated: set[Constraint], held: Collection[Option] = ()) -> Model:
-        given = self._given | self.safety.old_clashes
-        model = Model(self._meetings, self._problem.step, tolerated, given, held)
+    def _model(self, tolerated: Collection[Constraint], held: Choice | None = None) -> Model:
+        """A model of all that is known by now. The meetings in `held` have only the option that they have there."""
+        excused = self._knowledge.unavoidable | self.safety.old_clashes
+        model = Model(self._meetings, self._problem.step, tolerated, excused, held or {})
         self.safety.constrain(model)
-        for constraint, moments in self._moments.items():
-            model.add(constraint, moments)
-        for options, fault in self._cuts:
-            model.forbid(options, fault)
+        self._knowledge.constrain(model)
         return model
 
-    def _faults(self, choice: Choice) -> dict[Fault, Instant | None]:
-        """What the ordinary check finds, each with its first time."""
-        meeting_of = {
-            series: options[0] for options, taken in zip(self._meetings, choice, strict=True) for series in taken.series
-        }
-        own = {series for taken in choice for series in taken.copies}
-        windows = dict.fromkeys(
-            each for constraint in self._constraints for each in constraint.windows if each not in own
-        )
-        calendars = with_only(self._problem.calendars, [*meeting_of, *windows])
-        faults: dict[Fault, Instant | None] = {}
-        for constraint in self._constraints:
-            result = self._problem.check(constraint.rule, calendars)
-            for series, found in faults_in(result):
-                if all(each in meeting_of for each in series):
-                    fault = Fault(constraint, frozenset(meeting_of[each] for each in series))
-                    faults[fault] = instant_of(found.first.start) if found.first else None
-        return faults
+    def _improve_in_parts(self, seconds_left: Callable[[], float]) -> None:
+        """Goes through the meetings once, letting a few move at a time while all others are held."""
+        choice = self.best
+        movable = [meeting for meeting in self._meetings if meeting.moves]
+        for first in range(0, len(movable), _MEETINGS_AT_A_TIME):
+            if seconds_left() <= 0:
+                break
+            free = movable[first : first + _MEETINGS_AT_A_TIME]
+            choice = self._improved(choice, free, seconds_left)
+        self.consider(choice)
 
-    def _learn(self, choice: Choice, faults: Mapping[Fault, Instant | None], *, is_first: bool = False) -> None:
-        """The day of a fault rules out its like. The cut makes sure that this very choice does not come again."""
-        taken = {options[0]: each for options, each in zip(self._meetings, choice, strict=True)}
-        for fault, start in faults.items():
-            constraint = fault.constraint
-            if (fault.meetings and fault.meetings <= self._fixed) or (is_first and constraint.limit is None):
-                self._given.add(fault)
-            elif len(fault.meetings) == 1 and not isinstance(constraint.rule, Inside):
-                self._learn_own_overlaps(fault)
-            else:
-                involved = fault.meetings or [each for each in taken if _is_in(constraint, each)]
-                self._cuts.append(([taken[each] for each in taken if each in involved], fault))
-                if (
-                    start is not None
-                    and constraint in self._moments
-                    and not (is_first and constraint.counts_pairs and not constraint.outside_times)
-                ):
-                    self._moments[constraint].add_day(start // DAY)
-
-    def _learn_own_overlaps(self, fault: Fault) -> None:
-        [options] = [each for each in self._meetings if each[0] in fault.meetings]
-        scope = replace(self._problem.scope, gap=fault.constraint.gap)
-
-        def overlaps_itself(option: Option) -> bool:
-            groups = Groups([parts_of(option.series[0])], scope, fault.constraint.sharing, between=False)
-            return any(first_overlaps(group, scope.since, scope.until).by_pair for group in groups)
-
-        overlapping = list(filter(overlaps_itself, options))
-        if len(overlapping) in (0, len(options)):
-            self._given.add(fault)
-        self._cuts += [([each], fault) for each in overlapping]
+    def _improved(self, choice: Choice, free: Collection[Meeting], seconds_left: Callable[[], float]) -> Choice:
+        """The choice with the best harmless options for the `free` meetings."""
+        held = {meeting: option for meeting, option in choice.items() if meeting not in free}
+        while seconds_left() > 0:
+            model = self._model(self._problem.violated, held)
+            proposal = model.solve(min(seconds_left(), _MOST_SECONDS_AT_A_TIME), start=choice)
+            if proposal is None or proposal.choice == choice:
+                break
+            if self.safety.allows(proposal.choice, held, (), seconds_left):
+                return proposal.choice
+        return choice
 
 
-def _chosen(model: Model, ones: Collection[int]) -> Choice:
-    return [option for option, variable in model.variables.items() if variable in ones]
-
-
-def _is_in(constraint: Constraint, meeting: Option) -> bool:
-    return any(series.calendar in each.calendars for series in meeting.copies for each in constraint.rule.selectors)
-
-
-def _score(choice: Choice, faults: Mapping[Fault, object]) -> tuple[int, int, int]:
-    return len(faults), sum(each.is_move for each in choice), sum(abs(each.shift) for each in choice)
-
-
-def with_only(calendars: Mapping[str, Calendar], series: Iterable[Series]) -> dict[str, Calendar]:
-    """The same calendars, with just those series and no warnings."""
-    kept: dict[str, list[Series]] = {name: [] for name in calendars}
-    for each in series:
-        kept[each.calendar].append(each)
-    return {name: replace(calendar, series=tuple(kept[name]), warnings=()) for name, calendar in calendars.items()}
+def _score(choice: Choice, faults: FaultTimes) -> _Score:
+    moves = [option for option in choice.values() if option.is_move]
+    return _Score(faults=len(faults), moves=len(moves), seconds_shifted=sum(abs(move.shift) for move in moves))

@@ -1,22 +1,23 @@
-"""Finds the new clashes that some moves would make, with the ordinary solver."""
+"""Finds the new clashes that some moves would make, with the ordinary solver.
+
+The meetings are compared after the moves, and those that clash then are compared again as they were before. If Choir
+now meets both Piano and Chess, and met Chess already, only the clash with Piano is harm.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from calendars.model import Calendar, Series, by_meeting, copies_in, is_same_meeting
-from calendars.repair.model import Fault
-from calendars.repair.options import Option, after_moves
+from calendars.repair.faults import Fault, FaultTimes
+from calendars.repair.options import Choice, Meeting, Option, after_moves, all_unmoved
 from calendars.repair.safeguards import Safeguard, busy_parts, safeguards_of
 from calendars.repair.suggestions import Sieve, clear_of
 from calendars.time import Instant, Scope
 
-# Each meeting, as its option of no move, with the option that it takes.
-Positions = Mapping[Option, Option]
 
-
-def clashes_of(safeguard: Safeguard, positions: Positions, suspects: Sequence[Option]) -> dict[Fault, Instant | None]:
-    """Those that one of the meetings in `suspects` has a part in, each with its first time."""
-    meeting_of = {series: meeting for meeting, option in positions.items() for series in option.series}
-    own = dict.fromkeys(series for meeting in suspects for series in positions[meeting].series)
+def clashes_of(safeguard: Safeguard, choice: Choice, suspects: Sequence[Meeting]) -> FaultTimes:
+    """The clashes within the choice that one of the `suspects` has a part in. One that is undecided has no time."""
+    meeting_of = {series: meeting for meeting, option in choice.items() for series in option.series}
+    own = dict.fromkeys(series for meeting in suspects for series in choice[meeting].series)
     others = (series for series in meeting_of if series not in own)
     return {
         Fault(safeguard, frozenset(meeting_of[series] for series in pair)): start
@@ -24,17 +25,17 @@ def clashes_of(safeguard: Safeguard, positions: Positions, suspects: Sequence[Op
     }
 
 
-def new_clashes(safeguard: Safeguard, positions: Positions, suspects: Sequence[Option]) -> dict[Fault, Instant | None]:
+def new_clashes(safeguard: Safeguard, choice: Choice, suspects: Sequence[Meeting]) -> FaultTimes:
     """Those of `clashes_of` between meetings that had none before any move."""
-    after = clashes_of(safeguard, positions, suspects) if suspects else {}
+    after = clashes_of(safeguard, choice, suspects) if suspects else {}
     if not after:
         return {}
-    unmoved = {meeting: meeting for fault in after for meeting in fault.meetings}
+    unmoved = all_unmoved(meeting for fault in after for meeting in fault.meetings)
     before = clashes_of(safeguard, unmoved, [meeting for meeting in suspects if meeting in unmoved])
     return {fault: start for fault, start in after.items() if not _was_there(fault, start, before)}
 
 
-def _was_there(fault: Fault, start: Instant | None, before: Mapping[Fault, Instant | None]) -> bool:
+def _was_there(fault: Fault, start: Instant | None, before: FaultTimes) -> bool:
     """A pair that could not be decided before is no excuse for a sure clash."""
     return fault in before and (start is None or before[fault] is not None)
 
@@ -53,13 +54,13 @@ def harmful_moves(calendars: Mapping[str, Calendar], moves: Sequence[Option], sc
 
     It reads the LOCATIONs anew, as a check of the repaired calendars will.
     """
-    move_of: dict[Series, Option] = {series: move for move in moves for series in move.copies}
+    move_of = {series: move for move in moves for series in move.copies}
     everything = (row for calendar in calendars.values() for row in calendar.parts())
-    meetings = [Option(copies_in(parts), scope.since) for parts in by_meeting(everything)]
-    positions = {meeting: move_of.get(meeting.copies[0], meeting) for meeting in meetings}
-    moved = [meeting for meeting in meetings if positions[meeting].is_move]
+    meetings = [Meeting(Option(copies_in(parts), scope.since)) for parts in by_meeting(everything)]
+    choice = {meeting: move_of.get(meeting.copies[0], meeting.unmoved) for meeting in meetings}
+    moved = [meeting for meeting in meetings if choice[meeting].is_move]
     harmful: set[Option] = set()
     for safeguard in safeguards_of(after_moves(calendars, moves), scope):
-        for fault in new_clashes(safeguard, positions, moved):
-            harmful.update(positions[meeting] for meeting in fault.meetings if positions[meeting].is_move)
+        for fault in new_clashes(safeguard, choice, moved):
+            harmful.update(choice[meeting] for meeting in fault.meetings if choice[meeting].is_move)
     return harmful

@@ -10,7 +10,8 @@ from calendars.model import Recurrence, Series, quoted
 from calendars.recurrence import Freq
 from calendars.repair.allowed import Leeway
 from calendars.repair.constraints import Constraint
-from calendars.repair.report import Clash, clash_of, faults_in
+from calendars.repair.faults import violations_in
+from calendars.repair.report import Clash, clash_of
 from calendars.rules import RuleResult
 from calendars.time import DAY, END_OF_TIME, HOUR, MINUTE
 from calendars.words import duration_words
@@ -30,7 +31,8 @@ def leftovers_of(
     usual = usual if is_optimal else "no way to end it was found within the limits of time and work"
     clashes = []
     for constraint, result in after.items():
-        for series, fault in faults_in(result):
+        for violation in violations_in(result):
+            series, fault = violation
             if constraint.limit is None:
                 reason = f"a plan does not clear this kind of rule. {result.reason}"
             elif isinstance(fault, Conflict) and fault.a is fault.b:
@@ -41,7 +43,7 @@ def leftovers_of(
                 reason = _STUCK
             else:
                 reason = usual if series else f"{usual}. {result.reason}"
-            clashes.append(clash_of(constraint.name, series, fault, reason))
+            clashes.append(clash_of(constraint, violation, reason))
         if result.status == "unknown":
             clashes.append(Clash(constraint.name, [], None, reason=result.reason))
     return clashes

@@ -1,23 +1,25 @@
-"""What a plan reports: its moves as a list of things to do, and why anything is left."""
+"""What a plan reports: its moves as a list of things to do, each with the clashes that it ends."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import islice
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from calendars.conflicts import Conflict
 from calendars.model import Notice, Recurrence, Series
 from calendars.repair.changes import Change
 from calendars.repair.constraints import Constraint
+from calendars.repair.faults import Violation, violations_in
 from calendars.repair.moves import next_start
 from calendars.repair.options import Option
 from calendars.repair.rescheduling import schedule_text
-from calendars.rules import Offender, RuleResult
-from calendars.time import UTC_ZONE, Scope, Span, instant_of, span_in
+from calendars.rules import RuleResult
+from calendars.time import UTC_ZONE, Instant, Scope, Span, instant_of, span_in
 
-_Fault = Conflict | Offender | RuleResult
+# What the ordinary check says of each constraint.
+Results: TypeAlias = Mapping[Constraint, RuleResult]
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,16 @@ class Clash:
     series: list[Series]
     first: Span | None
     skip: list[Span] = field(default_factory=list)
-    # Of one that is left: why.
+    # Why the plan leaves it. It is empty for a clash that a move ends.
     reason: str = ""
 
 
 @dataclass(frozen=True)
 class Move:
-    """`before` and `after` are its next occurrence. `schedules` are a job's expressions, before and after."""
+    """One thing to do: shift a series, or give it another `location`. It `ends` those clashes.
+
+    `before` and `after` are its next occurrence. `schedules` are a job's expressions, before and after.
+    """
 
     series: Series
     shift: timedelta
@@ -52,7 +57,10 @@ class Move:
 
 @dataclass(frozen=True)
 class Plan:
-    """It is "clear" only when the ordinary check has proved that, and `optimal` only with the optimiser's proof."""
+    """The moves to make, and the clashes that remain after them.
+
+    It is "clear" only when the ordinary check has proved that, and `optimal` only with the optimiser's proof.
+    """
 
     status: Literal["clear", "partial", "unknown"]
     optimal: bool
@@ -61,46 +69,73 @@ class Plan:
     warnings: list[Notice]
 
 
-def moves_in_words(
-    taken: list[Option], before: Mapping[Constraint, RuleResult], after: Mapping[Constraint, RuleResult], scope: Scope
-) -> list[Move]:
-    """In the order of their next occurrences."""
-    old = {new: old for option in taken for old, new in zip(option.copies, option.series, strict=True)}
-    left = {
-        (constraint, frozenset(old.get(each, each) for each in own))
-        for constraint in after
-        for own, _ in faults_in(after[constraint])
-    }
-    ended = defaultdict(list)
-    for constraint, result in before.items():
-        for own, fault in faults_in(result):
-            if (constraint, frozenset(own)) not in left:
-                selected = (each for selection in constraint.selections for each, _ in selection.parts)
-                for each in dict.fromkeys(own or selected):
-                    ended[each].append((constraint.name, own, fault))
+def status_of(results: Results) -> Literal["clear", "partial", "unknown"]:
+    """The status of a plan after which the check gives those results."""
+    statuses = {result.status for result in results.values()}
+    if "violated" in statuses:
+        return "partial"
+    if "unknown" in statuses:
+        return "unknown"
+    return "clear"
+
+
+def moves_in_words(taken: list[Option], before: Results, after: Results, scope: Scope) -> list[Move]:
+    """A `Move` for each option that is taken, in the order of their next occurrences."""
+    moved = {copy for option in taken for copy in option.copies}
+    ended_by: defaultdict[Series, list[Clash]] = defaultdict(list)
+    for constraint, violation in _ended(taken, before, after):
+        for series in moved.intersection(_involved(constraint, violation)):
+            ended_by[series].append(clash_of(constraint, violation))
     moves = []
     for option in taken:
-        series, moved = option.copies[0], option.series[0]
-        texts = schedule_text(series), schedule_text(moved)
-        start = _next_span(series, scope, scope.since)
-        # The same run of a job, though that may be just before the start of the check.
-        near = instant_of(start.start) + option.shift
-        moves.append(
-            Move(
-                series,
-                timedelta(seconds=option.shift),
-                option.location,
-                start,
-                _next_span(moved, scope, near if texts[0] else scope.since),
-                [clash_of(*each) for copy in option.copies for each in ended[copy]],
-                (texts[0], texts[1]) if texts[0] and texts[1] and texts[0] != texts[1] else None,
-                [Change(*each, option.shift, option.room) for each in zip(option.copies, option.series, strict=True)],
-            )
-        )
+        ends = [clash for copy in option.copies for clash in ended_by[copy]]
+        moves.append(_move_of(option, ends, scope))
     return sorted(moves, key=lambda move: (move.before.start, move.series.uid))
 
 
-def _next_span(series: Series, scope: Scope, since: int) -> Span:
+def _ended(taken: list[Option], before: Results, after: Results) -> Iterator[tuple[Constraint, Violation]]:
+    """The violations that there are before the moves, and not after them."""
+    original = {moved: copy for option in taken for copy, moved in zip(option.copies, option.series, strict=True)}
+    for constraint, result in before.items():
+        left = {
+            frozenset(original.get(series, series) for series in violation.series)
+            for violation in violations_in(after[constraint])
+        }
+        for violation in violations_in(result):
+            if frozenset(violation.series) not in left:
+                yield constraint, violation
+
+
+def _involved(constraint: Constraint, violation: Violation) -> list[Series]:
+    """The series of the violation. For that of a whole rule, they are all that the rule selects."""
+    if violation.series:
+        return violation.series
+    return [series for selection in constraint.selections for series, _ in selection.parts]
+
+
+def _move_of(option: Option, ends: list[Clash], scope: Scope) -> Move:
+    series = option.copies[0]
+    moved = option.series[0]
+    old_text = schedule_text(series)
+    new_text = schedule_text(moved)
+    schedules = (old_text, new_text) if old_text and new_text and old_text != new_text else None
+
+    before = _next_span(series, scope, scope.since)
+    if old_text:
+        # A job shows the same run before and after, though that may now be just before the start of the check.
+        after = _next_span(moved, scope, instant_of(before.start) + option.shift)
+    else:
+        after = _next_span(moved, scope, scope.since)
+
+    changes = [
+        Change(copy, moved_copy, option.shift, option.room)
+        for copy, moved_copy in zip(option.copies, option.series, strict=True)
+    ]
+    return Move(series, timedelta(seconds=option.shift), option.location, before, after, ends, schedules, changes)
+
+
+def _next_span(series: Series, scope: Scope, since: Instant) -> Span:
+    """The first occurrence from `since` on, or an empty span at `since` if there is none."""
     coming = next_start(series, since)
     if coming is None:
         return span_in(scope.zone or UTC_ZONE, since, since)
@@ -108,16 +143,17 @@ def _next_span(series: Series, scope: Scope, since: int) -> Span:
     return span_in(scope.zone or sequence.part.zone, start, start + sequence.length)
 
 
-def faults_in(result: RuleResult) -> Iterator[tuple[list[Series], _Fault]]:
-    """Each conflict or offender with its series, or else the whole violation with none."""
-    yield from ((list(dict.fromkeys([each.a, each.b])), each) for each in result.conflicts)
-    yield from (([each.series], each) for each in result.offenders)
-    if result.status == "violated" and not (result.conflicts or result.offenders):
-        yield [], result
+def clash_of(constraint: Constraint, violation: Violation, reason: str = "") -> Clash:
+    """The violation as a plan reports it."""
+    return Clash(constraint.name, violation.series, violation.evidence.first, _times_to_skip(violation), reason)
 
 
-def clash_of(rule: str, series: list[Series], fault: _Fault, reason: str = "") -> Clash:
-    skip = []
-    if isinstance(fault, Conflict) and any(isinstance(part, Recurrence) for each in series for part in each.parts):
-        skip = list(islice(fault.overlaps(), 2)) if fault.repeats.startswith(("only once", "twice in all")) else []
-    return Clash(rule, series, fault.first, skip, reason)
+def _times_to_skip(violation: Violation) -> list[Span]:
+    """The overlaps of a conflict that happens only once or twice, if one of its series recurs and so can skip them."""
+    conflict = violation.evidence
+    if not isinstance(conflict, Conflict):
+        return []
+    recurs = any(isinstance(part, Recurrence) for series in violation.series for part in series.parts)
+    if recurs and conflict.repeats.startswith(("only once", "twice in all")):
+        return list(islice(conflict.overlaps(), 2))
+    return []

@@ -1,20 +1,28 @@
 """Parts a schedule into clusters, and finds the best moves of each.
 
 Teachers and shared equipment tie nearly all rooms together. So the clusters of the rules are first solved one after
-the other, each keeping clear of the others where they then are. Only if that got in the way are they solved as one.
+the other, each keeping clear of the others where they then are. Only if that got in the way are they solved as one:
+
+    rule: no clash per room      Elm: Choir, Board        Oak: Piano, Chess      Choir and Piano have one teacher
+
+1. Elm and Oak are two clusters. If no proposal gives the teacher a clash, their best moves are the best of all.
+2. If a move of Choir was refused because of Piano, which could have made way, Elm is "hemmed in". Then all four are
+   solved again as one cluster.
+3. Last, the whole plan is checked for harm.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from time import monotonic
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from calendars.errors import LimitError
-from calendars.repair.cluster import Cluster, Problem
+from calendars.repair.cluster import Cluster
 from calendars.repair.constraints import Constraint
 from calendars.repair.harm import harmful_moves
-from calendars.repair.options import Option, unlike_in_details
+from calendars.repair.options import Choice, Meeting, Option, all_unmoved
+from calendars.repair.problem import PlanningProblem
 from calendars.repair.safeguards import safeguards_of
 from calendars.repair.safety import Safety
 from calendars.rules import AtMost, Inside
@@ -22,53 +30,63 @@ from calendars.rules import AtMost, Inside
 # In options. HiGHS seldom betters the plan for more.
 _MOST_JOINED = 5000
 
-# A rule, and a group within which it compares.
-_Key = tuple[Constraint, Hashable]
+
+class _Link(NamedTuple):
+    """What ties meetings together: a constraint, and a group within which it compares them."""
+
+    constraint: Constraint
+    group: Hashable
+
+
+_Links: TypeAlias = Mapping[Meeting, set[_Link]]
 
 
 class _Members(NamedTuple):
-    """The numbers of a cluster's meetings, and the rules that compare them."""
+    """A cluster's meetings, and the constraints that compare them."""
 
-    numbers: list[int]
+    meetings: list[Meeting]
     constraints: list[Constraint]
+
+    @property
+    def size(self) -> int:
+        return sum(len(meeting.options) for meeting in self.meetings)
 
 
 class Search:
-    """`meetings` come as their options, with the one of no move first."""
+    """The search for the moves of a whole plan."""
 
-    def __init__(self, meetings: Sequence[list[Option]], constraints: Sequence[Constraint], problem: Problem) -> None:
-        self._meetings = meetings
-        self._constraints = constraints
+    def __init__(self, meetings: Sequence[Meeting], problem: PlanningProblem) -> None:
         self._problem = problem
-        self._taken = [options[0] for options in meetings]
-        self._rule_keys = [_keys(options, constraints) for options in meetings]
+        self._choice = all_unmoved(meetings)
+        self._position = {meeting: position for position, meeting in enumerate(meetings)}
         safeguards = safeguards_of(problem.calendars, problem.scope)
-        self._safeguard_keys = [_keys(options, safeguards) for options in meetings]
-        self._sharers = _numbers_by_key(self._safeguard_keys)
-        self._safeguards = [
-            guard for guard in safeguards if any(constraint is guard for constraint, _ in self._sharers)
-        ]
+        self._rule_links = {meeting: _links_of(meeting, problem.constraints) for meeting in meetings}
+        self._safeguard_links = {meeting: _links_of(meeting, safeguards) for meeting in meetings}
+        self._sharers = _meetings_by_link(self._safeguard_links)
+        in_use = {link.constraint for link in self._sharers}
+        self._safeguards = [safeguard for safeguard in safeguards if safeguard in in_use]
         # The meetings that can move, in clusters whose moves are not proved the best.
-        self._unproved: set[int] = set()
+        self._unproved: set[Meeting] = set()
         # The same, where that is because other clusters were taken to stand still.
-        self._hemmed_in: set[int] = set()
+        self._hemmed_in: set[Meeting] = set()
         # Whether a choice was ruled out because it gave a person a new clash.
         self.has_spared_people = False
 
     @property
     def moves(self) -> list[Option]:
-        return [option for option in self._taken if option.is_move]
+        """The options that are taken so far, without those that change nothing."""
+        return [option for option in self._choice.values() if option.is_move]
 
     def run(self, deadline: float, progress: Callable[[int, int], None] | None) -> bool:
         """Finds the `moves`, and returns whether they are proved the best."""
-        clusters = self._clusters(self._rule_keys)
+        clusters = self._clusters(self._rule_links)
         for done, members in enumerate(clusters):
             if progress:
                 progress(done, len(clusters))
             self._solve_alone(members, _share_of_time(deadline, len(clusters) - done))
         if self._hemmed_in:
-            all_keys = [own | more for own, more in zip(self._rule_keys, self._safeguard_keys, strict=True)]
-            joined = [members for members in self._clusters(all_keys) if self._is_worth_joining(members)]
+            all_links = {meeting: links | self._safeguard_links[meeting] for meeting, links in self._rule_links.items()}
+            joined = [members for members in self._clusters(all_links) if self._is_worth_joining(members)]
             for done, members in enumerate(joined):
                 self._solve_joined(members, _share_of_time(deadline, len(joined) - done))
         self._withdraw_harm()
@@ -77,29 +95,30 @@ class Search:
     def _solve_alone(self, members: _Members, seconds_left: Callable[[], float]) -> None:
         cluster = self._cluster(members)
         is_proved = cluster.solve(seconds_left)
-        self._take(members, cluster.best)
-        self.has_spared_people |= any(guard.sharing.per == "attendee" for guard in cluster.safety.broken)
-        if cluster.safety.broken and self._movable(self._neighbours(members)):
-            self._hemmed_in |= self._movable(members.numbers)
+        self._choice.update(cluster.best)
+        if any(safeguard.sharing.per == "attendee" for safeguard in cluster.safety.broken):
+            self.has_spared_people = True
+        if cluster.safety.broken and _movable(self._neighbours(members)):
+            self._hemmed_in |= _movable(members.meetings)
             is_proved = False
         if not is_proved:
-            self._unproved |= self._movable(members.numbers)
+            self._unproved |= _movable(members.meetings)
 
     def _is_worth_joining(self, members: _Members) -> bool:
         # In one cluster, the excesses of all rooms would count as one fault, and so be cleared all or none.
-        counts_by_room = any(
-            isinstance(constraint.rule, AtMost) and constraint.rule.per for constraint in members.constraints
-        )
-        is_small = self._size(members) <= _MOST_JOINED
-        return is_small and not counts_by_room and not self._hemmed_in.isdisjoint(members.numbers)
+        rules = [constraint.rule for constraint in members.constraints]
+        counts_by_room = any(isinstance(rule, AtMost) and rule.per for rule in rules)
+        is_hemmed_in = not self._hemmed_in.isdisjoint(members.meetings)
+        return is_hemmed_in and members.size <= _MOST_JOINED and not counts_by_room
 
     def _solve_joined(self, members: _Members, seconds_left: Callable[[], float]) -> None:
         cluster = self._cluster(members)
         if cluster.solve(seconds_left):
-            self._unproved.difference_update(members.numbers)
+            self._unproved.difference_update(members.meetings)
         else:
-            cluster.consider([self._taken[number] for number in members.numbers])
-        self._take(members, cluster.best)
+            so_far: Choice = {meeting: self._choice[meeting] for meeting in members.meetings}
+            cluster.consider(so_far)
+        self._choice.update(cluster.best)
 
     def _withdraw_harm(self) -> None:
         """Checks the whole plan. A cluster's moves depend on each other, so all go if one of them does harm."""
@@ -110,47 +129,43 @@ class Search:
                 harmful = set(self.moves)
             if not harmful:
                 return
-            for numbers in _connected(self._meetings, self._rule_keys):
-                if any(self._taken[number] in harmful for number in numbers):
-                    self._unproved.update(numbers)
-                    for number in numbers:
-                        self._taken[number] = self._meetings[number][0]
-
-    def _take(self, members: _Members, choice: Sequence[Option]) -> None:
-        for number, option in zip(members.numbers, choice, strict=True):
-            self._taken[number] = option
+            for meetings in _connected(self._rule_links):
+                if any(self._choice[meeting] in harmful for meeting in meetings):
+                    self._unproved.update(meetings)
+                    self._choice.update(all_unmoved(meetings))
 
     def _cluster(self, members: _Members) -> Cluster:
-        meetings = [self._meetings[number] for number in members.numbers]
-        safety = Safety(meetings, self._safeguards, partial(self._bystanders, members))
-        return Cluster(meetings, members.constraints, self._problem, safety)
+        safety = Safety(members.meetings, self._safeguards, partial(self._bystanders, members))
+        return Cluster(members.meetings, members.constraints, self._problem, safety)
 
-    def _bystanders(self, members: _Members) -> list[Option]:
-        """Each as a meeting that stands where the plan has it so far."""
+    def _bystanders(self, members: _Members) -> list[Meeting]:
+        """The neighbours, each as a meeting that cannot move from where the plan has it so far."""
         since = self._problem.scope.since
-        return [Option(self._taken[number].series, since) for number in self._neighbours(members)]
+        return [Meeting(Option(self._choice[neighbour].series, since)) for neighbour in self._neighbours(members)]
 
-    def _neighbours(self, members: _Members) -> list[int]:
-        keys = {key for number in self._movable(members.numbers) for key in self._safeguard_keys[number]}
-        sharers = {number for key in keys for number in self._sharers[key]}
-        return sorted(sharers.difference(members.numbers))
+    def _neighbours(self, members: _Members) -> list[Meeting]:
+        """The meetings outside the cluster that share a room, person or resource with one in it that can move."""
+        links = {link for meeting in _movable(members.meetings) for link in self._safeguard_links[meeting]}
+        sharers = {meeting for link in links for meeting in self._sharers[link]}
+        return self._in_order(sharers.difference(members.meetings))
 
-    def _movable(self, numbers: Sequence[int]) -> set[int]:
-        return {number for number in numbers if self._meetings[number][1:]}
-
-    def _size(self, members: _Members) -> int:
-        return sum(len(self._meetings[number]) for number in members.numbers)
-
-    def _clusters(self, keys: Sequence[set[_Key]]) -> list[_Members]:
-        """Those in which a rule may be violated, smallest first."""
+    def _clusters(self, links: _Links) -> list[_Members]:
+        """The clusters that those links make and in which a rule may be violated, smallest first."""
         clusters = []
-        for numbers in _connected(self._meetings, keys):
-            comparing = {constraint for number in self._movable(numbers) for constraint, _ in self._rule_keys[number]}
+        for meetings in _connected(links):
+            comparing = {link.constraint for meeting in _movable(meetings) for link in self._rule_links[meeting]}
             if not self._problem.violated.isdisjoint(comparing):
-                clusters.append(
-                    _Members(numbers, [constraint for constraint in self._constraints if constraint in comparing])
-                )
-        return sorted(clusters, key=self._size)
+                constraints = [constraint for constraint in self._problem.constraints if constraint in comparing]
+                clusters.append(_Members(self._in_order(meetings), constraints))
+        return sorted(clusters, key=lambda members: members.size)
+
+    def _in_order(self, meetings: Iterable[Meeting]) -> list[Meeting]:
+        """In the order of the calendars, so that the same input always gives the same plan."""
+        return sorted(meetings, key=lambda meeting: self._position[meeting])
+
+
+def _movable(meetings: Iterable[Meeting]) -> set[Meeting]:
+    return {meeting for meeting in meetings if meeting.moves}
 
 
 def _share_of_time(deadline: float, clusters_left: int) -> Callable[[], float]:
@@ -160,41 +175,47 @@ def _share_of_time(deadline: float, clusters_left: int) -> Callable[[], float]:
     return lambda: end - monotonic()
 
 
-def _connected(meetings: Sequence[list[Option]], keys: Sequence[set[_Key]]) -> Iterator[list[int]]:
-    """Two that can move are together if they share a key. One that cannot is with all that it shares one with."""
-    members = _numbers_by_key(keys)
-    placed: set[int] = set()
-    for first, options in enumerate(meetings):
-        if not options[1:] or first in placed:
+def _connected(links: _Links) -> Iterator[set[Meeting]]:
+    """Two that can move are together if they share a link. One that cannot is with all that it shares one with."""
+    linked = _meetings_by_link(links)
+    placed: set[Meeting] = set()
+    for first in links:
+        if not first.moves or first in placed:
             continue
-        found, waiting = {first}, [first]
-        followed: set[_Key] = set()
+        found = {first}
+        waiting = [first]
+        followed: set[_Link] = set()
         while waiting:
-            new_keys = keys[waiting.pop()] - followed
-            followed |= new_keys
-            others = {number for key in new_keys for number in members[key]} - found
+            new_links = links[waiting.pop()] - followed
+            followed |= new_links
+            others = {meeting for link in new_links for meeting in linked[link]} - found
             found |= others
-            waiting += [number for number in others if meetings[number][1:]]
+            waiting.extend(_movable(others))
         placed |= found
-        yield sorted(found)
+        yield found
 
 
-def _numbers_by_key(keys: Sequence[set[_Key]]) -> dict[_Key, list[int]]:
-    numbers = defaultdict(list)
-    for number, own in enumerate(keys):
-        for key in own:
-            numbers[key].append(number)
-    return numbers
+def _meetings_by_link(links: _Links) -> dict[_Link, list[Meeting]]:
+    meetings = defaultdict(list)
+    for meeting, own_links in links.items():
+        for link in own_links:
+            meetings[link].append(meeting)
+    return meetings
 
 
-def _keys(options: list[Option], constraints: Sequence[Constraint]) -> set[_Key]:
-    """Where the meeting counts, whichever option it takes."""
-    variants = unlike_in_details(options)
-    return {
-        (constraint, options[0] if isinstance(constraint.rule, Inside) else role.group)
-        for series in options[0].copies
-        for details in {part.details for part in series.parts}
-        for option in variants
-        for constraint in constraints
-        for role in constraint.roles(series, option.details_after(details))
+def _links_of(meeting: Meeting, constraints: Sequence[Constraint]) -> set[_Link]:
+    """Wherever the meeting counts under any of its options."""
+    variants = {
+        (copy, option.details_after(details))
+        for copy in meeting.copies
+        for details in {part.details for part in copy.parts}
+        for option in meeting.options_by_details
     }
+    links = set()
+    for constraint in constraints:
+        for copy, details in variants:
+            for role in constraint.roles(copy, details):
+                # An `inside` rule compares a meeting only with its window, so there each is a group by itself.
+                group = meeting if isinstance(constraint.rule, Inside) else role.group
+                links.add(_Link(constraint, group))
+    return links
