@@ -1,85 +1,115 @@
-"""Says how often a conflict comes. Every figure rests on a count of its overlaps."""
+"""Says how often a conflict comes. Every figure rests on a count of its overlaps.
 
-from bisect import bisect_right
+They are counted over 28 years, or over 400 if they are too few or too close together in those. The first that fits of
+these is said:
+
+    one series ends within the count                  "3 times in all, up to ..."
+    the count bears out the rate of the two rules     "every 2 weeks"
+    the overlaps are many and well spread             "about 3 times a year"
+    the check ends within the count                   "twice in the range checked"
+
+If none does, or counting is too much work, the first few overlaps are listed, and the words say only what those show.
+"""
+
 from functools import cache, lru_cache
 from itertools import islice
+from typing import NamedTuple
 
 from calendars.limits import WorkLimitError
-from calendars.solver import NEAR_DAYS, Overlap, Tally, overlaps_from, overlaps_per_cycle, tally
+from calendars.solver import NEAR_DAYS, Bounds, Overlap, Rate, Tally, overlaps_from, overlaps_per_cycle, tally
 from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, HOUR, MEAN_YEAR, MINUTE, WEEK, Instant, Scope, Zone
 from calendars.words import day_words, period_words, plural, times_words
 
 ONLY_ONCE = "only once"
 ONCE_IN_RANGE = "once in the range checked"
 
-_SPANS = ((MINUTE, "a minute"), (HOUR, "an hour"), (DAY, "a day"), (WEEK, "a week"), (MEAN_YEAR, "a year"))
-_LONGEST_WAITS = [-(-6 * size // 5) for size, _ in _SPANS]
 # Fewer overlaps than this make no rate.
-_ENOUGH = 4
-_SAMPLE = 5
+_ENOUGH_FOR_RATE = 4
+_SAMPLE_SIZE = 5
+
+
+class _Unit(NamedTuple):
+    """A unit of a rough rate, as in "about twice a week"."""
+
+    seconds: int
+    words: str
+
+
+_UNITS = (
+    _Unit(MINUTE, "a minute"),
+    _Unit(HOUR, "an hour"),
+    _Unit(DAY, "a day"),
+    _Unit(WEEK, "a week"),
+    _Unit(MEAN_YEAR, "a year"),
+)
 
 
 def repeat_words(firsts: list[Overlap], scope: Scope, zone: Zone) -> str:
-    """Such as "every 2 weeks". `firsts` are a pair's first overlaps in each group, earliest first.
-
-    They are counted over 28 years, or over 400 if they are too few or too close together in those.
-    """
+    """How often a pair overlaps, such as "every 2 weeks". `firsts` has its first in each group, the earliest first."""
     first = firsts[0]
-    begin, end = _common_time(firsts, scope.since)
-    has_short_rules = first.a.short_rule and first.b.short_rule
-    for days in NEAR_DAYS, CYCLE_DAYS:
-        stop = min((scope.since // DAY + days) * DAY, scope.until)
+    common = _common_time(firsts, scope.since)
+    for day_count in NEAR_DAYS, CYCLE_DAYS:
+        stop = min((scope.since // DAY + day_count) * DAY, scope.until)
         counted = tally(firsts, scope.since, stop) if first.start < stop else Tally(0, 0)
         if counted is None:
             break
-        count, last = counted
-        if end <= stop:
-            return _in_all(count, last, zone)
-        if has_short_rules and count > 1 and (steady := _steady(firsts, count, stop - begin, scope)):
-            return steady + _until(end, zone)
-        is_spread = days == CYCLE_DAYS or 2 * (last - first.start) > stop - begin
-        if count >= _ENOUGH and is_spread:
-            return _roughly((stop - begin) // count) + _until(end, zone)
+        if common.end <= stop:
+            return _in_all(counted.overlaps, counted.last, zone)
+        counted_time = stop - common.start
+        steady = _steady_rate(firsts, counted.overlaps, counted_time, scope)
+        if steady:
+            return steady + _until(common.end, zone)
+        is_spread = day_count == CYCLE_DAYS or 2 * (counted.last - first.start) > counted_time
+        if counted.overlaps >= _ENOUGH_FOR_RATE and is_spread:
+            return _rough_rate(counted_time // counted.overlaps) + _until(common.end, zone)
         if stop == scope.until:
-            return _in_range(count) if stop < END_OF_TIME else _in_all(count, last, zone)
-    return _from_sample(firsts, scope, zone, is_whole=min(end, END_OF_TIME) <= scope.until)
+            if stop < END_OF_TIME:
+                return _in_range(counted.overlaps)
+            return _in_all(counted.overlaps, counted.last, zone)
+    return _from_sample(firsts, scope, zone, is_whole=min(common.end, END_OF_TIME) <= scope.until)
 
 
-def _common_time(firsts: list[Overlap], since: Instant) -> tuple[Instant, Instant]:
+def _common_time(firsts: list[Overlap], since: Instant) -> Bounds:
     """From when both series have begun until one has ended, in any of their groups."""
-    if len(firsts) > 1:
-        begins, ends = zip(*[_common_time([first], since) for first in firsts], strict=True)
-        return min(begins), max(ends)
-    (a_begin, a_end), (b_begin, b_end) = firsts[0].a.bounds, firsts[0].b.bounds
-    return max(a_begin, b_begin, since), min(a_end, b_end)
+    starts = []
+    ends = []
+    for first in firsts:
+        starts.append(max(first.a.bounds.start, first.b.bounds.start, since))
+        ends.append(min(first.a.bounds.end, first.b.bounds.end))
+    return Bounds(min(starts), max(ends))
 
 
-def _steady(firsts: list[Overlap], count: int, span: int, scope: Scope) -> str | None:
-    """What the gcd partition gives for the two rules, if the count bears it out."""
+def _steady_rate(firsts: list[Overlap], count: int, counted_time: int, scope: Scope) -> str | None:
+    """The rate that the gcd partition gives for the two rules, if `count` overlaps in that time bear it out."""
     first = firsts[0]
     a, b = first.a.short_rule, first.b.short_rule
-    if a is None or b is None:
+    if a is None or b is None or count <= 1:
         return None
-    rate = overlaps_per_cycle(a, b, scope.gap, b.zone.offset_at(first.start) - a.zone.offset_at(first.start))
-    if rate is None or not rate[0]:
+    b_ahead = b.zone.offset_at(first.start) - a.zone.offset_at(first.start)
+    rate = overlaps_per_cycle(a, b, scope.gap, b_ahead)
+    if rate is None or rate.overlaps == 0:
         return None
-    expected = rate[0] * span / rate[1]
-    if abs(count - expected) > max(rate[0], expected / 10):
+    expected = rate.overlaps * counted_time / rate.cycle
+    # The count can stop anywhere in a cycle, so it may always be off by one cycle's overlaps.
+    error = abs(count - expected)
+    if error > max(rate.overlaps, expected / 10):
         return None
-    has_exceptions = any(each.a.has_exceptions or each.b.has_exceptions for each in firsts)
-    is_exact = not has_exceptions and abs(count - expected) <= rate[0] + expected / 1000
-    return _each_cycle(*rate) if is_exact else f"about {_each_cycle(*rate)}"
+    has_exceptions = any(overlap.a.has_exceptions or overlap.b.has_exceptions for overlap in firsts)
+    is_exact = not has_exceptions and error <= rate.overlaps + expected / 1000
+    return _rate_words(rate) if is_exact else f"about {_rate_words(rate)}"
 
 
 def _from_sample(firsts: list[Overlap], scope: Scope, zone: Zone, *, is_whole: bool) -> str:
+    """What the first few overlaps show. With `is_whole`, the check lasts as long as the two can overlap at all."""
     starts = []
     try:
-        for overlap in islice(overlaps_from(firsts, scope.until), _SAMPLE):
+        for overlap in islice(overlaps_from(firsts, scope.until), _SAMPLE_SIZE):
             starts.append(overlap.start)
     except WorkLimitError:
-        return f"at least {times_words(len(starts) or 1)}"
-    if len(starts) == _SAMPLE:
-        return f"again and again, at first {_roughly((starts[-1] - starts[0]) // (_SAMPLE - 1))}"
+        return f"at least {times_words(max(len(starts), 1))}"
+    if len(starts) == _SAMPLE_SIZE:
+        mean_wait = (starts[-1] - starts[0]) // (_SAMPLE_SIZE - 1)
+        return f"again and again, at first {_rough_rate(mean_wait)}"
     return _in_all(len(starts), starts[-1], zone) if is_whole else _in_range(len(starts))
 
 
@@ -92,19 +122,25 @@ def _in_range(count: int) -> str:
 
 
 def _until(end: Instant, zone: Zone) -> str:
-    return "" if end >= END_OF_TIME else f" until one of them ends in {day_words(zone.wall(end - 1) // DAY)[-8:]}"
+    if end >= END_OF_TIME:
+        return ""
+    last_day = day_words(zone.wall(end - 1) // DAY)
+    month_and_year = last_day[-len("Jan 2027") :]
+    return f" until one of them ends in {month_and_year}"
 
 
 @lru_cache(maxsize=1024)
-def _each_cycle(count: int, cycle: int) -> str:
-    return f"every {period_words(cycle)}" if count == 1 else f"{times_words(count)} every {period_words(cycle)}"
+def _rate_words(rate: Rate) -> str:
+    every_cycle = f"every {period_words(rate.cycle)}"
+    return every_cycle if rate.overlaps == 1 else f"{times_words(rate.overlaps)} {every_cycle}"
 
 
-def _roughly(wait: int) -> str:
-    if wait >= _LONGEST_WAITS[-1]:
-        return _once_in(round(wait / MEAN_YEAR))
-    size, unit = _SPANS[bisect_right(_LONGEST_WAITS, wait)]
-    return _about(round(size / (wait or 1)), unit)
+def _rough_rate(mean_wait: int) -> str:
+    """In the shortest unit that the wait between overlaps does not exceed by a fifth."""
+    for unit in _UNITS:
+        if 5 * mean_wait < 6 * unit.seconds:
+            return _about(round(unit.seconds / max(mean_wait, 1)), unit.words)
+    return _once_in(round(mean_wait / MEAN_YEAR))
 
 
 @cache
