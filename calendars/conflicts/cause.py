@@ -1,6 +1,9 @@
 """Names the cause of a conflict: an edit or a clock change, if the two series would never meet without it.
 
 The test is the same for both. The series are made again without the suspect, and given to the ordinary check.
+
+A meeting at 14:00-15:00 in Berlin and one at 09:00-10:00 in New York overlap in March, when only New York is on summer
+time. Made again with both zones on standard time all year, they never meet. So clock changes are the cause.
 """
 
 from collections.abc import Sequence
@@ -10,6 +13,7 @@ from typing import NamedTuple
 
 from calendars.model import Part, Recurrence, Series, Single, parts_of, quoted
 from calendars.recurrence import Freq
+from calendars.sequences import OccurrenceSequence
 from calendars.solver import Groups, Overlap, compare_groups
 from calendars.time import (
     DAY,
@@ -33,11 +37,12 @@ _LARGEST_CHANGE = 3 * HOUR
 _SEASON = MEAN_YEAR // 4
 
 
-def cause_words(overlap: Overlap, starts: tuple[Instant, Instant], scope: Scope) -> str | None:
-    """A sentence, or None if neither is proved to be the cause. `starts` are those of the two occurrences."""
-    if overlap.a_sequence.part.edited or overlap.b_sequence.part.edited:
-        return _edit_cause(overlap, scope) or _clock_cause(overlap, starts, scope)
-    return _clock_cause(overlap, starts, scope)
+def cause_words(overlap: Overlap, scope: Scope) -> str | None:
+    """A sentence that names an edit or a clock change as the cause of the overlap, or None if neither is proved."""
+    edit_cause = _edit_cause(overlap, scope)
+    if edit_cause is not None:
+        return edit_cause
+    return _clock_cause(overlap, scope)
 
 
 def _never_meet(overlap: Overlap, a_parts: Sequence[Part], b_parts: Sequence[Part], scope: Scope) -> bool:
@@ -70,28 +75,45 @@ def _edit_words(series: Series, part: Part) -> str:
     return f"An edit to that occurrence of {quoted(series)} is involved."
 
 
-def _clock_cause(overlap: Overlap, starts: tuple[Instant, Instant], scope: Scope) -> str | None:
+def _clock_cause(overlap: Overlap, scope: Scope) -> str | None:
     a, b = overlap.a_sequence, overlap.b_sequence
     a_zone, b_zone = a.part.zone, b.part.zone
-    one_offs = isinstance(a.part, Single) + isinstance(b.part, Single)
-    # A one-off was put at its instant, whatever another zone's clock shows then.
-    if one_offs == 2 or (one_offs and a_zone is not b_zone):
+    a_is_single, b_is_single = isinstance(a.part, Single), isinstance(b.part, Single)
+    if a_is_single and b_is_single:
         return None
-    # Nearly all conflicts end here: on standard time, these very occurrences would overlap too.
-    standard = standard_distance(a_zone, b_zone, overlap.start)
-    b_later_by = (starts[1] + b.offset + standard) - (starts[0] + a.offset)
-    a_length = a.length if isinstance(a.part, Single) else a.part.length.nominal + scope.gap
-    b_length = b.length if isinstance(b.part, Single) else b.part.length.nominal + scope.gap
-    if -b_length < b_later_by < a_length or not _apart_on_standard_time(overlap, scope):
+    # A one-off was put at its instant, whatever another zone's clock shows then.
+    if (a_is_single or b_is_single) and a_zone is not b_zone:
+        return None
+    standard_ahead = standard_distance(a_zone, b_zone, overlap.start)
+    # Nearly all conflicts end at the first of these two tests, which is quick.
+    if _occurrences_overlap_anyway(overlap, standard_ahead, scope.gap) or not _apart_on_standard_time(overlap, scope):
         return None
     ahead = a_zone.offset_at(overlap.start) - b_zone.offset_at(overlap.start)
-    if ahead == standard or ahead != a.offset - b.offset:
+    changed_since_starts = ahead != a.offset - b.offset
+    if ahead == standard_ahead or changed_since_starts:
         where = f" in {a_zone.name}" if a_zone is b_zone else ""
         return f"A clock change{where} is the cause: without it they would be apart."
-    return _distance_words(a_zone, b_zone, ahead, standard)
+    return _distance_words(a_zone, b_zone, ahead, standard_ahead)
+
+
+def _occurrences_overlap_anyway(overlap: Overlap, standard_ahead: int, gap: int) -> bool:
+    """Whether these very occurrences would overlap on standard time, when the clock of `a` is that far ahead."""
+    a_start, b_start = overlap.occurrence_starts
+    a_wall = a_start + overlap.a_sequence.offset
+    b_wall = b_start + overlap.b_sequence.offset
+    b_later_by = b_wall + standard_ahead - a_wall
+    return -_usual_length(overlap.b_sequence, gap) < b_later_by < _usual_length(overlap.a_sequence, gap)
+
+
+def _usual_length(sequence: OccurrenceSequence, gap: int) -> int:
+    """The length of a rule's occurrence on a day with no clock change. A single one keeps its own."""
+    if isinstance(sequence.part, Single):
+        return sequence.length
+    return sequence.part.length.nominal + gap
 
 
 def _apart_on_standard_time(overlap: Overlap, scope: Scope) -> bool:
+    """Whether the two series are proved never to meet if no zone has summer time."""
     a, b = overlap.a.series, overlap.b.series
     # A zone's standard time seldom changes, so conflicts of one season can share the work.
     near = overlap.start - overlap.start % _SEASON
@@ -130,7 +152,7 @@ def _latest_end(zone: Zone, start_wall: Wall, start: Instant, end: Instant) -> W
 
 
 class _TimeOfDay(NamedTuple):
-    """`start` is in seconds after midnight in UTC."""
+    """A span that comes every day. `start` is in seconds after midnight in UTC."""
 
     start: int
     length: int
@@ -142,16 +164,21 @@ class _TimeOfDay(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _times_of_day(series: Series, near: Instant) -> set[_TimeOfDay] | None:
-    """On standard time. Series that keep to different times of day need no check. None if a rule has several."""
+    """The times of day that a series takes on standard time, or None if one of its rules has several starts a day.
+
+    Series that keep to different times of day are apart, and need no check.
+    """
     times = set()
     for written in series.parts:
         part = _on_standard_time(written, near)
         if isinstance(part, Single):
             times.add(_TimeOfDay(part.start % DAY, part.end - part.start))
-        elif (start := _only_start(part)) is not None:
-            times.add(_TimeOfDay(part.zone.instant(start + part.shift + part.wait) % DAY, part.length.nominal))
-        else:
+            continue
+        wall_time = _only_start(part)
+        if wall_time is None:
             return None
+        start = part.zone.instant(wall_time + part.shift + part.wait)
+        times.add(_TimeOfDay(start % DAY, part.length.nominal))
     return times
 
 
@@ -168,7 +195,8 @@ def _only_start(recurrence: Recurrence) -> Wall | None:
 
 @lru_cache(maxsize=1024)
 def _distance_words(a: Zone, b: Zone, ahead: int, standard: int) -> str:
+    """The clock of `a` is `ahead` of that of `b` by so many seconds, and by `standard` without summer time."""
     if ahead < 0:
-        a, b, ahead, standard = b, a, -ahead, -standard
+        return _distance_words(b, a, -ahead, -standard)
     other = f"at {duration_words(abs(standard))}" if standard else "on the same time"
     return f"Clock changes are the cause: {distance_words(a, b, ahead)} then, and {other} they would be apart."

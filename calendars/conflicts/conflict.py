@@ -25,7 +25,8 @@ class Conflict:
 
     def __init__(self, firsts: list[Overlap], scope: Scope) -> None:
         """`firsts` has the earliest first. There are several if the two meet in several rooms or files."""
-        self._firsts, self._scope = firsts, scope
+        self._firsts = firsts
+        self._scope = scope
         first = firsts[0]
         self._zone = scope.zone or first.a_sequence.part.zone
         self.a: Series = first.a.series
@@ -55,17 +56,20 @@ class Conflict:
     @property
     def cause(self) -> str | None:
         """A sentence, if a clock change or an edit causes the first overlap."""
-        return cause_words(self._firsts[0], self._firsts[0].occurrence_starts, self._scope)
+        return cause_words(self._firsts[0], self._scope)
 
     @property
     def reason(self) -> str:
         """`repeats`, the first date and `cause`, in a sentence or two."""
-        first, scope, zone = self._firsts[0], self._scope, self._zone
-        who, starts = "Its own occurrences" if self.a is self.b else "They", first.occurrence_starts
-        repeats, cause = repeat_words(self._firsts, scope, zone), cause_words(first, starts, scope)
+        who = "Its own occurrences" if self.a is self.b else "They"
+        repeats = self.repeats
         link = "on" if repeats in (ONLY_ONCE, ONCE_IN_RANGE) else "starting"
-        sentence = f"{who} overlap {repeats}, {link} {moment_words(max(starts), zone)}."
-        return with_caveats(f"{sentence} {cause}" if cause else sentence, [self.a, self.b])
+        when = moment_words(max(self._firsts[0].occurrence_starts), self._zone)
+        reason = f"{who} overlap {repeats}, {link} {when}."
+        cause = self.cause
+        if cause:
+            reason += f" {cause}"
+        return with_caveats(reason, [self.a, self.b])
 
     def overlaps(self, until: datetime | None = None) -> Iterator[Span]:
         """Every overlap in order, as far as the work limit allows. One that is under way is given whole."""
@@ -76,7 +80,7 @@ class Conflict:
 
 
 def first_overlap(conflict: Conflict) -> Overlap:
-    """For the parts of this project that look inside a conflict."""
+    """The solver's record of its first overlap. This is no method, so that it stays out of the public interface."""
     return conflict._firsts[0]
 
 
@@ -86,9 +90,9 @@ def shared_by_both(conflict: Conflict) -> list[str]:
 
 
 def first_as_iso(conflict: Conflict) -> tuple[str, str]:
-    """`first` as text, for long reports: making datetimes only to print them would be a tenth of a check."""
-    first, iso = conflict._firsts[0], conflict._zone.iso
-    return iso(first.start), iso(first.end)
+    """The start and end of its first overlap as text. Making datetimes only to print them is a tenth of a check."""
+    first = conflict._firsts[0]
+    return conflict._zone.iso(first.start), conflict._zone.iso(first.end)
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +106,7 @@ class Undecided:
 
 @dataclass(frozen=True)
 class Report:
-    """`conflicts` are soonest first. `compared` and `left_out_free` count series."""
+    """What a check found. `conflicts` are soonest first. `compared` and `left_out_free` count series."""
 
     conflicts: list[Conflict]
     undecided: list[Undecided]
@@ -112,7 +116,7 @@ class Report:
 
     @property
     def status(self) -> Status:
-        """It is "ok" only when that is proved."""
+        """With any conflict it is "violated". Otherwise it is "ok" if that is proved, and "unknown" if not."""
         if self.conflicts:
             return "violated"
         unproved = self.undecided or any(warning.blocks_all_clear for warning in self.warnings)
