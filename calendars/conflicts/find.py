@@ -35,10 +35,10 @@ def find_conflicts(
     scope = scope_of(since, until, tz, gap)
     warnings = warnings_in_check(calendars, scope, per, include_free=include_free)
     sharing = Sharing.of(calendars, per)
-    lacking = [calendar.name for calendar, parts in zip(calendars, sides, strict=True) if not sharing.has_any(parts)]
-    if per and (between or len(lacking) == len(calendars)):
-        message = f"no event has any {per}, so nothing in it was compared"
-        warnings += [Notice(name, None, None, message, True) for name in lacking]
+    if per:
+        lacking = [calendar for calendar, parts in zip(calendars, sides, strict=True) if not sharing.has_any(parts)]
+        if between or len(lacking) == len(calendars):
+            warnings += [_nothing_compared(calendar, per) for calendar in lacking]
     report = report_on(Groups(sides, scope, sharing, between=between), warnings, max_conflicts, progress)
     warnings = warnings + sharing_warnings(sides, scope, sharing, report.conflicts, between=between)
     report = replace(report, warnings=warnings)
@@ -55,17 +55,23 @@ def find_conflicts(
     return replace(report, left_out_free=len(free))
 
 
+def _nothing_compared(calendar: Calendar, per: Per) -> Notice:
+    message = f"no event has any {per}, so nothing in it was compared"
+    return Notice(calendar.name, None, None, message, blocks_all_clear=True)
+
+
 def warnings_in_check(
     calendars: Sequence[Calendar], scope: Scope, per: Per | None, *, include_free: bool
 ) -> list[Notice]:
-    """All their warnings. Only those that could change such a check block its all-clear."""
+    """All the warnings of the calendars. Only those that could change such a check block its all-clear."""
     sharing = Sharing.of(calendars, per)
 
     def takes_part(_: Notice, extent: Extent) -> bool:
         is_busy = include_free or not all(details.free for details in extent.details)
         return is_busy and any(sharing.values(details) for details in extent.details)
 
-    return weighed((warning for calendar in calendars for warning in calendar.warnings), scope, takes_part)
+    warnings = (warning for calendar in calendars for warning in calendar.warnings)
+    return weighed(warnings, scope, takes_part)
 
 
 def sharing_warnings(
@@ -73,7 +79,7 @@ def sharing_warnings(
 ) -> list[Notice]:
     """What there is to say of the places or people of a comparison that found those `conflicts`."""
     if sharing.per == "attendee" and conflicts:
-        return booking_systems([row for side in sides for row in side], conflicts)
+        return booking_systems([part for side in sides for part in side], conflicts)
     unsure = sharing.unsure()
     return unsure_places(Groups(sides, scope, unsure, between=between), unsure) if unsure else []
 
@@ -82,7 +88,8 @@ def report_on(
     groups: Groups, warnings: list[Notice], limit: int = MAX_CONFLICTS, progress: Progress | None = None
 ) -> Report:
     """Compares the series within each group. Raises `LimitError` past `limit` conflicts."""
-    comparison, zone = compare_groups(groups, limit, progress), groups.scope.zone or UTC_ZONE
+    comparison = compare_groups(groups, limit, progress)
+    zone = groups.scope.zone or UTC_ZONE
     conflicts = [Conflict(firsts, groups.scope) for firsts in comparison.overlaps]
-    undecided = [Undecided(a, b, zone.datetime(end)) for a, b, end in comparison.undecided]
+    undecided = [Undecided(pair.a, pair.b, zone.datetime(pair.clear_until)) for pair in comparison.undecided]
     return Report(conflicts, undecided, warnings, groups.meetings)

@@ -22,7 +22,10 @@ _NOT_TRIED = f"more than {_MOST_CALENDARS} calendars may run by another clock, w
 
 
 def clock_doubts(calendars: Mapping[_Key, Calendar], is_clear: Callable[[dict[_Key, Calendar]], bool]) -> list[Notice]:
-    """For an answer that is clear: warnings that block it, if `is_clear` denies it for some other reading."""
+    """The warnings that block an all-clear because it does not hold by some other clock. Mostly there are none.
+
+    `is_clear` puts the same question to another reading of the calendars, which it gets under the same keys.
+    """
     in_doubt = [key for key, calendar in calendars.items() if any(map(_other_clock, calendar.series))]
     if len(in_doubt) > _MOST_CALENDARS:
         return [_warning(calendars[key], _NOT_TRIED) for key in in_doubt]
@@ -44,9 +47,10 @@ def _other_clock(series: Series) -> OtherClock | None:
 
 
 def _warning(calendar: Calendar, consequence: str) -> Notice:
-    """At the first job that has another clock."""
+    """A warning at the line of the calendar's first job that has another clock."""
     series = next(filter(_other_clock, calendar.series))
-    other, origin = _other_clock(series), series.origin
+    other = _other_clock(series)
+    origin = series.origin
     assert other
     assert origin
     message = f"{series.summary}: {consequence}: {other.doubt}"
@@ -67,6 +71,7 @@ def _reading(
 
 
 def _settled(series: Series, *, by_other: bool) -> Series:
+    """The series with one clock only: its other one, or the one that it was read with."""
     parts: list[Part] = []
     for part in series.parts:
         if not isinstance(part, Recurrence) or part.other_clock is None:

@@ -26,7 +26,9 @@ def unsure_places(groups: Groups, sharing: UnsureSharing) -> list[Notice]:
     warnings: dict[frozenset[Place], Notice] = {}
     for group in groups:
         places = frozenset(sharing.places_sharing(group[0].shared or ""))
-        warning = warnings.get(places) or next(_unsure_overlaps(group, groups.scope, sharing), None)
+        if places in warnings:
+            continue
+        warning = next(_unsure_overlaps(group, groups.scope, sharing), None)
         if warning:
             warnings[places] = warning
     return list(warnings.values())
@@ -48,7 +50,10 @@ def _unsure_overlaps(group: list[ComparedSeries], scope: Scope, sharing: UnsureS
 
 
 def unsure_warning(series: Series, what: str, places: Sequence[Place], others: Sequence[Place]) -> Notice:
-    """`what` happens in those `places`. The `others` are in the same doubt, and are settled along with them."""
+    """A warning that `what` happens in `places` that may share a room, with the lines of config that settle it.
+
+    The `others` are in the same doubt, and are settled along with them.
+    """
     names = list_words([f"“{place.name}”" for place in places])
     settling = settling_words(list(dict.fromkeys([*places, *others])))
     message = f"{what}, and it is not known whether {names} share a room. {settling}"
@@ -80,7 +85,7 @@ def ignoring_words(organizer: str) -> str:
 
 
 def usual_organizers(parts: Sequence[SeriesPart]) -> Iterator[tuple[str, list[Series]]]:
-    """Those of nearly all events of a calendar, each with its events. One who also attends is a person."""
+    """Whoever organises nearly all events of a calendar without attending them, each with those events."""
     everything = {series for series, _ in parts}
     sizes = Counter(series.calendar for series in everything)
     organized: dict[tuple[str, str], dict[Series, None]] = {}
