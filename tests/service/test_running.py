@@ -39,15 +39,24 @@ def metrics(server):
     return server.api.get(f"{server.url}/metrics").text
 
 
-def test_workers_recover_when_their_temporary_folder_is_cleaned_away(spawn):
+def test_workers_keep_nothing_in_the_temporary_folder_and_outlive_it(spawn):
     with tempfile.TemporaryDirectory() as folder:
         server = spawn(ONE_RULE, TMPDIR=folder)
         assert server.api.rule("r")["status"] == "ok"
-        [own] = Path(folder).iterdir()
-        shutil.rmtree(own)
+        assert list(Path(folder).iterdir()) == []
+        shutil.rmtree(folder)
         server.api.save("/calendars/a", CLASH)
         assert server.api.rule()["status"] == "violated"
         server.stop()
+
+
+def test_workers_import_nothing_from_the_current_directory(spawn, mailbox, tmp_path):
+    for module in "service", "calendars", "socket", "multiprocessing", "apprise":
+        (tmp_path / f"{module}.py").write_text(f"open('{module}.ran', 'w').close()")
+    server = spawn(ONE_RULE)
+    assert server.api.rule("r")["status"] == "ok"
+    server.api.save("/alerts/mail", {"apprise": mailbox.address})
+    assert list(tmp_path.glob("*.ran")) == []
 
 
 def test_any_exception_is_a_failed_check_and_raises_an_alert(serve, hook, monkeypatch):

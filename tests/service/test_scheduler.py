@@ -1,15 +1,13 @@
 """The real scheduler, under a clock that the tests set."""
 
-import os
 import threading
 import time
 
 import pytest
 
-from service.errors import SetupError, WorkerError
-from service.scheduler import check, scheduler
+from service.errors import SetupError
+from service.scheduler import check, loop
 from service.scheduler.next_run import next_run
-from service.scheduler.workers import Workers
 from service.times import from_unix, unix_of
 from tests.support.ics import GOOGLE, OUTLOOK, at, event, ics
 from tests.support.server import eventually
@@ -102,17 +100,10 @@ def test_a_stuck_check_is_not_ok_and_holds_up_nothing_else(serve, monkeypatch):
     assert api.rule("heavy")["reason"] == "The check could not be done: it took longer than 0.2 seconds, the limit."
 
 
-def test_a_worker_that_dies_or_fails_gives_an_error():
-    with pytest.raises(WorkerError, match="killed"):
-        Workers(30).run(os._exit, 1)
-    with pytest.raises(WorkerError, match="internal error"):
-        Workers(30).run(int, "x")
-
-
 def test_healthz_notices_a_dead_scheduler(serve, monkeypatch):
     running = serve()
     assert running.api.get(f"{running.url}/healthz").status_code == 200
-    monkeypatch.setattr(scheduler, "_SILENCE", 0.2)
+    monkeypatch.setattr(loop, "_SILENCE", 0.2)
     running.service.scheduler.jobs.pause()
     eventually(lambda: running.api.get(f"{running.url}/healthz").status_code == 503)
 
