@@ -69,8 +69,13 @@ def notify(address: str, payload: dict[str, Any], message_id: str, guard: Guard 
     # Apprise adds some markup of its own.
     title, body = as_text(payload, message_id, service.body_maxlen * 9 // 10)
     watch = Watch(delivered_to)
-    if not apprise.Apprise(service).notify(body=body, title=title, body_format=apprise.NotifyFormat.TEXT):
-        raise refusals[0] if refusals else watch.failure(str(service.service_name), hasattr(service, "smtp_host"))
+    with watch.watching():
+        sent = apprise.Apprise(service).notify(body=body, title=title, body_format=apprise.NotifyFormat.TEXT)
+    if sent:
+        return
+    if refusals:
+        raise refusals[0]
+    raise watch.failure(str(service.service_name), is_mail=hasattr(service, "smtp_host"))
 
 
 def _audit(guard: Guard, refusals: list[FetchError], event: str, arguments: tuple[Any, ...]) -> None:
