@@ -8,18 +8,24 @@ from calendars.time import DAY, END_OF_TIME, Instant
 
 
 def next_start(series: Series, since: Instant) -> tuple[Instant, OccurrenceSequence] | None:
-    """Its first start from `since` on."""
-    return next((each for each in occurrence_starts(series, since, END_OF_TIME + DAY) if each[0] >= since), None)
+    """The series' first start from `since` on, with the sequence that it belongs to."""
+    for start, sequence in occurrence_starts(series, since, END_OF_TIME + DAY):
+        if start >= since:
+            return start, sequence
+    return None
 
 
-def room_before_next(series: Series, since: Instant) -> int | None:
-    """How much earlier it can go without an occurrence sliding into the past. None if there is none to come."""
+def seconds_until_next(series: Series, since: Instant) -> int | None:
+    """The wait on the wall clock from `since` to the series' next start. None if there is none to come."""
     coming = next_start(series, since)
-    return coming and coming[0] + coming[1].offset - coming[1].part.zone.first_wall_from(since)
+    if coming is None:
+        return None
+    start, sequence = coming
+    return start + sequence.offset - sequence.part.zone.first_wall_from(since)
 
 
 def moved_details(details: Details, shift: int, room: RoomMove | None) -> Details:
-    """Those of an occurrence after a move."""
+    """The place and people of an occurrence after a move."""
     if room:
         details = room.applied(details)
     return _asked_again(details) if shift and details.invited.declined else details
@@ -39,7 +45,7 @@ def _asked_again(details: Details) -> Details:
 
 
 def shifted(series: Series, shift: int, since: Instant, room: RoomMove | None = None) -> Series:
-    """With a `room`, its coming occurrences take place there."""
+    """The series with its occurrences from `since` on shifted by those seconds, and in that `room` if one is given."""
     if not shift and room is None:
         return series
     parts = tuple(moved for part in series.parts for moved in _shifted(part, shift, since, room))
@@ -47,11 +53,14 @@ def shifted(series: Series, shift: int, since: Instant, room: RoomMove | None = 
 
 
 def _shifted(part: Part, shift: int, since: Instant, room: RoomMove | None) -> list[Part]:
-    zone, details = part.zone, moved_details(part.details, shift, room)
+    zone = part.zone
+    details = moved_details(part.details, shift, room)
     if isinstance(part, Recurrence):
+        # It is cut in two at `since`, in the times of its rule, which do not include an earlier shift.
         border = zone.first_wall_from(since) - part.shift
         begun = part._replace(last=border - 1 if part.last is None else min(part.last, border - 1))
-        return [begun, part._replace(first=max(part.first or 0, border), shift=part.shift + shift, details=details)]
+        coming = part._replace(first=max(part.first or 0, border), shift=part.shift + shift, details=details)
+        return [begun, coming]
     if part.start < since:
         return [part]
     start = zone.instant(zone.wall(part.start) + shift)
