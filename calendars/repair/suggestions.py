@@ -1,9 +1,17 @@
-"""A suggestion is a plan in which one series may move: its nearest options that the ordinary check finds clear."""
+"""Suggests where one series could go, while all others stay.
+
+That needs no optimiser. Its options are put in order, nearest first, and go through sieves, each of which keeps those
+that it can prove sound. Here Choir is on Mondays 18:00-19:00, and Board on Mondays 18:30-19:30:
+
+    options, in steps of 30 minutes    0   +30   -30   +60   -60   +90   -90
+    clear of Board                               -30         -60   +90   -90
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import islice
+from typing import TypeAlias
 
 from calendars.model import (
     Calendar,
@@ -25,10 +33,11 @@ from calendars.repair.usage import CalendarUsage
 from calendars.solver import Groups, first_overlaps
 from calendars.time import Scope, scope_of, seconds_of
 
+# Options are sieved this many at a time, so that far ones are never tried if enough near ones pass.
 _BATCH = 128
 
-# Keeps those of some options that pass.
-Sieve = Callable[[Iterable[Option]], Iterable[Option]]
+# Is given some options, and gives back those that pass, in the same order.
+Sieve: TypeAlias = Callable[[Iterable[Option]], Iterable[Option]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,32 +63,47 @@ def suggest(
     most: int = 5,
     hours: str = "any",
 ) -> list[Suggestion]:
-    """Nearest first, and of two equally near the later first. A series that is clear already gets a shift of 0."""
-    own, scope = meeting_named(calendars, uid), scope_of(since, None, tz, gap)
-    others = [each for calendar in calendars for each in calendar.parts(include_free=include_free)]
-    series, home = as_one_series(own), next(each for each in calendars if own[0][0] in each.series)
+    """Up to `most` shifts after which the series with that UID never overlaps another.
+
+    They come nearest first, and of two equally near the later first. A series that is clear already gets a shift of 0.
+    """
+    own_parts = meeting_named(calendars, uid)
+    scope = scope_of(since, None, tz, gap)
+    all_parts = [row for calendar in calendars for row in calendar.parts(include_free=include_free)]
+    series = as_one_series(own_parts)
+    first_copy, _ = own_parts[0]
+    own_calendar = next(calendar for calendar in calendars if first_copy in calendar.series)
+
     allowed = Leeway(seconds_of(step), seconds_of(within), hours)
-    options = [
-        Option([series], scope.since),
-        *moves_of([series], CalendarUsage(home, scope, Rooms(calendars)), allowed, scope, writable=False),
-    ]
-    return nearest(options, [clear_of(series, others, scope, Sharing.of(calendars, per))], scope, most)
+    usage = CalendarUsage(own_calendar, scope, Rooms(calendars))
+    unmoved = Option([series], scope.since)
+    moves = moves_of([series], usage, allowed, scope, writable=False)
+    sieve = clear_of(series, all_parts, scope, Sharing.of(calendars, per))
+    return nearest([unmoved, *moves], [sieve], scope, most)
 
 
 def nearest(options: list[Option], sieves: Sequence[Sieve], scope: Scope, most: int) -> list[Suggestion]:
-    """The first `most` that pass all sieves."""
+    """The first `most` options that pass all sieves, as suggestions."""
+    suggestions = _as_suggestions(_passing(options, sieves), scope)
+    return list(islice(suggestions, max(most, 0)))
 
-    def passing() -> Iterator[Suggestion]:
-        for first in range(0, len(options), _BATCH):
-            batch: Iterable[Option] = options[first : first + _BATCH]
-            for sieve in sieves:
-                batch = sieve(batch)
-            for option in batch:
-                if coming := next_start(option.series[0], scope.since):
-                    start = (scope.zone or coming[1].part.zone).datetime(coming[0])
-                    yield Suggestion(timedelta(seconds=option.shift), start, option.location)
 
-    return list(islice(passing(), max(most, 0)))
+def _passing(options: list[Option], sieves: Sequence[Sieve]) -> Iterator[Option]:
+    for first in range(0, len(options), _BATCH):
+        batch: Iterable[Option] = options[first : first + _BATCH]
+        for sieve in sieves:
+            batch = sieve(batch)
+        yield from batch
+
+
+def _as_suggestions(options: Iterable[Option], scope: Scope) -> Iterator[Suggestion]:
+    """An option with no occurrence to come is passed over."""
+    for option in options:
+        coming = next_start(option.series[0], scope.since)
+        if coming is not None:
+            start, sequence = coming
+            zone = scope.zone or sequence.part.zone
+            yield Suggestion(timedelta(seconds=option.shift), zone.datetime(start), option.location)
 
 
 def clear_of(
@@ -87,25 +111,42 @@ def clear_of(
     others: list[SeriesPart],
     scope: Scope,
     sharing: Sharing,
-    takes_part: Callable[[SeriesPart], bool] = bool,
+    takes_part: Callable[[SeriesPart], bool] = lambda row: True,
 ) -> Sieve:
-    """Proves options of `series` clear of the others. All are decided in one sweep, on a side of their own."""
-    others = [each for each in others if not is_same_meeting(each[0], series)]
-    unsure = sharing.unsure()
+    """A sieve for options of `series`, which keeps those that are proved never to overlap the `others`.
 
-    def sieve(given: Iterable[Option]) -> list[Option]:
-        options = clear_by(sharing, list(given))
-        return clear_by(unsure, options) if unsure else options
+    The series' own copies among those are passed over. Of an option, only the parts that `takes_part` are compared.
+    """
+    rivals = [(other, part) for other, part in others if not is_same_meeting(other, series)]
+    unsure_sharing = sharing.unsure()
 
-    def clear_by(grouping: Sharing, options: list[Option]) -> list[Option]:
-        moved = [each for option in options for own in option.series for each in parts_of(own) if takes_part(each)]
-        keys = {key for _, part in moved for key in grouping.values(part.details)}
-        rivals = [each for each in others if not keys.isdisjoint(grouping.values(each[1].details))]
-        groups = Groups([moved, rivals], scope, grouping, between=True)
-        taken: set[Series] = set()
-        for group in groups:
-            found = first_overlaps(group, scope.since, scope.until)
-            taken |= {each.series for pair in (*found.by_pair, *found.undecided) for each in pair}
-        return [] if groups.too_intricate else [each for each in options if taken.isdisjoint(each.series)]
+    def sieve(options: Iterable[Option]) -> list[Option]:
+        clear = _proved_clear(list(options), rivals, scope, sharing, takes_part)
+        if unsure_sharing:
+            # Places that only may be the same are kept apart too.
+            clear = _proved_clear(clear, rivals, scope, unsure_sharing, takes_part)
+        return clear
 
     return sieve
+
+
+def _proved_clear(
+    options: list[Option],
+    rivals: list[SeriesPart],
+    scope: Scope,
+    sharing: Sharing,
+    takes_part: Callable[[SeriesPart], bool],
+) -> list[Option]:
+    """Decides all options in one sweep. They are on one side, so they are not compared with each other."""
+    moved = [row for option in options for series in option.series for row in parts_of(series) if takes_part(row)]
+    shared = {group for _, part in moved for group in sharing.values(part.details)}
+    sharers = [(series, part) for series, part in rivals if not shared.isdisjoint(sharing.values(part.details))]
+    groups = Groups([moved, sharers], scope, sharing, between=True)
+    not_clear: set[Series] = set()
+    for group in groups:
+        overlaps = first_overlaps(group, scope.since, scope.until)
+        for one, other in [*overlaps.by_pair, *overlaps.undecided]:
+            not_clear.update([one.series, other.series])
+    if groups.too_intricate:
+        return []
+    return [option for option in options if not_clear.isdisjoint(option.series)]

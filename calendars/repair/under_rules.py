@@ -1,4 +1,11 @@
-"""Suggestions that keep to rules."""
+"""Suggestions for one meeting that keep to the rules of a config.
+
+Each rule that names one of the meeting's calendars gives sieves for its options, and so does each safeguard:
+
+    a `never` rule between series   the option must be in no conflict; one sweep decides many options
+    any other rule                  the rule is checked anew for each option, which is slower
+    a safeguard                     the option must make no new clash of a room, person or resource
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -38,32 +45,51 @@ def suggest_under_rules(
 ) -> list[Suggestion]:
     """The nearest moves that leave the meeting in no conflict and inside its windows, and break no other rule.
 
-    Like those of a plan, they make no new clash of a room, person or resource.
+    Up to two other rooms come first, and then up to `most` shifts. Like the moves of a plan, they make no new clash
+    of a room, person or resource.
     """
-    named = [rule for rule in rules if any(each.calendar in own.calendars for each in copies for own in rule.selectors)]
-    sieves = [sieve for rule in named if names_pairs(rule) for sieve in _apart(copies, rule, calendars, scope)]
-    sieves += [_kept(copies, rule, calendars, scope) for rule in named if not names_pairs(rule)]
-    everything = [series for calendar in calendars.values() for series in calendar.series]
-    sieves += [harmless_to(everything, copies, safeguard) for safeguard in safeguards_of(calendars, scope)]
+    sieves = list(_sieves(copies, rules, calendars, scope))
     usage = CalendarUsage(calendars[copies[0].calendar], scope, Rooms(calendars.values()))
     moves = moves_of(copies, usage, allowed, scope, writable=False)
-    shifts = [Option(copies, scope.since), *(each for each in moves if each.location is None)]
-    rooms = nearest([each for each in moves if each.location is not None], sieves, scope, _MOST_ROOMS)
-    return rooms + nearest(shifts, sieves, scope, most)
+    unmoved = Option(copies, scope.since)
+    other_rooms = [move for move in moves if move.location is not None]
+    shifts = [move for move in moves if move.location is None]
+    return nearest(other_rooms, sieves, scope, _MOST_ROOMS) + nearest([unmoved, *shifts], sieves, scope, most)
 
 
-def _apart(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Iterator[Sieve]:
-    assert isinstance(rule, Never), "it names pairs"
+def _sieves(
+    copies: list[Series], rules: Iterable[Rule], calendars: Mapping[str, Calendar], scope: Scope
+) -> Iterator[Sieve]:
+    own_calendars = {copy.calendar for copy in copies}
+    relevant = [rule for rule in rules if not own_calendars.isdisjoint(_calendars_named_by(rule))]
+    # The quick sieves come first, so that the slow ones get few options.
+    for rule in relevant:
+        if isinstance(rule, Never) and names_pairs(rule):
+            yield from _in_no_conflict(copies, rule, calendars, scope)
+    for rule in relevant:
+        if not names_pairs(rule):
+            yield _keeping_to(copies, rule, calendars, scope)
+    everything = [series for calendar in calendars.values() for series in calendar.series]
+    for safeguard in safeguards_of(calendars, scope):
+        yield harmless_to(everything, copies, safeguard)
+
+
+def _calendars_named_by(rule: Rule) -> set[str]:
+    return {name for selector in rule.selectors for name in selector.calendars}
+
+
+def _in_no_conflict(
+    copies: list[Series], rule: Never, calendars: Mapping[str, Calendar], scope: Scope
+) -> Iterator[Sieve]:
+    """A sieve for each selection of the rule. What that picks of an option must be clear of the other selections."""
+    rule_scope = within_horizon(rule, replace(scope, gap=seconds_of(rule.gap)))
+    sharing = sharing_of(rule, calendars)
     selections = selections_of(rule.selectors, calendars)
     for own in selections:
-        rivals = [each for other in selections if other is not own or not selections[1:] for each in other.parts]
-        yield clear_of(
-            copies[0],
-            rivals,
-            within_horizon(rule, replace(scope, gap=seconds_of(rule.gap))),
-            sharing_of(rule, calendars),
-            partial(_picks, own),
-        )
+        # A rule with only one selection compares that with itself.
+        opposite = [own] if len(selections) == 1 else [other for other in selections if other is not own]
+        rivals = [row for selection in opposite for row in selection.parts]
+        yield clear_of(copies[0], rivals, rule_scope, sharing, partial(_picks, own))
 
 
 def _picks(selection: Selection, row: SeriesPart) -> bool:
@@ -71,19 +97,26 @@ def _picks(selection: Selection, row: SeriesPart) -> bool:
     return selection.picks(series, part.details)
 
 
-def _kept(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Sieve:
-    """What is wrong already, and not with this meeting, is no reason to refuse a move."""
+def _keeping_to(copies: list[Series], rule: Rule, calendars: Mapping[str, Calendar], scope: Scope) -> Sieve:
+    """A sieve that checks the rule after each option. What is wrong already, and not with this meeting, is excused."""
     since = utc_of(scope.since)
     before = check_rule(rule, calendars, since=since)
-    excused = {each.series for each in before.offenders} - set(copies)
+    if before.checked_until is not None:
+        # The check reached the work limit. No move could be proved, and each would take as long to fail.
+        return lambda options: []
+    is_violated_as_a_whole = before.status == "violated" and not before.offenders
+    excused = {offender.series for offender in before.offenders} - set(copies)
 
-    def keeps(option: Option) -> bool:
-        after = after_moves(calendars, [option])
-        if before.status == "violated" and not before.offenders:
-            return is_blameless(rule, calendars, after, option.series, since)
-        result = check_rule(rule, after, since=since)
-        is_excused = result.offenders and {each.series for each in result.offenders} <= excused
-        return result.checked_until is None and (result.status != "violated" or bool(is_excused))
+    def keeps_to_rule(option: Option) -> bool:
+        moved_calendars = after_moves(calendars, [option])
+        if is_violated_as_a_whole:
+            return is_blameless(rule, calendars, moved_calendars, option.series, since)
+        after = check_rule(rule, moved_calendars, since=since)
+        if after.checked_until is not None:
+            return False
+        if after.status != "violated":
+            return True
+        offenders = {offender.series for offender in after.offenders}
+        return bool(offenders) and offenders <= excused
 
-    # Past the work limit no move could be proved, and each would take as long to fail.
-    return lambda options: filter(keeps, options if before.checked_until is None else ())
+    return partial(filter, keeps_to_rule)
