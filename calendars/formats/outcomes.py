@@ -64,6 +64,11 @@ class Remark:
     line: int | None = None
     blocks_all_clear: bool = False
 
+    @classmethod
+    def doubt(cls, message: str) -> "Remark":
+        """A warning that something about a time had to be guessed or skipped, which blocks the all-clear."""
+        return cls(message, blocks_all_clear=True)
+
 
 class Found(NamedTuple):
     """An outcome, or a warning beside one, with its file. A `Notice` is a warning about one series."""
@@ -84,7 +89,8 @@ class Item(Protocol):
     """A piece of a file."""
 
     @property
-    def line(self) -> int: ...
+    def line(self) -> int:
+        """The line of the file at which it begins."""
 
 
 _Item = TypeVar("_Item", bound=Item)

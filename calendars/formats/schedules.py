@@ -10,6 +10,7 @@ from calendars.formats.dialects.schedule import Schedule
 from calendars.formats.ics.master import EditRange, Master
 from calendars.formats.ics.properties import read_rrule
 from calendars.formats.ics.vevent import VEvent
+from calendars.formats.outcomes import Remark
 from calendars.model import Calendar, Details, Extent, Notice, Part, Recurrence, Series
 from calendars.recurrence import Freq, RRule
 from calendars.time import DAY, END_OF_TIME, MINUTE, UTC_ZONE, Length, Wall, Zone, instant_of, wall_of
@@ -22,9 +23,10 @@ _KEYS_THAT_A_PLAN_CHANGES = ("cron", "oncalendar", "start", "end", "offset", "lo
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """`start` is on the clock of `zone`, unless it has an offset of its own. Only a `schedule` of dates needs none.
+    """An event as config.yaml gives it. It is the `Origin` of its series.
 
-    It is the `Origin` of its series.
+    `start` is on the clock of `zone`, unless it has a UTC offset of its own. Only a `schedule` of dates needs no
+    `start`. `offset` moves every occurrence by so many seconds.
     """
 
     name: str
@@ -44,16 +46,22 @@ class Entry:
 
     @property
     def is_job(self) -> bool:
+        """Whether it has a scheduler's expression, such as a cron line, in place of a rule."""
         return self.schedule is not None
 
 
 def calendar_of_entries(name: str, entries: Sequence[Entry], zone: Zone) -> Calendar:
+    """A calendar with one series for each entry, in the same order."""
     series, warnings = [], []
-    for entry, own in zip(entries, unique_names([entry.name for entry in entries]), strict=True):
-        uid, remarks = f"{name}/{own}", [(doubt, True) for doubt in entry.doubts]
-        series.append(Series(name, uid, entry.name, tuple(entry_parts(entry, remarks)), origin=entry))
+    entry_names = unique_names([entry.name for entry in entries])
+    for entry, entry_name in zip(entries, entry_names, strict=True):
+        uid = f"{name}/{entry_name}"
+        remarks = [Remark.doubt(message) for message in entry.doubts]
+        parts = entry_parts(entry, remarks)
+        series.append(Series(name, uid, entry.name, tuple(parts), origin=entry))
         extent = Extent(0, END_OF_TIME, (_details(entry),))
-        warnings += [Notice(name, uid, entry.line, text, blocks, extent, entry.file) for text, blocks in remarks]
+        for remark in remarks:
+            warnings.append(Notice(name, uid, entry.line, remark.message, remark.blocks_all_clear, extent, entry.file))
     return Calendar(name, tuple(series), zone, tuple(warnings))
 
 
@@ -83,7 +91,9 @@ def _fixed_keys(event: "Node") -> frozenset[str]:
 
 def unique_names(names: Sequence[str]) -> list[str]:
     """A name that comes again gets /2 and so on, past any that is a name itself."""
-    taken, counts, unique = set(names), Counter[str](), []
+    taken = set(names)
+    counts: Counter[str] = Counter()
+    unique = []
     for name in names:
         counts[name] += 1
         while counts[name] > 1 and f"{name}/{counts[name]}" in taken:
@@ -96,32 +106,43 @@ def _details(entry: Entry) -> Details:
     return Details(entry.name, entry.location, entry.categories)
 
 
-def entry_parts(entry: Entry, warnings: list[tuple[str, bool]] | None) -> list[Part]:
-    """Adds to `warnings`, each with whether it blocks the all-clear."""
-    remarks = [] if warnings is None else warnings
-    details, start = _details(entry), _wall(entry.start, entry.zone) if entry.start else None
+def entry_parts(entry: Entry, warnings: list[Remark] | None) -> list[Part]:
+    """The occurrences of an entry. Its warnings are added to `warnings`, unless that is None."""
     if entry.schedule and not entry.schedule.every:
-        from calendars.formats.dialects.surprises import remarks_on
-
-        recurrences = entry.schedule.recurrences(entry.zone, entry.length, details)
+        return _parts_on_dates(entry, entry.schedule, warnings)
+    if entry.start is None:
         if warnings is not None:
-            remarks += remarks_on(entry.schedule, recurrences)
-        if entry.start:
-            recurrences = [
-                each._replace(first=max(each.first or 0, _wall(entry.start, each.zone))) for each in recurrences
-            ]
-        return [each._replace(shift=entry.offset) for each in recurrences]
-    if start is None:
-        remarks.append(("it was skipped: it runs at a rate, and has no `start` to count from", True))
+            warnings.append(Remark.doubt("it was skipped: it runs at a rate, and has no `start` to count from"))
         return []
+    start = _wall(entry.start, entry.zone)
+    details = _details(entry)
     if entry.schedule:
+        # A rate counts elapsed time, whatever the clocks do.
         rule = RRule(Freq.SECONDLY, entry.schedule.every)
         return [Recurrence(rule, entry.zone.instant(start), UTC_ZONE, entry.length, details, shift=entry.offset)]
     event = VEvent(start, entry.zone, entry.length, details)
     if entry.rrule is not None:
         event.rules = (read_rrule(event, entry.rrule),)
-    parts = Master(event).parts(set(), [EditRange(None, None, entry.offset, entry.length, details)])
-    remarks += [(message, True) for message, _ in event.remarks]
+    whole_series = EditRange(first=None, end=None, shift=entry.offset, length=entry.length, details=details)
+    parts = Master(event).parts(set(), [whole_series])
+    if warnings is not None:
+        warnings.extend(Remark.doubt(remark.message) for remark in event.remarks)
+    return parts
+
+
+def _parts_on_dates(entry: Entry, schedule: Schedule, warnings: list[Remark] | None) -> list[Part]:
+    """For a schedule that names its own dates. The entry's `start` only cuts off the earlier ones."""
+    from calendars.formats.dialects.surprises import remarks_on
+
+    recurrences = schedule.recurrences(entry.zone, entry.length, _details(entry))
+    if warnings is not None:
+        warnings.extend(remarks_on(schedule, recurrences))
+    parts: list[Part] = []
+    for recurrence in recurrences:
+        first = recurrence.first
+        if entry.start:
+            first = max(first or 0, _wall(entry.start, recurrence.zone))
+        parts.append(recurrence._replace(first=first, shift=entry.offset))
     return parts
 
 
@@ -132,20 +153,29 @@ def calendar_of_cycle(name: str, start: datetime, phases: Sequence[tuple[str, Le
     as a machine does.
     """
     period = sum(length.nominal for _, length in phases)
-    on_wall = period % DAY == 0 or any(length.wall for _, length in phases)
-    clock = zone if on_wall else UTC_ZONE
-    begin = _wall(start, zone) if on_wall else zone.instant(_wall(start, zone))
-    units = (Freq.DAILY, DAY), (Freq.MINUTELY, MINUTE), (Freq.SECONDLY, 1)
-    rule = next(RRule(freq, period // unit) for freq, unit in units if period % unit == 0)
-    recurrences: dict[str, list[Recurrence]] = {}
+    counts_in_days = period % DAY == 0 or any(length.wall for _, length in phases)
+    if counts_in_days:
+        clock = zone
+        phase_start = _wall(start, zone)
+    else:
+        clock = UTC_ZONE
+        phase_start = zone.instant(_wall(start, zone))
+    rule = _rule_with_period(period)
+    parts_of_phase: dict[str, list[Recurrence]] = {}
     for phase, length in phases:
-        recurrences.setdefault(phase, []).append(
-            Recurrence(rule, begin, clock, Length(wall=length.nominal), Details(phase))
-        )
-        begin += length.nominal
-    return Calendar(
-        name, tuple(Series(name, f"{name}/{phase}", phase, tuple(recurrences[phase])) for phase in recurrences), zone
-    )
+        recurrence = Recurrence(rule, phase_start, clock, Length(wall=length.nominal), Details(phase))
+        parts_of_phase.setdefault(phase, []).append(recurrence)
+        phase_start += length.nominal
+    series = [Series(name, f"{name}/{phase}", phase, tuple(parts)) for phase, parts in parts_of_phase.items()]
+    return Calendar(name, tuple(series), zone)
+
+
+def _rule_with_period(seconds: int) -> RRule:
+    if seconds % DAY == 0:
+        return RRule(Freq.DAILY, seconds // DAY)
+    if seconds % MINUTE == 0:
+        return RRule(Freq.MINUTELY, seconds // MINUTE)
+    return RRule(Freq.SECONDLY, seconds)
 
 
 def _wall(moment: datetime, zone: Zone) -> Wall:

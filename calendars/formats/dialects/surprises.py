@@ -5,11 +5,12 @@ from functools import lru_cache
 from itertools import pairwise
 
 from calendars.formats.dialects.schedule import Schedule
+from calendars.formats.outcomes import Remark
 from calendars.model import Recurrence
 from calendars.time import CYCLE_DAYS, DAY, HOUR, MEAN_YEAR, ClockChange, Wall, Zone, first_day_of
 from calendars.words import time_words
 
-NEVER = "it never runs: no date matches it"
+NEVER_RUNS = Remark("it never runs: no date matches it")
 
 # Zones are taken to keep the rules that they had from then on.
 _RECENT = first_day_of(2026) * DAY
@@ -17,43 +18,66 @@ _RECENT = first_day_of(2026) * DAY
 
 def never_runs(recurrences: Sequence[Recurrence]) -> bool:
     """Whether no date matches at all, past or to come."""
-    sets = ((each.starts(), each.first or 0) for each in recurrences)
-    return not any(next(starts.starts(low, low + CYCLE_DAYS * DAY), None) is not None for starts, low in sets)
+    for recurrence in recurrences:
+        first = recurrence.first or 0
+        starts_in_one_cycle = recurrence.starts().starts(first, first + CYCLE_DAYS * DAY)
+        if next(starts_in_one_cycle, None) is not None:
+            return False
+    return True
 
 
-def remarks_on(schedule: Schedule, recurrences: Sequence[Recurrence]) -> Iterator[tuple[str, bool]]:
-    """Each warning, and whether it blocks the all-clear. `recurrences` are those of the schedule."""
-    yield from ((surprise, False) for surprise in schedule.surprises)
-    yield from ((doubt, True) for doubt in schedule.doubts)
+def remarks_on(schedule: Schedule, recurrences: Sequence[Recurrence]) -> Iterator[Remark]:
+    """The warnings about a schedule. `recurrences` are those that it gives."""
+    yield from map(Remark, schedule.surprises)
+    yield from map(Remark.doubt, schedule.doubts)
     if never_runs(recurrences):
         if not schedule.doubts:
-            yield NEVER, False
+            yield NEVER_RUNS
         return
-    zone, clock = recurrences[0].zone, schedule.clock
-    for change, walls in coming_changes(zone).items():
-        is_skipped = change.after > change.before
-        is_unsure = schedule.dialect == "aws" and not is_skipped
-        is_noticed = clock.skipped == "dropped" if is_skipped else clock.repeated == "both" and clock.skipped != "cut"
-        # What runs every hour is meant to follow the clock.
-        if (
-            is_noticed
-            and (is_unsure or len(schedule.hours) < 24)
-            and (run := _run_in(schedule, recurrences, change, walls))
-        ):
-            when = f"when the clocks go {'forward' if is_skipped else 'back'} in {zone.name}, its run at {run}"
-            if is_unsure:
-                yield f"{when} comes in one of the two passes of that hour, and AWS does not say which", True
-            else:
-                yield f"{when} {'is dropped' if is_skipped else 'comes twice'}", False
+    zone = recurrences[0].zone
+    for change, ends in coming_changes(zone).items():
+        if not _is_worth_telling(schedule, change):
+            continue
+        run = _first_run_in(schedule, recurrences, change, ends)
+        if run is not None:
+            yield _remark_on_run(schedule, change, zone, run)
 
 
-def _run_in(schedule: Schedule, recurrences: Sequence[Recurrence], change: ClockChange, ends: list[Wall]) -> str | None:
-    hours = {time % DAY // HOUR for time in (*range(change.end - change.size, change.end, HOUR), change.end - 1)}
-    if hours.isdisjoint(schedule.hours):
+def _is_worth_telling(schedule: Schedule, change: ClockChange) -> bool:
+    """Whether a run in the hour that the change skips or repeats would not happen exactly once."""
+    # What runs every hour is meant to follow the clock.
+    is_hourly = len(schedule.hours) == 24
+    if change.after > change.before:
+        return schedule.clock.skipped == "dropped" and not is_hourly
+    runs_twice = schedule.clock.repeated == "both" and schedule.clock.skipped != "cut"
+    return runs_twice and (schedule.dialect == "aws" or not is_hourly)
+
+
+def _remark_on_run(schedule: Schedule, change: ClockChange, zone: Zone, run: Wall) -> Remark:
+    time = time_words(run % DAY)
+    if change.after > change.before:
+        return Remark(f"when the clocks go forward in {zone.name}, its run at {time} is dropped")
+    opening = f"when the clocks go back in {zone.name}, its run at {time}"
+    if schedule.dialect == "aws":
+        return Remark.doubt(f"{opening} comes in one of the two passes of that hour, and AWS does not say which")
+    return Remark(f"{opening} comes twice")
+
+
+def _first_run_in(
+    schedule: Schedule, recurrences: Sequence[Recurrence], change: ClockChange, ends: list[Wall]
+) -> Wall | None:
+    """A start in the time that such a change skips or repeats. `ends` say when that time ends, year by year."""
+    touched_times = [*range(change.end - change.size, change.end, HOUR), change.end - 1]
+    touched_hours = {time % DAY // HOUR for time in touched_times}
+    if touched_hours.isdisjoint(schedule.hours):
         return None
-    sets = [each.starts() for each in recurrences]
-    runs = (wall for end in ends for starts in sets for wall in starts.starts(end - change.size, end))
-    return next((time_words(wall % DAY) for wall in runs), None)
+    recurrence_sets = [recurrence.starts() for recurrence in recurrences]
+    for end in ends:
+        for recurrence_set in recurrence_sets:
+            run = next(recurrence_set.starts(end - change.size, end), None)
+            if run is not None:
+                return run
+    return None
 
 
 @lru_cache(maxsize=64)

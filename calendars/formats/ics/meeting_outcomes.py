@@ -33,14 +33,17 @@ class IcsOrigin(NamedTuple):
 
     @property
     def file(self) -> str:
+        """The name of the event's file in a folder or zip."""
         return self.source.label
 
     @property
     def line(self) -> int:
+        """The line of its BEGIN:VEVENT."""
         return self.source.lines.number(self.position)
 
     @property
     def is_job(self) -> bool:
+        """An ICS file holds no scheduled jobs."""
         return False
 
 
@@ -91,7 +94,7 @@ class MeetingOutcomes:
         if not event.counts:
             return Passed(reasons.CANCELLED, self._line(event), result.uid)
         if event.unreadable:
-            cause, _ = event.remarks[0]
+            cause = event.remarks[0].message
             return Unread(cause, self._line(event), uid=result.uid, extent=result.extents[event])
         if event.left_out:
             return Passed(event.left_out, self._line(event), result.uid)
@@ -101,10 +104,12 @@ class MeetingOutcomes:
 
     def _notices(self, event: VEvent, outcome: Joined | Passed | Unread, result: _Result) -> Iterator[Notice]:
         extent = result.extents[event]
-        for message, is_doubt in dict.fromkeys(event.remarks):
-            if not (isinstance(outcome, Unread) and message == outcome.message):
-                blocks = is_doubt and bool(extent.details)
-                yield Notice(self._calendar, result.uid, self._line(event), message, blocks, extent)
+        for remark in dict.fromkeys(event.remarks):
+            is_said_by_outcome = isinstance(outcome, Unread) and remark.message == outcome.message
+            if not is_said_by_outcome:
+                # An extent has no details if none of the meeting's events counts.
+                blocks = remark.blocks_all_clear and bool(extent.details)
+                yield Notice(self._calendar, result.uid, self._line(event), remark.message, blocks, extent)
 
     def _series(self, uid: str, meeting: Meeting, joining: Joining, uid_is_made_up: bool) -> Series:
         first = first_event(meeting.events)

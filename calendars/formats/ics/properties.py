@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from math import ceil
 from typing import TypeAlias
 
 from calendars.errors import InvalidValueError
@@ -22,21 +23,25 @@ from calendars.formats.ics.values import (
     text_of,
     value_of,
 )
-from calendars.formats.ics.vevent import VEvent
-from calendars.recurrence import SUB_DAILY_UNITS, Freq, RRule
+from calendars.formats.ics.vevent import RDate, RuleWithUntil, VEvent
+from calendars.recurrence import SUB_DAILY_UNITS, Freq
 from calendars.time import DAY, END_OF_TIME, UTC_ZONE, Length, Zone, minutes_or_months, parse_length
 
-_Properties: TypeAlias = dict[str, str]
+# The first content line of each property of a component, by the property's name.
+_FirstLines: TypeAlias = dict[str, str]
 
 _RECURRENCE = frozenset({"RRULE", "RDATE", "EXRULE", "EXDATE"})
 _ONLY_ONCE = ("DTSTART", "DTEND", "DURATION", "RECURRENCE-ID", "UID", "STATUS", "TRANSP", BUSY_STATUS)
 # The components of RFC 9073, each with the property that says the same.
 _ALSO_SAID_BY = {"VLOCATION": "LOCATION", "VRESOURCE": "RESOURCES", "PARTICIPANT": "ATTENDEE"}
-_NO_LENGTH, _ONE_DAY = Length(), Length(wall=DAY)
+_NO_LENGTH = Length()
+_ONE_DAY = Length(wall=DAY)
+_LONGEST_DATE = len("2027-01-04")
 
 
 def read_component(component: Component, zones: ZoneResolver, owner: str) -> list[VEvent]:
     """The event, or the periods of a VFREEBUSY. What cannot be read gives one event that is `unreadable`."""
+    # Backwards, so that an earlier line takes the place of a later one.
     first = dict(zip(reversed(component.names), reversed(component.lines), strict=True))
     try:
         if component.name == "VEVENT":
@@ -57,15 +62,22 @@ def _note_doubts(event: VEvent, component: Component, zones: ZoneResolver) -> No
     for doubt in dict.fromkeys(zones.doubts):
         event.doubt(doubt)
     zones.doubts.clear()
-    telling = [line for line in component.strays if may_be_about_time(line)]
+    may_have_lost_a_time = any(child.holds_times() for child in component.children)
     for line in component.strays:
-        (event.doubt if line in telling else event.warn)(f"the stray line {line[:60]!r} was dropped")
+        message = f"the stray line {line[:60]!r} was dropped"
+        if may_be_about_time(line):
+            event.doubt(message)
+            may_have_lost_a_time = True
+        else:
+            event.warn(message)
     if not component.closed:
         event.doubt(f"END:{component.name} is missing, so the event may be incomplete")
-    for doubt in filter(None, (_doubt_about_child(child, component) for child in component.children)):
-        event.doubt(doubt)
-    is_whole = component.closed and not any(child.holds_times() for child in component.children)
-    event.extent = extent_of(component) if is_whole and not telling else (0, END_OF_TIME)
+        may_have_lost_a_time = True
+    for child in component.children:
+        child_doubt = _doubt_about_child(child, component)
+        if child_doubt:
+            event.doubt(child_doubt)
+    event.extent = (0, END_OF_TIME) if may_have_lost_a_time else extent_of(component)
 
 
 def _doubt_about_child(child: Component, parent: Component) -> str | None:
@@ -78,17 +90,19 @@ def _doubt_about_child(child: Component, parent: Component) -> str | None:
     return None
 
 
-def _unreadable(component: Component, first: _Properties, owner: str) -> VEvent:
+def _unreadable(component: Component, first: _FirstLines, owner: str) -> VEvent:
     event = VEvent(0, UTC_ZONE, Length(), details_of(component, first, False, owner), unreadable=True)
-    event.cancelled = all(map(is_cancelled, component.all("STATUS") or [""]))
+    statuses = component.all("STATUS")
+    event.cancelled = bool(statuses) and all(map(is_cancelled, statuses))
     if component.names.count("TRANSP") > 1 or component.names.count(BUSY_STATUS) > 1:
         event.details = event.details._replace(free=False)
     if "RECURRENCE-ID" in first:
-        event.recurrence_id, event.this_and_future = Stamp(0), "RANGE" in first["RECURRENCE-ID"].upper()
+        event.recurrence_id = Stamp(0)
+        event.this_and_future = "RANGE" in first["RECURRENCE-ID"].upper()
     return event
 
 
-def _event(component: Component, first: _Properties, zones: ZoneResolver, owner: str) -> VEvent:
+def _event(component: Component, first: _FirstLines, zones: ZoneResolver, owner: str) -> VEvent:
     repeats_a_property = len(first) < len(component.names)
     if repeats_a_property:
         _refuse_contradictions(component)
@@ -101,13 +115,16 @@ def _event(component: Component, first: _Properties, zones: ZoneResolver, owner:
     _read_length(event, first, zones)
     if not _RECURRENCE.isdisjoint(first):
         _read_recurrence(event, component, zones)
-    if edit := first.get("RECURRENCE-ID"):
-        event.recurrence_id = _stamp(edit, zones)
-        event.this_and_future = _reaches_on(parameters(split_dates(edit)[0]).get("RANGE", "").upper())
+    if "RECURRENCE-ID" in first:
+        event.recurrence_id = _stamp(first["RECURRENCE-ID"], zones)
+        event.this_and_future = _is_this_and_future(first["RECURRENCE-ID"])
         event.omitted = INHERITED.difference(first)
     event.cancelled = is_cancelled(first.get("STATUS"))
     sequence = _sequence(first.get("SEQUENCE"))
-    event.sequence, event.sequence_is_sure = sequence or 0, sequence is not None
+    if sequence is None:
+        event.sequence_is_sure = False
+    else:
+        event.sequence = sequence
     event.modified = first.get("LAST-MODIFIED", "")
     if repeats_a_property:
         _read_repeated(event, component)
@@ -129,21 +146,25 @@ def _read_repeated(event: VEvent, component: Component) -> None:
             event.doubt("it gives SUMMARY twice, with different values; the first was used")
 
 
-def _busy_times(component: Component, first: _Properties, zones: ZoneResolver) -> list[VEvent]:
+def _busy_times(component: Component, first: _FirstLines, zones: ZoneResolver) -> list[VEvent]:
     periods = list(_busy_periods(component, first, zones))
     if not periods and (component.strays or component.children or not component.closed):
         raise InvalidValueError("it is damaged, and has no FREEBUSY line that can be read")
     return periods
 
 
-def _busy_periods(component: Component, first: _Properties, zones: ZoneResolver) -> Iterator[VEvent]:
-    about = details_of(component, first, False, "")
+def _busy_periods(component: Component, first: _FirstLines, zones: ZoneResolver) -> Iterator[VEvent]:
+    common = details_of(component, first, all_day=False, owner="")
     for line in component.all("FREEBUSY"):
         head, value = split_dates(line)
-        free = parameters(head).get("FBTYPE", "").upper() == "FREE"
-        details = about._replace(summary="Free" if free else about.summary or "Busy", free=free)
+        given = parameters(head)
+        if given.get("FBTYPE", "").upper() == "FREE":
+            details = common._replace(summary="Free", free=True)
+        else:
+            details = common._replace(summary=common.summary or "Busy", free=False)
         for item in date_items(value):
-            start, length = _period(item, _zone(item.partition("/")[0], parameters(head), zones), UTC_ZONE)
+            zone = _zone(item.partition("/")[0], given, zones)
+            start, length = _date_or_period(item, zone, UTC_ZONE)
             if start.zone is None:
                 zones.doubts.append("a FREEBUSY time has no zone; UTC was assumed")
             if length is None:
@@ -152,6 +173,7 @@ def _busy_periods(component: Component, first: _Properties, zones: ZoneResolver)
 
 
 def is_cancelled(status_line: str | None) -> bool:
+    """Whether a STATUS line says so, in either spelling."""
     return status_line is not None and value_of(status_line).upper() in ("CANCELLED", "CANCELED")
 
 
@@ -161,15 +183,17 @@ def _refuse_contradictions(component: Component) -> None:
             raise InvalidValueError(f"it gives {name} twice, with different values")
 
 
-def _reaches_on(edit_range: str) -> bool:
+def _is_this_and_future(recurrence_id_line: str) -> bool:
+    head, _ = split_dates(recurrence_id_line)
+    edit_range = parameters(head).get("RANGE", "").upper()
     if edit_range not in ("", "THISANDFUTURE"):
         raise InvalidValueError(f"RANGE={edit_range[:40]} is not supported, only RANGE=THISANDFUTURE")
-    return bool(edit_range)
+    return edit_range == "THISANDFUTURE"
 
 
 @lru_cache(maxsize=64)
 def _sequence(line: str | None) -> int | None:
-    """None if it is no number."""
+    """The number in a SEQUENCE line: 0 if there is no line, and None if it holds no number."""
     digits = value_of(line).removeprefix("+") or "0"
     return int(digits[:18]) if digits.isascii() and digits.isdigit() else None
 
@@ -191,21 +215,19 @@ def _typed_stamp(value: str, given: dict[str, str], zones: ZoneResolver) -> Stam
 
 def _zone(value: str, given: dict[str, str], zones: ZoneResolver) -> Zone | None:
     """A TZID is looked up only where it matters, so that an unknown one on a date or a UTC time costs nothing."""
-    matters = len(value) > 10 and value[-1] not in "Zz"
-    return zones.named(given["TZID"]) if matters and given.get("TZID") else None
+    is_local_time = len(value) > _LONGEST_DATE and value[-1] not in "Zz"
+    return zones.named(given["TZID"]) if is_local_time and given.get("TZID") else None
 
 
-def _read_length(event: VEvent, first: _Properties, zones: ZoneResolver) -> None:
-    lengths = []
-    if (end := first.get("DTEND")) and not end.rstrip().endswith(":"):
-        lengths.append(_length_until(event, _stamp(end, zones)))
-    if (duration := first.get("DURATION")) and (text := split(duration)[1]):
-        lengths.append(parse_length(text))
-        if text[0] != "P" and (doubt := minutes_or_months(text)):
-            event.doubt(f"DURATION: {doubt}")
-    length = lengths[0] if lengths else _NO_LENGTH
-    if len(lengths) == 2 and lengths[1].nominal not in (0, length.nominal):
-        event.doubt("DTEND and DURATION disagree; DTEND was used")
+def _read_length(event: VEvent, first: _FirstLines, zones: ZoneResolver) -> None:
+    by_end = _length_by_end(event, first["DTEND"], zones) if "DTEND" in first else None
+    by_duration = _length_by_duration(event, first["DURATION"]) if "DURATION" in first else None
+    if by_end is None:
+        length = _NO_LENGTH if by_duration is None else by_duration
+    else:
+        length = by_end
+        if by_duration is not None and by_duration.nominal not in (0, by_end.nominal):
+            event.doubt("DTEND and DURATION disagree; DTEND was used")
     if length.nominal < 0:
         event.doubt("its end (DTEND) is before its start (DTSTART); the two were swapped")
         event.start = event.zone.wall(length.end(event.start, event.zone))
@@ -213,9 +235,26 @@ def _read_length(event: VEvent, first: _Properties, zones: ZoneResolver) -> None
     event.length = _ONE_DAY if event.details.all_day and not length.nominal else length
 
 
-def _length_until(event: VEvent, end: Stamp) -> Length:
+def _length_by_duration(event: VEvent, line: str) -> Length | None:
+    """None if the DURATION line has no value."""
+    _, text = split(line)
+    if not text:
+        return None
+    length = parse_length(text)
+    ambiguity = None if text.startswith("P") else minutes_or_months(text)
+    if ambiguity:
+        event.doubt(f"DURATION: {ambiguity}")
+    return length
+
+
+def _length_by_end(event: VEvent, line: str, zones: ZoneResolver) -> Length | None:
+    """None if the DTEND line has no value."""
+    if line.rstrip().endswith(":"):
+        return None
+    end = _stamp(line, zones)
     if event.details.all_day:
-        return Length(wall=-((event.start - end.wall) // DAY) * DAY)
+        days = ceil((end.wall - event.start) / DAY)
+        return Length(wall=days * DAY)
     start = event.zone.instant(event.start)
     if end.wall // DAY == event.start // DAY and end.wall <= event.start:
         if end.is_date:
@@ -228,28 +267,54 @@ def _length_until(event: VEvent, end: Stamp) -> Length:
 
 
 def _read_recurrence(event: VEvent, component: Component, zones: ZoneResolver) -> None:
-    rules: dict[str, list[tuple[RRule, Stamp | None]]] = {"RRULE": [], "EXRULE": []}
-    rdates, exdates = [], []
+    rules: list[RuleWithUntil] = []
+    exrules: list[RuleWithUntil] = []
+    rdates: list[RDate] = []
+    exdates: list[Stamp] = []
     for name, line in zip(component.names, component.lines, strict=True):
         try:
-            if name in rules and (text := split(line)[1]):
-                rules[name].append(read_rrule(event, text))
-            elif name in ("RDATE", "EXDATE"):
-                head, value = split_dates(line)
-                given = parameters(head)
-                for item in date_items(value):
-                    begin = item.partition("/")[0] if len(item) > 10 else item
-                    if name == "EXDATE":
-                        exdates.append(_typed_stamp(begin, given, zones))
-                    else:
-                        rdates.append(_period(item, _zone(begin, given, zones), event.zone))
+            if name == "RRULE":
+                rules += _rules_in(line, event)
+            elif name == "EXRULE":
+                exrules += _rules_in(line, event)
+            elif name == "RDATE":
+                rdates += _rdates_in(line, event, zones)
+            elif name == "EXDATE":
+                exdates += _exdates_in(line, zones)
         except InvalidValueError as error:
             raise InvalidValueError(f"{name}: {error}") from error
-    event.rules, event.exrules = tuple(dict.fromkeys(rules["RRULE"])), tuple(dict.fromkeys(rules["EXRULE"]))
-    event.rdates, event.exdates = tuple(rdates), tuple(exdates)
+    event.rules = tuple(dict.fromkeys(rules))
+    event.exrules = tuple(dict.fromkeys(exrules))
+    event.rdates = tuple(rdates)
+    event.exdates = tuple(exdates)
 
 
-def read_rrule(event: VEvent, text: str) -> tuple[RRule, Stamp | None]:
+def _rules_in(line: str, event: VEvent) -> list[RuleWithUntil]:
+    """The rule of that line, or none if it has no value."""
+    _, text = split(line)
+    return [read_rrule(event, text)] if text else []
+
+
+def _rdates_in(line: str, event: VEvent, zones: ZoneResolver) -> Iterator[RDate]:
+    head, value = split_dates(line)
+    for item in date_items(value):
+        zone = _zone(_start_of(item), parameters(head), zones)
+        yield _date_or_period(item, zone, event.zone)
+
+
+def _exdates_in(line: str, zones: ZoneResolver) -> list[Stamp]:
+    head, value = split_dates(line)
+    given = parameters(head)
+    return [_typed_stamp(_start_of(item), given, zones) for item in date_items(value)]
+
+
+def _start_of(item: str) -> str:
+    """What stands before the slash of a PERIOD. A date such as 2027/01/04 keeps its slashes."""
+    return item.partition("/")[0] if len(item) > _LONGEST_DATE else item
+
+
+def read_rrule(event: VEvent, text: str) -> RuleWithUntil:
+    """The rule as it applies to that event, which gets a doubt for all that had to be mended."""
     rule, until, mended = parse_rrule(text)
     for message in mended:
         event.doubt(message)
@@ -257,18 +322,21 @@ def read_rrule(event: VEvent, text: str) -> tuple[RRule, Stamp | None]:
         if rule.freq < Freq.DAILY and rule.interval % (DAY // SUB_DAILY_UNITS[rule.freq]):
             raise InvalidValueError(f"FREQ={rule.freq.name} needs a DTSTART with a time of day")
         rule = rule._replace(by_hour=(), by_minute=(), by_second=())
-    return rule, parse_stamp(until) if until else None
+    return RuleWithUntil(rule, parse_stamp(until) if until else None)
 
 
-def _period(item: str, zone: Zone | None, floating_zone: Zone) -> tuple[Stamp, Length | None]:
+def _date_or_period(item: str, zone: Zone | None, floating_zone: Zone) -> RDate:
+    """`zone` is that of the TZID parameter, and `floating_zone` that of a time which has none."""
     begin, slash, end = item.partition("/")
-    if not slash or len(begin) == 4:
-        return parse_stamp(item, zone), None
+    is_date_with_slashes = len(begin) == len("2027")
+    if not slash or is_date_with_slashes:
+        return RDate(parse_stamp(item, zone), None)
     start = parse_stamp(begin, zone)
     if end.strip().upper().lstrip("+-").startswith("P"):
         length = parse_length(end)
     else:
-        length = Length(0, parse_stamp(end, zone).instant(start.zone or floating_zone) - start.instant(floating_zone))
+        end_instant = parse_stamp(end, zone).instant(start.zone or floating_zone)
+        length = Length(exact=end_instant - start.instant(floating_zone))
     if length.nominal < 0:
         raise InvalidValueError(f"the period {item[:60]!r} ends before it starts")
-    return start, length
+    return RDate(start, length)

@@ -1,12 +1,27 @@
 """One VEVENT, read but not yet joined to the others of its UID."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from calendars.formats.ics.values import Stamp
-from calendars.formats.outcomes import Reason
+from calendars.formats.outcomes import Reason, Remark
 from calendars.model import Details
 from calendars.recurrence import RRule
 from calendars.time import Instant, Length, Wall, Zone
+
+
+class RuleWithUntil(NamedTuple):
+    """An RRULE or EXRULE. Its UNTIL stays as it was written, since its meaning depends on the event's zone."""
+
+    rule: RRule
+    until: Stamp | None
+
+
+class RDate(NamedTuple):
+    """One item of an RDATE. Only a PERIOD has a length of its own."""
+
+    start: Stamp
+    length: Length | None
 
 
 @dataclass(slots=True, eq=False)
@@ -17,10 +32,9 @@ class VEvent:
     zone: Zone
     length: Length
     details: Details
-    # Each rule with its UNTIL, and each RDATE with the length of its PERIOD.
-    rules: tuple[tuple[RRule, Stamp | None], ...] = ()
-    exrules: tuple[tuple[RRule, Stamp | None], ...] = ()
-    rdates: tuple[tuple[Stamp, Length | None], ...] = ()
+    rules: tuple[RuleWithUntil, ...] = ()
+    exrules: tuple[RuleWithUntil, ...] = ()
+    rdates: tuple[RDate, ...] = ()
     exdates: tuple[Stamp, ...] = ()
     recurrence_id: Stamp | None = None
     this_and_future: bool = False
@@ -34,8 +48,7 @@ class VEvent:
     file: int = 0
     calendar: int = 0
     index: int = 0
-    # Each warning, and whether it is a doubt: something about its times that had to be guessed.
-    remarks: tuple[tuple[str, bool], ...] = ()
+    remarks: tuple[Remark, ...] = ()
     # With a doubt: the time within which it lies, whatever was meant.
     extent: tuple[Instant, Instant] | None = None
     unreadable: bool = False
@@ -46,6 +59,7 @@ class VEvent:
 
     @property
     def instant(self) -> Instant:
+        """The instant of its DTSTART."""
         return self.zone.instant(self.start)
 
     @property
@@ -54,7 +68,9 @@ class VEvent:
         return not self.cancelled and not self.details.invited.owner_declined
 
     def warn(self, message: str) -> None:
-        self.remarks += ((message, False),)
+        """Notes something that the user should know, but that cannot change an answer."""
+        self.remarks += (Remark(message),)
 
     def doubt(self, message: str) -> None:
-        self.remarks += ((message, True),)
+        """Notes that something about its times had to be guessed."""
+        self.remarks += (Remark.doubt(message),)

@@ -57,7 +57,7 @@ def _is_plain(events: list[VEvent]) -> bool:
         event.calendar == events[0].calendar
         and not (event.is_busy_time or event.this_and_future or event.exrules or event.unreadable)
         and len(event.rules) <= (event.recurrence_id is None)
-        and not any(is_doubt for _, is_doubt in event.remarks)
+        and not any(remark.blocks_all_clear for remark in event.remarks)
         and all(not length and stamp.wall_in(event.zone) >= event.start for stamp, length in event.rdates)
         for event in events
     )

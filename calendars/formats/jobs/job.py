@@ -52,8 +52,7 @@ class Job:
     delay: int = 0
     # As `delay`, for one that is unknown but the same at every run, and so never makes the job meet itself.
     fixed_delay: int = 0
-    # Each warning, and whether it blocks the all-clear.
-    remarks: list[tuple[str, bool]] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
     file: str = ""
     # How long it waits for sure, before its `delay`.
     wait: int = 0
@@ -67,12 +66,21 @@ class Job:
     def __post_init__(self) -> None:
         self.title = short_title(self.title)
 
+    def warn(self, message: str) -> None:
+        """Notes something that the user should know, but that cannot change an answer."""
+        self.remarks.append(Remark(message))
+
+    def doubt(self, message: str) -> None:
+        """Notes that something about its times had to be guessed."""
+        self.remarks.append(Remark.doubt(message))
+
 
 # What a reader of jobs makes of an item, and the warnings beside it.
 JobOutcome: TypeAlias = Job | Joined | Passed | Unread | Remark
 
 
 def short_title(text: str) -> str:
+    """The text on one line, and cut to a length that fits in a message."""
     return "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_TITLE]).strip()
 
 

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from zlib import crc32
 
 from calendars.errors import InvalidValueError
-from calendars.formats.dialects.surprises import NEVER, remarks_on
+from calendars.formats.dialects.surprises import NEVER_RUNS, remarks_on
 from calendars.formats.jobs.job import Job, Written
 from calendars.formats.options import ReadOptions
+from calendars.formats.outcomes import Remark
 from calendars.formats.schedules import unique_names
 from calendars.limits import WorkLimitError
 from calendars.model import Details, Extent, Notice, OtherClock, Recurrence, Series
 from calendars.time import END_OF_TIME, MINUTE, Length, Zone, minutes_or_months, parse_length, seconds_of
 from calendars.words import duration_words, matches_pattern, plural
 
-_NO_LENGTH = (
+_NO_LENGTH = Remark.doubt(
     "its duration is not known, and was taken as a minute: give one for all jobs, "
     "or write `# duration: 25m` above it, or the annotation coincide/duration"
 )
@@ -36,7 +37,7 @@ class JobOrigin:
     zone: Zone
     length: Length
     details: Details
-    # As in `Job`.
+    # `Job` explains these three.
     wait: int = 0
     fixed_delay: int = 0
     other_zone: Zone | None = None
@@ -59,73 +60,105 @@ class JobOrigin:
 
 
 def series_of_jobs(jobs: Sequence[Job], options: ReadOptions) -> Iterator[tuple[Series, list[Notice]]]:
-    """In the order of the jobs."""
-    names = _unique(jobs)
+    """The series of each job with its warnings, in the order of the jobs."""
+    names = _unique_names(jobs)
     for job in jobs:
-        uid, remarks = f"{options.name}/{names[job]}", list(job.remarks)
-        details = Details(job.title, categories=job.categories)
-        length = Length(0, _seconds(job, options, remarks) + job.delay + job.fixed_delay)
-        zone = job.zone or options.zone
-        origin = JobOrigin(
-            job.file, job.line, job.schedules, zone, length, details, job.wait, job.fixed_delay, job.other_zone
-        )
-        parts: list[Recurrence] = []
-        for written in job.schedules:
-            try:
-                recurrences = origin.recurrences(written)
-                remarks += remarks_on(written.schedule, recurrences)
-                parts += recurrences
-            except WorkLimitError as error:
-                remarks.append((f"it was skipped: {error}", True))
-        if not job.schedules:
-            remarks.append((NEVER, False))
-        elif remarks.count((NEVER, False)) < len(job.schedules):
-            remarks = [each for each in remarks if each[0] != NEVER]
-        else:
-            remarks = [each for each in remarks if each[0] != _NO_LENGTH]
-        extent = Extent(0, END_OF_TIME, (details,))
-        warnings = [
-            Notice(options.name, uid, job.line, f"{job.title}: {message}", blocks, extent)
-            for message, blocks in dict.fromkeys(remarks)
-        ]
-        caveat = _LESS_OFTEN.format(job.title) if job.may_run_less_often else ""
-        yield Series(options.name, uid, job.title, tuple(parts), origin=origin, caveat=caveat), warnings
+        yield _series_of(job, f"{options.name}/{names[job]}", options)
 
 
-def _unique(jobs: Sequence[Job]) -> dict[Job, str]:
-    """Namesakes differ by a few bits of their fingerprints: too few to tell a secret by."""
-    counts = Counter(job.name for job in jobs)
-    in_order = sorted(jobs, key=lambda job: (job.file, [each.schedule.text.split() for each in job.schedules]))
-    names = [
-        f"{job.name}~{crc32(job.fingerprint.encode(errors='replace')) % 4096:03x}"
-        if counts[job.name] > 1 and job.fingerprint
-        else job.name
-        for job in in_order
+def _series_of(job: Job, uid: str, options: ReadOptions) -> tuple[Series, list[Notice]]:
+    remarks = list(job.remarks)
+    duration = _duration_in_seconds(job, options, remarks)
+    origin = JobOrigin(
+        file=job.file,
+        line=job.line,
+        schedules=job.schedules,
+        zone=job.zone or options.zone,
+        length=Length(exact=duration + job.delay + job.fixed_delay),
+        details=Details(job.title, categories=job.categories),
+        wait=job.wait,
+        fixed_delay=job.fixed_delay,
+        other_zone=job.other_zone,
+    )
+    parts: list[Recurrence] = []
+    for written in job.schedules:
+        try:
+            recurrences = origin.recurrences(written)
+            remarks += remarks_on(written.schedule, recurrences)
+            parts += recurrences
+        except WorkLimitError as error:
+            remarks.append(Remark.doubt(f"it was skipped: {error}"))
+
+    extent = Extent(0, END_OF_TIME, (origin.details,))
+    warnings = [
+        Notice(options.name, uid, job.line, f"{job.title}: {remark.message}", remark.blocks_all_clear, extent)
+        for remark in dict.fromkeys(_true_of_whole_job(remarks, job))
     ]
+    caveat = _LESS_OFTEN.format(job.title) if job.may_run_less_often else ""
+    return Series(options.name, uid, job.title, tuple(parts), origin=origin, caveat=caveat), warnings
+
+
+def _true_of_whole_job(remarks: list[Remark], job: Job) -> list[Remark]:
+    """A job never runs only if none of its schedules does, and then its length does not matter."""
+    if not job.schedules:
+        return [*remarks, NEVER_RUNS]
+    ever_runs = remarks.count(NEVER_RUNS) < len(job.schedules)
+    needless = NEVER_RUNS if ever_runs else _NO_LENGTH
+    return [remark for remark in remarks if remark != needless]
+
+
+def _unique_names(jobs: Sequence[Job]) -> dict[Job, str]:
+    """Namesakes differ by a few bits of their fingerprints: too few to tell a secret by."""
+    jobs_named = Counter(job.name for job in jobs)
+    in_order = sorted(jobs, key=lambda job: (job.file, [written.schedule.text.split() for written in job.schedules]))
+    names = []
+    for job in in_order:
+        if jobs_named[job.name] > 1 and job.fingerprint:
+            checksum = crc32(job.fingerprint.encode(errors="replace")) % 4096
+            names.append(f"{job.name}~{checksum:03x}")
+        else:
+            names.append(job.name)
     return dict(zip(in_order, unique_names(names), strict=True))
 
 
-def _seconds(job: Job, options: ReadOptions, remarks: list[tuple[str, bool]]) -> int:
-    if all(written.length for written in job.schedules):
+def _duration_in_seconds(job: Job, options: ReadOptions, remarks: list[Remark]) -> int:
+    """From the first source that gives one, in the order below. Adds any warnings to `remarks`."""
+    has_only_windows = all(written.length for written in job.schedules)
+    if has_only_windows:
         return 0
     for pattern, duration in options.durations.items():
         if matches_pattern(pattern, job.title):
             return seconds_of(duration)
     if job.noted is not None:
-        try:
-            if (seconds := parse_length(job.noted).nominal) > 0:
-                remarks += [(doubt, True) for doubt in filter(None, [minutes_or_months(job.noted)])]
-                return seconds
-        except InvalidValueError:
-            pass
-        remarks.append(("the duration that is noted for it cannot be read: write 25m or 1h30m", True))
+        noted_seconds = _noted_seconds(job.noted, remarks)
+        if noted_seconds is not None:
+            return noted_seconds
     if options.duration:
         return seconds_of(options.duration)
     if job.runs:
-        runs = f"the longest of its {plural(len(job.runs), 'finished run')}" if job.runs[1:] else "its one finished run"
-        remarks.append((f"its duration was taken as {duration_words(max(job.runs))}, from {runs}", False))
+        remarks.append(_remark_on_runs(job.runs))
         return max(job.runs)
     if job.limit:
         return job.limit
-    remarks.append((_NO_LENGTH, True))
+    remarks.append(_NO_LENGTH)
     return MINUTE
+
+
+def _noted_seconds(noted: str, remarks: list[Remark]) -> int | None:
+    """The duration in a comment or an annotation, or None if it cannot be read."""
+    try:
+        seconds = parse_length(noted).nominal
+    except InvalidValueError:
+        seconds = 0
+    if seconds <= 0:
+        remarks.append(Remark.doubt("the duration that is noted for it cannot be read: write 25m or 1h30m"))
+        return None
+    ambiguity = minutes_or_months(noted)
+    if ambiguity:
+        remarks.append(Remark.doubt(ambiguity))
+    return seconds
+
+
+def _remark_on_runs(runs: list[int]) -> Remark:
+    source = f"the longest of its {plural(len(runs), 'finished run')}" if len(runs) > 1 else "its one finished run"
+    return Remark(f"its duration was taken as {duration_words(max(runs))}, from {source}")

@@ -110,9 +110,9 @@ def _apply_prelude(job: Job, command: str, environment: _Environment, host_zone:
             written._replace(schedule=schedule._replace(days=days, surprises=surprises, date_test=date_test))
         ]
     if is_cut_short(command):
-        job.remarks.append((_CUT_SHORT, False))
+        job.warn(_CUT_SHORT)
     if prelude.has_unknown_sleep:
-        job.remarks.append((_UNKNOWN_SLEEP, True))
+        job.doubt(_UNKNOWN_SLEEP)
 
 
 class _Reader:

@@ -34,7 +34,7 @@ def read_windows(project: str, windows: list[Node], application: str | None) -> 
             return Passed(_OTHER_APPLICATION, node.line)
         job = _job(short_title(project), window)
         if applies is None:
-            job.remarks.append(("whether it applies depends on the application's namespace or cluster", True))
+            job.doubt("whether it applies depends on the application's namespace or cluster")
         return job
 
     return outcome_of_each(windows, read, "sync window") or [
@@ -69,10 +69,10 @@ def _job(project: str, window: Keys) -> Job:
     lists = repr([sorted(texts_at(window, key)) for key in _LISTS])
     job = Job(title, title, window.line, [], lists, zone or UTC_ZONE, (str(kind),))
     if zone is None:
-        job.remarks.append(("its timeZone is unknown here, so it was read in UTC, as Argo CD would", True))
+        job.doubt("its timeZone is unknown here, so it was read in UTC, as Argo CD would")
     starts = [hour * HOUR + minute * MINUTE for hour in schedule.hours for minute in schedule.minutes]
     if never_runs(schedule.recurrences(UTC_ZONE, Length(), Details())):
-        job.remarks.append(("no date matches it, and to Argo CD such a window is always active", False))
+        job.warn("no date matches it, and to Argo CD such a window is always active")
         schedule, starts, length = schedule._replace(days=on_days(ALL_MONTHS)), [0], DAY
     job.schedules = windows_on(schedule, [(start, start + length) for start in starts], window.line)
     return job

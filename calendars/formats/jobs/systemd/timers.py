@@ -108,7 +108,7 @@ class _Timer:
                 except InvalidValueError as error:
                     self._skip(setting, "the line", error)
         if self._unit.name.endswith("@"):
-            self._job.remarks.append((_ONE_INSTANCE, False))
+            self._job.warn(_ONE_INSTANCE)
 
     def _add_schedule(self, setting: Setting) -> None:
         """The job stands where its first schedule does. A schedule that a plan must not rewrite has the line 0."""
@@ -141,7 +141,7 @@ class _Timer:
         try:
             return time_span(setting.line.value) if setting else 0
         except InvalidValueError as error:
-            self._job.remarks.append((f"{key} was left out: {error}", True))
+            self._job.doubt(f"{key} was left out: {error}")
             return 0
 
     def _switched_on(self, key: str) -> Setting | None:
@@ -150,7 +150,7 @@ class _Timer:
         try:
             return setting if setting and boolean(setting.line.value) else None
         except InvalidValueError as error:
-            self._job.remarks.append((f"{key} was taken as false: {error}", False))
+            self._job.warn(f"{key} was taken as false: {error}")
             return None
 
     def _skip(self, setting: Setting, what: str, cause: Exception | str) -> None:
