@@ -20,21 +20,28 @@ _UNTIL = re.compile(r"UNTIL\s*=([^;]*)", re.IGNORECASE)
 
 
 def extent_of(component: Component) -> tuple[Instant, Instant]:
-    """All of time, if nothing bounds it. A one-off whose end cannot be read is taken to last a year at most."""
+    """The time within which an event lies. It is all of time if nothing bounds it.
+
+    A one-off whose end cannot be read is taken to last a year at most.
+    """
     try:
-        starts = [
-            wall for name in ("DTSTART", "RECURRENCE-ID", "RDATE", "FREEBUSY") for wall in _walls(component, name)
-        ]
-        first = min(starts)
-        lasts = [_last_start(value_of(line), max(starts)) for line in component.all("RRULE")]
+        starts = []
+        for name in "DTSTART", "RECURRENCE-ID", "RDATE", "FREEBUSY":
+            starts += _walls(component, name)
+        first_start = min(starts)  # raises `ValueError` too, if there is none
+        last_starts = [_last_start(value_of(line), max(starts)) for line in component.all("RRULE")]
     except ValueError:
         return 0, END_OF_TIME
     try:
         ends = _walls(component, "DTEND")
-        lengths = [abs(end - first) for end in ends] + [_longest(value_of(line)) for line in component.all("DURATION")]
+        lengths = [abs(end - first_start) for end in ends]
+        lengths += [_longest(value_of(line)) for line in component.all("DURATION")]
     except ValueError:
-        ends, lengths = [], [END_OF_TIME if lasts else _UNKNOWN_LENGTH]
-    return min([first, *ends]) - _MARGIN, max(starts + lasts) + max(lengths, default=0) + _MARGIN
+        ends = []
+        lengths = [END_OF_TIME if last_starts else _UNKNOWN_LENGTH]
+    earliest = min([first_start, *ends])
+    latest = max(starts + last_starts) + max(lengths, default=0)
+    return extent_between(earliest, latest)
 
 
 def extent_between(*walls: Wall) -> tuple[Instant, Instant]:
@@ -58,7 +65,7 @@ def extents_in_series(doubted: list[VEvent], events: list[VEvent], parts: list[P
 
 
 def _walls(component: Component, name: str) -> list[Wall]:
-    """With the end of each period."""
+    """Every time that those properties give, with the end of each period."""
     walls = []
     for line in component.all(name):
         for item in filter(None, split_dates(line)[1].split(",")):
@@ -76,10 +83,14 @@ def _longest(duration: str) -> int:
 
 
 def _last_start(text: str, start: Wall) -> Wall:
-    if until := _UNTIL.search(text):
+    until = _UNTIL.search(text)
+    if until:
         return parse_stamp(until[1]).wall
     rule, _, mended = parse_rrule(text)
+    if mended:
+        return END_OF_TIME
     try:
-        return END_OF_TIME if mended else recurrence_set_of(rule, start).kept[-1][1]
+        _, end = recurrence_set_of(rule, start).kept[-1]
     except WorkLimitError:
         return END_OF_TIME
+    return end

@@ -1,4 +1,4 @@
-"""Sorts the events that share a UID into meetings. `calendars.meetings` does the same for whole calendars."""
+"""Sorts the events that share a UID into meetings. `model/meetings.py` does the same for whole calendars."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -108,13 +108,22 @@ class _Masters:
 
 def _standing_alone(amendments: list[VEvent], candidates: list[VEvent]) -> Meeting:
     """For those that may belong to several events, or belong to none."""
-    for amendment in amendments if candidates else ():
-        amendment.doubt("several events have its UID, and it is not sure which it changes; give each its own UID")
-        named = amendment.recurrence_id
-        last = named.wall if named and not amendment.this_and_future else END_OF_TIME
-        if not amendment.unreadable:
-            amendment.extent = extent_between(amendment.start, named.wall if named else amendment.start, last)
+    if candidates:
+        for amendment in amendments:
+            _doubt_its_master(amendment)
     return Meeting(amendments, uid_is_shared=True, possible_masters=candidates)
+
+
+def _doubt_its_master(amendment: VEvent) -> None:
+    amendment.doubt("several events have its UID, and it is not sure which it changes; give each its own UID")
+    if amendment.unreadable:
+        return
+    touched = [amendment.start]
+    if amendment.recurrence_id is not None:
+        touched.append(amendment.recurrence_id.wall)
+    if amendment.recurrence_id is None or amendment.this_and_future:
+        touched.append(END_OF_TIME)
+    amendment.extent = extent_between(*touched)
 
 
 def _with_copies_joined(meetings: Iterable[Meeting]) -> list[Meeting]:

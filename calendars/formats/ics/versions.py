@@ -11,7 +11,7 @@ from calendars.time import Instant, Length
 
 
 def keep(events: list[VEvent], stands: Callable[[VEvent], bool], reason: Reason) -> list[VEvent]:
-    """Those that stand. The others are left out for that reason."""
+    """The events that stand. The others are marked as left out for that reason."""
     standing = []
     for event in events:
         if stands(event):
@@ -29,6 +29,7 @@ def first_event(events: list[VEvent]) -> VEvent:
 
 
 def first_start(event: VEvent) -> int:
+    """The start by which copies of an event are compared: an instant, or for an all-day event its wall time."""
     return event.start if event.details.all_day else event.instant
 
 
