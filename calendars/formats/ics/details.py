@@ -57,24 +57,28 @@ def with_all_organizers(details: Details, component: Component) -> Details:
 
 def inheriting(details: Details, omitted: frozenset[str], replaced: Details) -> Details:
     """RFC 5545 has an edit stand on its own, but a terse one must not slip out of its room or its selection."""
-    return details._replace(**{name: getattr(replaced, name) for name, needs in _FIELDS.items() if needs <= omitted})
+    inherited = {field: getattr(replaced, field) for field, properties in _FIELDS.items() if properties <= omitted}
+    return details._replace(**inherited)
 
 
 def combined(copies: list[Details]) -> Details:
-    """For copies of one occurrence: it takes whatever any of them takes."""
-    copies = [each for each in copies if not each.invited.owner_declined] or copies
-    first = min(copies, key=lambda each: (each.summary, each.organizer))
+    """One set of details for the copies of an occurrence. It takes every place and person that any of them takes."""
+    accepted = [copy for copy in copies if not copy.invited.owner_declined]
+    if accepted:
+        copies = accepted
+    first = min(copies, key=lambda copy: (copy.summary, copy.organizer))
     invited = first.invited._replace(
-        attendees=_union(each.people for each in copies),
-        resources=_union(each.invited.resources for each in copies),
+        attendees=_union(copy.people for copy in copies),
+        resources=_union(copy.invited.resources for copy in copies),
         labels=tuple(sorted({label for copy in copies for label in copy.invited.labels})),
     )
+    locations = {copy.location for copy in copies if copy.location}
     return first._replace(
-        location="; ".join(_union((each.location,) for each in copies if each.location)),
-        categories=_union(each.categories for each in copies),
-        resources=_union(each.resources for each in copies),
+        location="; ".join(sorted(locations)),
+        categories=_union(copy.categories for copy in copies),
+        resources=_union(copy.resources for copy in copies),
         invited=invited,
-        free=all(each.free for each in copies),
+        free=all(copy.free for copy in copies),
     )
 
 
@@ -91,7 +95,10 @@ def _location(component: Component) -> str:
         return text_of(component.first("LOCATION"))
     lines = [line for line in component.all("LOCATION") if value_of(line)]
     # Beside a properly written one, "Location:" is a line of the description.
-    return "; ".join(dict.fromkeys(map(text_of, [line for line in lines if line.startswith("LOCATION")] or lines)))
+    properly_written = [line for line in lines if line.startswith("LOCATION")]
+    if properly_written:
+        lines = properly_written
+    return "; ".join(dict.fromkeys(map(text_of, lines)))
 
 
 @lru_cache(maxsize=64)

@@ -23,10 +23,16 @@ _INDENTED_BORDER = re.compile(rb"\n[ \t]+(?:BEGIN|END):V(?:EVENT|CALENDAR)[ \t]*
 _SHORTEST_FULL_LINE, _LONGEST_FULL_LINE = 60, 78
 _CHUNK = 1 << 16
 _WEB_PAGE = re.compile(rb"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html|head|body)", re.IGNORECASE)
+_TABLE = re.compile(rb"(?:[^\n,;\t]*[,;\t]){2,}[^\n]*(?:\n[^\n]*[,;\t]|\n?$)")
 _START = re.compile(r"^[ \t]*BEGIN[ \t]*:[ \t]*VCALENDAR", re.IGNORECASE | re.MULTILINE)
 
 
 class Lines:
+    """The unfolded lines of an ICS file, as text. Raises `UnreadableCalendarError` if it is no such file.
+
+    `code_page` is the one that was guessed for any text that is not UTF-8, and `main_code_page` the one for new text.
+    """
+
     def __init__(self, data: bytes) -> None:
         folded = _unpadded(narrowed(data))
         if folded.count(b"\n") > MAX_LINES:
@@ -39,7 +45,8 @@ class Lines:
         unfolded = _BLANK_IN_FOLD.sub(b"\n", self._folded).replace(b"\n ", b"")
         if b"\t" in unfolded:
             unfolded = unfolded.replace(b"\n\t", b"")
-        self._text, self.code_page = decoded((as_plain_text(unfolded) if encoded else unfolded).rstrip(b"\0\x1a"))
+        plain = as_plain_text(unfolded) if encoded else unfolded
+        self._text, self.code_page = decoded(plain.rstrip(b"\0\x1a"))
         self.main_code_page = main_code_page(unfolded, self.code_page)
         if _WEB_PAGE.match(folded) or not _START.search(self._text):
             raise UnreadableCalendarError(_not_a_calendar(folded))
@@ -48,10 +55,12 @@ class Lines:
         return chain.from_iterable(self._chunks())
 
     def _chunks(self) -> Iterator[list[str]]:
+        """The lines, some thousand at a time, so that those of a large file are never all in memory."""
         text, start = self._text, 0
         while start < len(text):
             end = text.find("\n", start + _CHUNK)
-            end = len(text) if end < 0 else end
+            if end < 0:
+                end = len(text)
             yield text[start:end].split("\n")
             start = end + 1
 
@@ -71,7 +80,8 @@ class Lines:
         for text in before_folds:
             without_blank_lines = text.rstrip(b"\n")
             index += without_blank_lines.count(b"\n")
-            folds.extend([index] * (1 + len(text) - len(without_blank_lines)))
+            blank_lines = len(text) - len(without_blank_lines)
+            folds.extend([index] * (1 + blank_lines))
         return folds
 
 
@@ -87,14 +97,24 @@ def _unindented(data: bytes) -> bytes:
     """Templates leave properties indented, which the format takes for a fold and so would swallow them."""
     if not _INDENTED.search(data):
         return data
-    throughout = bool(_INDENTED_BORDER.search(data))
+    all_is_indented = bool(_INDENTED_BORDER.search(data))
 
     def mend(match: re.Match[bytes]) -> bytes:
-        name, rest = match[1].decode(), match[2].decode(errors="replace")
-        looks_right = is_property(name.upper()) and (name.isupper() or throughout or is_timing(name.upper(), rest))
-        return b"\n" if looks_right and (throughout or not _follows_full_line(data, match.start())) else match[0]
+        return b"\n" if _is_indented_property(match, all_is_indented) else match[0]
 
     return _INDENTED.sub(mend, data)
+
+
+def _is_indented_property(match: re.Match[bytes], all_is_indented: bool) -> bool:
+    """Whether an indented line that begins with a word and a colon is a property, and no true fold."""
+    name = match[1].decode()
+    rest = match[2].decode(errors="replace")
+    if not is_property(name.upper()):
+        return False
+    if all_is_indented:
+        return True
+    is_no_prose = name.isupper() or is_timing(name.upper(), rest)
+    return is_no_prose and not _follows_full_line(match.string, match.start())
 
 
 def _follows_full_line(data: bytes, end: int) -> bool:
@@ -116,9 +136,10 @@ def _not_a_calendar(data: bytes) -> str:
         b"[": "is JSON",
         b"begin:vcard": "holds contacts (vCard)",
     }
-    if kind := next((kind for prefix, kind in kinds.items() if start.startswith(prefix)), None):
-        return f"it is not an iCalendar file, nor a schedule of jobs: it {kind}"
-    if re.match(rb"(?:[^\n,;\t]*[,;\t]){2,}[^\n]*(?:\n[^\n]*[,;\t]|\n?$)", start):
+    for prefix, kind in kinds.items():
+        if start.startswith(prefix):
+            return f"it is not an iCalendar file, nor a schedule of jobs: it {kind}"
+    if _TABLE.match(start):
         return "it is a table (CSV), which holds no rules of recurrence; export the calendar as .ics instead"
     if b"{{" in data:
         return "it is a template that has not been rendered; check the output of `helm template` or its like"

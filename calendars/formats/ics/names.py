@@ -28,6 +28,7 @@ _TIMING_VALUE = re.compile(r"FREQ\s*=|[0-9]{8}|^\s*PT?[0-9]", re.IGNORECASE)
 
 
 def is_property(name: str) -> bool:
+    """Whether an upper-case name is that of a known property, or of a vendor's own."""
     return name in KNOWN or name.startswith("X-")
 
 

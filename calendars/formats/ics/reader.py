@@ -52,7 +52,9 @@ class IcsReader:
     """Takes the files one by one, and joins their events by UID."""
 
     def __init__(self, options: ReadOptions, progress: Callable[[int], None] | None) -> None:
-        self.name, self.chosen, self.default = options.name, options.chosen_zone, options.default_zone
+        self.name = options.name
+        self.chosen_zone = options.chosen_zone
+        self.default_zone = options.default_zone
         self.progress = progress
         self.files: list[IcsFile] = []
         # The events wait for `finish`, since a later file may hold a newer version. All else is settled at once.
@@ -80,7 +82,8 @@ class IcsReader:
             self.settled.append(Found(label, outcome_of_outside(outside, lines)))
         in_file = {key: zone for calendar in calendars for key, zone in definitions_in(calendar).items()}
         for calendar in calendars:
-            self._add_calendar(calendar, ZoneResolver(calendar, in_file, self.own_zones, self.chosen, self.default))
+            zones = ZoneResolver(calendar, in_file, self.own_zones, self.chosen_zone, self.default_zone)
+            self._add_calendar(calendar, zones)
 
     def _add_calendar(self, calendar: Component, zones: ZoneResolver) -> None:
         label, lines = self.files[-1]
@@ -88,7 +91,8 @@ class IcsReader:
         self.settled.append(Found(label, outcome_of_calendar(calendar, lines)))
         # Google names a person's own calendar by their address.
         name = text_of(calendar.first("X-WR-CALNAME")).casefold()
-        context = _Context(zones, value_of(calendar.first("METHOD")).upper(), name if "@" in name else "")
+        owner = name if "@" in name else ""
+        context = _Context(zones, value_of(calendar.first("METHOD")).upper(), owner)
         # Last first, so that each component's lines are let go as soon as they are read.
         calendar.children.reverse()
         while calendar.children:
@@ -109,11 +113,16 @@ class IcsReader:
         self._count(component)
         events = read_component(component, context.zones, context.owner)
         for event in events:
-            event.file, event.calendar, event.index = len(self.files) - 1, self.calendar_count, component.index
-            event.cancelled |= context.method == "CANCEL"
+            event.file = len(self.files) - 1
+            event.calendar = self.calendar_count
+            event.index = component.index
+            if context.method == "CANCEL":
+                event.cancelled = True
             if context.method in _MESSAGES and not event.is_busy_time:
                 _take_as_message(event, component, context.method)
-        return events or Passed(reasons.NO_PERIODS, lines.number(component.index), text_of(component.first("UID")))
+        if not events:
+            return Passed(reasons.NO_PERIODS, lines.number(component.index), text_of(component.first("UID")))
+        return events
 
     def _count(self, component: Component) -> None:
         self.event_count += 1
@@ -127,11 +136,12 @@ class IcsReader:
             self.progress(self.event_count)
 
     def _file_by_uid(self, component: Component, events: list[VEvent]) -> None:
-        if uid := text_of(component.first("UID")):
+        uid = text_of(component.first("UID"))
+        if uid:
             self.events.setdefault(uid, []).extend(events)
             return
-        telling = (text_of(component.first(name)) for name in ("DTSTART", "SUMMARY", "LOCATION", "FREEBUSY"))
-        checksum = crc32("|".join(telling).encode())
+        identifying_values = (text_of(component.first(name)) for name in ("DTSTART", "SUMMARY", "LOCATION", "FREEBUSY"))
+        checksum = crc32("|".join(identifying_values).encode())
         self.nameless.append(_Nameless(f"{self.name}/{checksum:08x}", self.event_count, events))
 
     def finish(self) -> Reading:

@@ -26,10 +26,12 @@ def continues(name: str, line: str, rest: str) -> bool:
 
 
 def may_be_about_time(line: str) -> bool:
+    """Whether it holds something like a date or a part of a rule, so that dropping it could change an answer."""
     return bool(_ABOUT_TIME.search(line))
 
 
 def begins_like_a_rule(line: str) -> bool:
+    """Whether it begins with a part of an RRULE, such as `UNTIL=`, and so may have been broken off one."""
     return bool(_RULE_PART.match(line))
 
 
@@ -43,7 +45,8 @@ def is_misspelt_timing(name: str) -> bool:
 
 def _is_rule(text: str) -> bool:
     try:
-        if until := parse_rrule(text).until:
+        until = parse_rrule(text).until
+        if until:
             parse_stamp(until)
     except InvalidValueError:
         return False

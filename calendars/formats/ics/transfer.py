@@ -13,6 +13,7 @@ _SIGN = re.compile(rb";(?i:CHARSET=|ENCODING=|QUOTED-PRINTABLE)")
 
 
 def is_encoded(data: bytes) -> bool:
+    """Whether any line of the file has an ENCODING or CHARSET parameter."""
     return bool(_SIGN.search(data))
 
 
