@@ -29,6 +29,8 @@ _DAY_NAMES = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY"
 
 
 class ParsedRRule(NamedTuple):
+    """A rule, the text of its UNTIL, and a message for each thing in it that had to be mended."""
+
     rule: RRule
     until: str | None
     mended: tuple[str, ...]
@@ -36,6 +38,7 @@ class ParsedRRule(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def parse_rrule(text: str) -> ParsedRRule:
+    """Reads the value of an RRULE or EXRULE. Raises `InvalidValueError`."""
     parts = _split(text)
     if "FREQ" not in parts:
         raise InvalidValueError(f"the rule {text.strip()[:80]!r} has no FREQ")
@@ -87,7 +90,8 @@ def _split(text: str) -> dict[str, str]:
     cleaned = text.upper().replace("\\", "").strip().strip('"').removeprefix("RRULE:")
     for part in cleaned.split(";"):
         name, equals, value = (piece.strip() for piece in part.partition("="))
-        if not name or name.startswith("X-") or (name in _PARTS and equals and not value):
+        is_left_empty = name in _PARTS and bool(equals) and not value
+        if not name or name.startswith("X-") or is_left_empty:
             continue
         if name not in _PARTS or not equals:
             raise InvalidValueError(f"{part.strip()[:40]!r} is not a part of a recurrence rule")
@@ -104,8 +108,10 @@ def _integer(name: str, text: str) -> int:
     match = re.fullmatch(r"([-+]?)0*([0-9]+)", text)
     if not match:
         raise InvalidValueError(f"{name}={text[:40]} is not a whole number")
+    sign, digits = match.groups()
     # No rule can tell larger numbers apart before time ends.
-    return min(int(match[2][:20]), END_OF_TIME) * (-1 if match[1] == "-" else 1)
+    size = min(int(digits[:20]), END_OF_TIME)
+    return -size if sign == "-" else size
 
 
 def _numbers(name: str, parts: dict[str, str]) -> tuple[int, ...]:
@@ -119,6 +125,7 @@ def _numbers(name: str, parts: dict[str, str]) -> tuple[int, ...]:
 
 
 def _weekday(name: str, text: str) -> tuple[int, int]:
+    """The ordinal and the weekday of an item such as 2TU. Without a number the ordinal is 0, and Monday is 0."""
     match = re.fullmatch(r"([-+]?[0-9]{1,2})?\s*([A-Z]{2,})", text)
     ordinal = int(match[1]) if match and match[1] else 0
     if match and abs(ordinal) <= 53:

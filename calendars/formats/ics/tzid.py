@@ -19,6 +19,7 @@ class OwnZones:
         self._built: dict[tuple[str, ...], Zone | InvalidValueError] = {}
 
     def build(self, name: str, definition: Component) -> Zone | InvalidValueError:
+        """The zone that a VTIMEZONE defines, or what is wrong with it."""
         key = (name, *(line for part in definition.children for line in (part.name, *part.lines)))
         if key not in self._built:
             if len(self._built) >= MAX_ZONES:
@@ -44,7 +45,11 @@ def _key(tzid: str) -> str:
 
 
 class ZoneResolver:
-    """`doubts` collects a message whenever a zone had to be guessed; the caller takes them out."""
+    """Finds the zone of each time in one VCALENDAR. `doubts` collects every guess, for the caller to take out.
+
+    `in_file` are the VTIMEZONEs of the whole file. The zone that the user has `chosen` overrules the calendar's
+    X-WR-TIMEZONE, which overrules the `default`.
+    """
 
     def __init__(
         self,
@@ -55,10 +60,16 @@ class ZoneResolver:
         default: Zone,
     ) -> None:
         self._definitions = definitions_in(calendar)
-        self._in_file, self._own, self._chosen, self._default = in_file, own, chosen, default
+        self._in_file = in_file
+        self._own = own
+        self._chosen = chosen
+        self._default = default
         self._declared = text_of(calendar.first("X-WR-TIMEZONE"))
-        self._declares_several = len(set(map(text_of, calendar.all("X-WR-TIMEZONE"))) - {""}) > 1
-        self._tz, self._summers = value_of(calendar.first("TZ")), list(map(value_of, calendar.all("DAYLIGHT")))
+        declared_names = {text_of(line) for line in calendar.all("X-WR-TIMEZONE")} - {""}
+        self._declares_several = len(declared_names) > 1
+        # vCalendar 1.0 has these two in place of a VTIMEZONE.
+        self._tz = value_of(calendar.first("TZ"))
+        self._summers = [value_of(line) for line in calendar.all("DAYLIGHT")]
         self._known: dict[str, Zone | str] = {}
         self.doubts: list[str] = []
         self.used_default = False
@@ -66,8 +77,10 @@ class ZoneResolver:
     @cached_property
     def zone(self) -> Zone:
         """The calendar's zone."""
-        declared = self._find(self._declared) if self._declared and not self._chosen else None
-        return self._chosen or (declared if isinstance(declared, Zone) else self._default)
+        if self._chosen:
+            return self._chosen
+        declared = self._find(self._declared) if self._declared else None
+        return declared if isinstance(declared, Zone) else self._default
 
     def floating(self, is_date: bool) -> Zone:
         """The zone of a time that has none of its own."""
@@ -80,8 +93,10 @@ class ZoneResolver:
                 self.doubts.append(f"X-WR-TIMEZONE is given twice, with different values; {self.zone.name} was assumed")
             elif not self._declared:
                 self.used_default = True
-            elif isinstance(problem := self._find(self._declared), str):
-                self.doubts.append(f"X-WR-TIMEZONE: {problem}; {self.zone.name} was assumed")
+            else:
+                found = self._find(self._declared)
+                if not isinstance(found, Zone):
+                    self.doubts.append(f"X-WR-TIMEZONE: {found}; {self.zone.name} was assumed")
         return self.zone
 
     @cached_property
@@ -92,6 +107,7 @@ class ZoneResolver:
             return error
 
     def named(self, tzid: str) -> Zone:
+        """The zone of a TZID. One that cannot be found is a doubt, and gives the calendar's zone."""
         zone = self._find(tzid)
         if isinstance(zone, Zone):
             return zone
@@ -105,20 +121,27 @@ class ZoneResolver:
         return self._known[tzid]
 
     def _resolve(self, name: str) -> Zone | str:
-        if zone := vendors.iana_zone(name, with_area=True):
-            return zone
+        """Tries an Area/City name, a Windows name, the file's own definition, and then the looser spellings."""
+        city_zone = vendors.iana_zone(name, with_area=True)
+        if city_zone:
+            return city_zone
         definitions = self._definitions.get(_key(name)) or self._in_file.get(_key(name), [])
-        windows = vendors.windows_zone(name)
+        windows_zone = vendors.windows_zone(name)
         # Windows leaves the summer out of a definition if its user has turned clock changes off.
-        if windows and (not definitions or any(map(changes_its_clock, definitions))):
-            return windows
-        other = windows or vendors.iana_zone(name, with_area=False)
+        if windows_zone and (not definitions or any(map(changes_its_clock, definitions))):
+            return windows_zone
+        known_zone = windows_zone or vendors.iana_zone(name, with_area=False)
         if definitions:
-            own = self._defined(name, definitions)
-            return other if other and (_is_alike(own, other) or (windows and isinstance(own, str))) else own
+            defined = self._defined(name, definitions)
+            if windows_zone and not isinstance(defined, Zone):
+                return windows_zone
+            return known_zone if known_zone and _is_alike(defined, known_zone) else defined
+        if known_zone:
+            return known_zone
         offset = vendors.offset_named(name)
-        zone = other or (vendors.display_zone(name) if offset is None else fixed_zone(offset))
-        return zone or f"the time zone {name[:80]!r} is unknown"
+        if offset is not None:
+            return fixed_zone(offset)
+        return vendors.display_zone(name) or f"the time zone {name[:80]!r} is unknown"
 
     def _defined(self, name: str, definitions: list[Component]) -> Zone | str:
         built, *others = (self._own.build(name, definition) for definition in definitions)
@@ -130,7 +153,10 @@ class ZoneResolver:
         return built
 
 
-def _is_alike(a: object, b: object) -> bool:
+def _is_alike(one: object, other: object) -> bool:
     """Whether both are zones that show the same time in the coming decades."""
-    years = vendors.THESE_YEARS, vendors.THESE_YEARS + 28 * MEAN_YEAR
-    return isinstance(a, Zone) and isinstance(b, Zone) and list(a.stretches(*years)) == list(b.stretches(*years))
+    if not isinstance(one, Zone) or not isinstance(other, Zone):
+        return False
+    first = vendors.THESE_YEARS
+    end = first + 28 * MEAN_YEAR
+    return list(one.stretches(first, end)) == list(other.stretches(first, end))

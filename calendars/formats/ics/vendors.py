@@ -43,11 +43,20 @@ _PLACES = {
 
 
 def iana_zone(tzid: str, *, with_area: bool) -> Zone | None:
-    """Mozilla, Evolution and Citadel put a path before the IANA name; others spell its separators their own way."""
+    """Mozilla, Evolution and Citadel put a path before the IANA name; others spell its separators their own way.
+
+    `with_area` asks for a name such as Europe/Berlin, and its opposite for one such as EST.
+    """
     name = tzid.replace(" ", "_").replace("\\", "/")
     pieces = name.split("/")[-3:]
-    spellings = ["/".join(pieces[start:]) for start in range(len(pieces))] + [re.sub("[-_.]", "/", name, count=1)]
-    return next(filter(None, (find_zone(each) for each in spellings if ("/" in each) == with_area)), None)
+    spellings = ["/".join(pieces[start:]) for start in range(len(pieces))]
+    spellings.append(re.sub("[-_.]", "/", name, count=1))
+    for spelling in spellings:
+        has_area = "/" in spelling
+        zone = find_zone(spelling) if has_area == with_area else None
+        if zone:
+            return zone
+    return None
 
 
 def windows_zone(tzid: str) -> Zone | None:
@@ -69,37 +78,66 @@ def display_zone(tzid: str) -> Zone | None:
     The first place that has the stated offset decides. With no offset, the places must agree with each other.
     """
     match = _DISPLAY_NAME.fullmatch(tzid.upper())
-    offset = offset_named(match[1] or "+0") if match else None
-    places = [place.strip() for place in re.split(r"[,:;/(]", (match[2] if match else tzid).lower())]
-    if offset is not None and (not places[0] or places[0].startswith("coordinated universal time")):
+    if not match:
+        zones = _zones_of(_places_in(tzid))
+        return zones[0] if _all_agree(zones) else None
+    offset = offset_named(match[1] or "+0")
+    if offset is None:
+        return None
+    places = _places_in(match[2])
+    if not places[0] or places[0].startswith("coordinated universal time"):
         return fixed_zone(offset)
+    for zone in _zones_of(places):
+        if offset in zone.offsets_from(THESE_YEARS):
+            return zone
+    return None
+
+
+def _places_in(text: str) -> list[str]:
+    return [place.strip() for place in re.split(r"[,:;/(]", text.lower())]
+
+
+def _zones_of(places: list[str]) -> list[Zone]:
     zones = [find_zone(_places()[place]) for place in places if place in _places()]
-    fitting = [zone for zone in zones if zone and (not match or offset in zone.offsets_from(THESE_YEARS))]
-    agree = (
-        match
-        or len({frozenset(zone.changes_from(THESE_YEARS)) or zone.offset_at(THESE_YEARS) for zone in fitting}) == 1
-    )
-    return fitting[0] if fitting and agree else None
+    return [zone for zone in zones if zone]
+
+
+def _all_agree(zones: list[Zone]) -> bool:
+    """Whether there are some, and all have the same clock changes or else the same fixed offset."""
+    clocks: set[object] = set()
+    for zone in zones:
+        changes = frozenset(zone.changes_from(THESE_YEARS))
+        clocks.add(changes if changes else zone.offset_at(THESE_YEARS))
+    return len(clocks) == 1
 
 
 def offset_named(tzid: str) -> int | None:
     """Java and Android write GMT+02:00, and others UTC+2, +0200 or Z."""
+    if tzid.upper() == "Z":
+        return 0
     match = _BARE_OFFSET.fullmatch(tzid.upper().replace("\N{MINUS SIGN}", "-").replace(" ", ""))
+    if not match:
+        return None
     try:
-        return parse_offset(match[1].replace(".", ":")) if match else 0 if tzid.upper() == "Z" else None
+        return parse_offset(match[1].replace(".", ":"))
     except InvalidValueError:
         return None
 
 
 def vcalendar_zone(standard: str, summers: list[str]) -> Zone:
     """vCalendar 1.0 gives the offset of its local times as TZ, and each summer as DAYLIGHT:TRUE;offset;start;end."""
-    winter, changes = parse_offset(standard), []
-    for fields in (line.split(";") for line in summers if line.upper().startswith("TRUE")):
+    winter = parse_offset(standard)
+    changes = []
+    for line in summers:
+        if not line.upper().startswith("TRUE"):
+            continue
+        fields = line.split(";")
         if len(fields) < 4:
             raise InvalidValueError("a DAYLIGHT line lacks its offset, start or end")
-        summer = parse_offset(fields[1])
-        changes.append((parse_stamp(fields[2]).instant(fixed_zone(winter)), summer))
-        changes.append((parse_stamp(fields[3]).instant(fixed_zone(summer)), winter))
+        offset, start, end = fields[1:4]
+        summer = parse_offset(offset)
+        changes.append((parse_stamp(start).instant(fixed_zone(winter)), summer))
+        changes.append((parse_stamp(end).instant(fixed_zone(summer)), winter))
     zone = Zone(fixed_zone(winter).name, winter, sorted(changes)) if changes else fixed_zone(winter)
     if not zone.orderly:
         raise InvalidValueError("its DAYLIGHT lines contradict each other")

@@ -1,4 +1,11 @@
-"""Builds a zone from a file's own VTIMEZONE."""
+"""Builds a zone from a file's own VTIMEZONE.
+
+Each observance, a STANDARD or DAYLIGHT part, says when its offset sets in. Those onsets are listed until the last
+DTSTART, RDATE or UNTIL has passed, and then for one 400-year cycle of the calendar, which the zone repeats:
+
+    DAYLIGHT  +0100 to +0200  last Sunday of March    28 March 2027, 26 March 2028, ...
+    STANDARD  +0200 to +0100  last Sunday of October  31 October 2027, 29 October 2028, ...
+"""
 
 from collections import Counter
 from itertools import islice
@@ -8,27 +15,32 @@ from calendars.errors import InvalidValueError
 from calendars.formats.ics.rrule import parse_rrule
 from calendars.formats.ics.scanner import Component
 from calendars.formats.ics.strays import may_be_about_time
-from calendars.formats.ics.values import Stamp, parse_offset, parse_stamp, split_dates, value_of
+from calendars.formats.ics.values import parse_offset, parse_stamp, split_dates, value_of
 from calendars.limits import WorkLimitError
 from calendars.recurrence import RecurrenceSet, recurrence_set_of
-from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, UTC_ZONE, Wall, Zone
+from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, UTC_ZONE, Instant, Wall, Zone
 
 _MOST_CHANGES = 25_000
 _YEAR = 366 * DAY
 
 
 class _Observance(NamedTuple):
-    before: int
-    after: int
-    dates: list[Wall]
-    sets: list[RecurrenceSet]
+    """A STANDARD or DAYLIGHT part. Its times are on the clock of `offset_from`."""
+
+    offset_from: int
+    offset_to: int
+    start: Wall
+    rdates: list[Wall]
+    rules: list[RecurrenceSet]
 
 
 def changes_its_clock(component: Component) -> bool:
+    """False for a VTIMEZONE whose observances all have one offset."""
     return len({value_of(child.first("TZOFFSETTO")) for child in component.children}) != 1
 
 
 def zone_of(name: str, component: Component) -> Zone:
+    """The zone that a VTIMEZONE defines. Raises `InvalidValueError` for a broken one."""
     parts = [child for child in component.children if child.name in ("STANDARD", "DAYLIGHT")]
     offsets = [parse_offset(value_of(part.first("TZOFFSETTO"))) for part in parts]
     if not offsets:
@@ -42,33 +54,63 @@ def zone_of(name: str, component: Component) -> Zone:
 
 
 def _changing_zone(name: str, observances: list[_Observance]) -> Zone:
-    sets = [starts for observance in observances for starts in observance.sets]
-    bounds = [bound for starts in sets for kept in starts.kept for bound in kept if bound < END_OF_TIME]
-    settled = max(bounds + [date for observance in observances for date in observance.dates]) + 2 * _YEAR
-    endless = [starts for starts in sets if starts.kept and starts.kept[-1][1] >= END_OF_TIME]
-    repeats = all(CYCLE_DAYS % progression.period == 0 for starts in endless for progression in starts.progressions)
+    rules = [rule for observance in observances for rule in observance.rules]
+    endless_rules = [rule for rule in rules if _is_endless(rule)]
+    periods = [progression.period for rule in endless_rules for progression in rule.progressions]
+    repeats = all(CYCLE_DAYS % period == 0 for period in periods)
+    settled = _last_date(observances) + 2 * _YEAR
     listed_until = settled + CYCLE_DAYS * DAY + 2 * _YEAR if repeats else END_OF_TIME
+
     # Outlook starts both of its rules on 1 January 1601, which is no change of the clock.
-    starts = Counter(observance.dates[0] for observance in observances)
-    ruleless = [each for each in observances if not each.sets and not each.dates[1:]]
-    one_way = len(endless) == 1 == len(sets)
-    if one_way or any(starts[each.dates[0]] > 1 for each in ruleless):
+    start_counts = Counter(observance.start for observance in observances)
+    false_starts = {start for start, count in start_counts.items() if count > 1}
+    never_changes_back = len(rules) == 1 and len(endless_rules) == 1
+    has_part_without_onset = any(
+        observance.start in false_starts and not observance.rules and not observance.rdates
+        for observance in observances
+    )
+    if never_changes_back or has_part_without_onset:
         raise InvalidValueError("a STANDARD or DAYLIGHT part lacks its RRULE")
-    onsets: dict[int, _Observance] = {}
-    for observance in observances:
-        dates = observance.dates[1:] if observance.sets and starts[observance.dates[0]] > 1 else observance.dates
-        ruled = (start for starts in observance.sets for start in starts.starts(0, listed_until))
-        for wall in *dates, *islice(ruled, _MOST_CHANGES + 1):
-            onsets[wall - observance.before] = observance
-        if len(onsets) > _MOST_CHANGES:
-            raise WorkLimitError
+
+    onsets = _onsets(observances, false_starts, listed_until)
     if not onsets:
         raise InvalidValueError("its rules never apply")
-    changes = [(instant, onsets[instant].after) for instant in sorted(onsets)]
-    zone = Zone(name, onsets[changes[0][0]].before, changes, settled if repeats else None)
+    first_offset = onsets[min(onsets)].offset_from
+    changes = [(instant, onsets[instant].offset_to) for instant in sorted(onsets)]
+    zone = Zone(name, first_offset, changes, settled if repeats else None)
     if not zone.orderly:
         raise InvalidValueError("its clock changes contradict each other")
     return zone
+
+
+def _is_endless(rule: RecurrenceSet) -> bool:
+    return any(end >= END_OF_TIME for _, end in rule.kept)
+
+
+def _last_date(observances: list[_Observance]) -> Wall:
+    """After it, only the endless rules change the clock."""
+    dates = []
+    for observance in observances:
+        dates += [observance.start, *observance.rdates]
+        for rule in observance.rules:
+            dates += [bound for bounds in rule.kept for bound in bounds if bound < END_OF_TIME]
+    return max(dates)
+
+
+def _onsets(observances: list[_Observance], false_starts: set[Wall], until: Wall) -> dict[Instant, _Observance]:
+    """The observance that sets in at each change of the clock. Raises `WorkLimitError` if there are too many."""
+    onsets = {}
+    for observance in observances:
+        walls = list(observance.rdates)
+        if not observance.rules or observance.start not in false_starts:
+            walls.append(observance.start)
+        by_rule = (wall for rule in observance.rules for wall in rule.starts(0, until))
+        walls += islice(by_rule, _MOST_CHANGES + 1)
+        for wall in walls:
+            onsets[wall - observance.offset_from] = observance
+        if len(onsets) > _MOST_CHANGES:
+            raise WorkLimitError
+    return onsets
 
 
 def _refuse_what_is_not_read(part: Component) -> None:
@@ -82,22 +124,22 @@ def _refuse_what_is_not_read(part: Component) -> None:
         raise InvalidValueError(f"a {part.name} part has a stray line with a date or a rule")
 
 
-def _observance(part: Component, after: int) -> _Observance:
+def _observance(part: Component, offset_to: int) -> _Observance:
     _refuse_what_is_not_read(part)
-    before = parse_offset(value_of(part.first("TZOFFSETFROM")))
-
-    def wall(stamp: Stamp) -> Wall:
-        return stamp.wall if stamp.zone is None else stamp.instant(UTC_ZONE) + before
-
-    start = parse_stamp(split_dates(part.first("DTSTART") or "DTSTART:")[1]).wall
-    dates = [wall(parse_stamp(item)) for line in part.all("RDATE") for item in split_dates(line)[1].split(",")]
-    sets = []
+    offset_from = parse_offset(value_of(part.first("TZOFFSETFROM")))
+    _, start_text = split_dates(part.first("DTSTART") or "DTSTART:")
+    start = parse_stamp(start_text).wall
+    rdates = []
+    for line in part.all("RDATE"):
+        _, value = split_dates(line)
+        for stamp in map(parse_stamp, value.split(",")):
+            rdates.append(stamp.wall if stamp.zone is None else stamp.instant(UTC_ZONE) + offset_from)
+    rules = []
     for line in part.all("RRULE"):
         rule, until, mended = parse_rrule(value_of(line))
         if mended:
             raise InvalidValueError(f"the rule of a {part.name} part is not valid")
-        stamp = parse_stamp(until) if until else None
         # Producers disagree on whether UNTIL is local or UTC. A day's grace holds the last change either way.
-        last = None if stamp is None else stamp.wall + DAY
-        sets.append(recurrence_set_of(rule, start, last=last))
-    return _Observance(before, after, [start, *dates], sets)
+        last = parse_stamp(until).wall + DAY if until else None
+        rules.append(recurrence_set_of(rule, start, last=last))
+    return _Observance(offset_from, offset_to, start, rdates, rules)
