@@ -163,7 +163,7 @@ class Master:
             return until.wall
         instant = until.instant(self.zone)
         wall = self.zone.first_wall_from(instant)
-        # No wall time means an instant in the second pass of a repeated hour, so that one is already too late.
+        # In the second pass of a repeated hour, `wall` is the end of that hour, and so already too late.
         return wall if self.zone.walls(instant) else wall - 1
 
     def _last_day(self, until: Instant) -> Day:

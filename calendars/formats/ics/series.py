@@ -105,7 +105,7 @@ def _edited_parts(masters: list[Master], edits: list[VEvent]) -> list[Part]:
 
 
 def _ranges(master: Master, range_edits: list[VEvent]) -> list[EditRange]:
-    """Divides a master at each edit with RANGE=THISANDFUTURE. A range that is cancelled or has a new rule is left out."""
+    """Divides a master at each range edit. A range that is cancelled or has a new rule is left out."""
     edit_at: dict[Wall, VEvent] = {}
     for edit in range_edits:
         wall = master.wall_of(reference_of(edit, [master]))

@@ -72,7 +72,7 @@ def date_items(value: str) -> list[str]:
 
 
 def value_of(line: str | None) -> str:
-    """The value of a line, or "" if the line is missing or broken. It is for properties that an event can do without."""
+    """The value of a line, or "" if the line is missing or broken. For properties that an event can do without."""
     return split(line)[1] if line and ":" in line else ""
 
 

@@ -53,14 +53,19 @@ def can_write(series: Series, shift: int, texts: Iterable[str] = ()) -> bool:
 
 def _is_plain(events: list[VEvent]) -> bool:
     masters = [event for event in events if event.recurrence_id is None]
-    return len(masters) <= 1 and all(
-        event.calendar == events[0].calendar
-        and not (event.is_busy_time or event.this_and_future or event.exrules or event.unreadable)
-        and len(event.rules) <= (event.recurrence_id is None)
-        and not any(remark.blocks_all_clear for remark in event.remarks)
-        and all(not length and stamp.wall_in(event.zone) >= event.start for stamp, length in event.rdates)
-        for event in events
-    )
+    calendars = {event.calendar for event in events}
+    return len(masters) <= 1 and len(calendars) <= 1 and all(map(_is_plain_event, events))
+
+
+def _is_plain_event(event: VEvent) -> bool:
+    if event.is_busy_time or event.this_and_future or event.exrules or event.unreadable:
+        return False
+    if any(remark.blocks_all_clear for remark in event.remarks):
+        return False
+    most_rules = 1 if event.recurrence_id is None else 0
+    if len(event.rules) > most_rules:
+        return False
+    return all(rdate.length is None and rdate.start.wall_in(event.zone) >= event.start for rdate in event.rdates)
 
 
 def start_of_new_part(series: Series, since: Instant) -> Wall | None:

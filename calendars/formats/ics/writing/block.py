@@ -32,10 +32,12 @@ class Block:
     rows: list[Row]
 
     def copied(self) -> "Block":
+        """A block that can be changed without changing this one."""
         return replace(self, rows=list(self.rows))
 
     @property
     def raw_lines(self) -> list[str]:
+        """Its lines as they stand in the document, with their folds and line ends."""
         return [row.raw for row in self.rows]
 
     def all(self, name: str) -> list[str]:
@@ -43,6 +45,7 @@ class Block:
         return [row.text for row in self._own(name)]
 
     def get(self, name: str) -> str | None:
+        """The first of its own lines of that name, if it has one."""
         return next(iter(self.all(name)), None)
 
     def put(self, name: str, line: str) -> None:
@@ -56,6 +59,7 @@ class Block:
             self.rows.insert(position, self._written(own[0], line))
 
     def add(self, line: str) -> None:
+        """Adds a line after its other properties, and before any alarm."""
         self._append([Row(name_of(line), line, raw_line(line, self.document))])
 
     def copy_from(self, other: "Block", name: str) -> None:
@@ -63,6 +67,7 @@ class Block:
         self._append(other._own(name))
 
     def remove(self, *names: str) -> None:
+        """Takes out its own lines of those names. Those of an alarm stay."""
         self.rows = [row for row in self.rows if row.inside or row.name not in names]
 
     def remove_children(self, component: str, name: str, matches: Callable[[str], bool]) -> None:

@@ -36,6 +36,7 @@ def with_parameter(head: str, name: str, value: str) -> str:
 
 
 def without_parameters(head: str, *names: str) -> str:
+    """The head of a content line, less the parameters with those upper-case names."""
     return _PARAMETER.sub(lambda match: "" if match[1].upper() in names else match[0], head)
 
 
@@ -51,10 +52,12 @@ def like(model: str, name: str, *walls: Wall) -> str:
 
 
 def stamp_text(wall: Wall, *, is_date: bool = False) -> str:
+    """A floating time such as 20270104T090000, or a date such as 20270104."""
     day = date_of(wall // DAY).isoformat().replace("-", "")
     time = wall % DAY
     return day if is_date else f"{day}T{time // HOUR:02}{time % HOUR // MINUTE:02}{time % MINUTE:02}"
 
 
 def utc_text(instant: Instant) -> str:
+    """A UTC time such as 20270104T090000Z."""
     return stamp_text(instant) + "Z"

@@ -53,6 +53,7 @@ class EditedFile:
         return Block(self.document, first_line, line_count, _with_broken_values_joined(rows))
 
     def replace(self, old: Block, new: list[Block]) -> None:
+        """Writes the new components where the old one stood."""
         raw_lines = [line for block in new for line in self._ended(block)]
         self.document.replace_lines(old.first_line, old.line_count, raw_lines)
 

@@ -11,6 +11,7 @@ _OUTLOOK_SEQUENCE = "X-MICROSOFT-CDO-APPT-SEQUENCE"
 
 
 def put_stamps(block: Block, event: VEvent, now: Instant) -> None:
+    """Sets DTSTAMP to now, and also LAST-MODIFIED if the event has one."""
     stamp = utc_text(now)
     block.put("DTSTAMP", f"DTSTAMP:{stamp}")
     # LAST-MODIFIED decides between versions with one SEQUENCE, so the older must stay the older.
@@ -19,6 +20,7 @@ def put_stamps(block: Block, event: VEvent, now: Instant) -> None:
 
 
 def raise_sequence(block: Block, event: VEvent) -> None:
+    """Raises SEQUENCE by one, and Outlook's own count with it."""
     sequence = event.sequence + 1
     block.put("SEQUENCE", f"SEQUENCE:{sequence}")
 
