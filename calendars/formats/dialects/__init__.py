@@ -15,6 +15,10 @@ __all__ = ["Dialect", "Schedule", "parse_schedule", "parse_window"]
 
 def parse_schedule(text: str, dialect: Dialect | None = None) -> Schedule:
     """Without a dialect it is Debian's, or AWS's if it is written as AWS does. Raises `InvalidValueError`."""
-    dialect = dialect or ("aws" if text.strip().lower().startswith(("cron(", "rate(")) else "debian")
-    schedule: Schedule = import_module(f"{__name__}.{_MODULES[dialect]}").parse(text)
+    if not dialect:
+        is_written_as_aws = text.strip().lower().startswith(("cron(", "rate("))
+        dialect = "aws" if is_written_as_aws else "debian"
+    # Some dialects load a library, which the users of the others should not wait for.
+    module = import_module(f"{__name__}.{_MODULES[dialect]}")
+    schedule: Schedule = module.parse(text)
     return schedule

@@ -16,12 +16,17 @@ _UNITS = {"minute": MINUTE, "hour": HOUR, "day": DAY}
 
 def parse(text: str) -> Schedule:
     """Raises `InvalidValueError` for what AWS would refuse."""
-    line, blank = text.strip().lower(), Schedule(text, "aws", _CLOCK)
-    if rate := _RATE.fullmatch(line):
-        return blank._replace(every=int(rate[1]) * _UNITS[rate[2]])
-    written = (line[5:-1] if line.startswith("cron(") and line.endswith(")") else line).split()
+    line = text.strip().lower()
+    rate = _RATE.fullmatch(line)
+    if rate:
+        count, unit = rate.groups()
+        return Schedule(text, "aws", _CLOCK, every=int(count) * _UNITS[unit])
+    if line.startswith("cron(") and line.endswith(")"):
+        line = line.removeprefix("cron(").removesuffix(")")
+    written = line.split()
     if len(written) not in (6, 7):
         raise InvalidValueError(
             "AWS needs rate(5 minutes), or cron(...) with minute, hour, day of month, month, day of week and year"
         )
-    return schedule_of(blank, ["0", *written][-7:])
+    with_seconds = written if len(written) == 7 else ["0", *written]
+    return schedule_of(Schedule(text, "aws", _CLOCK), with_seconds)

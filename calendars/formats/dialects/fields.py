@@ -20,7 +20,7 @@ _ITEM = re.compile(r"(?:([*?])|([0-9]{1,4}|[a-z]{3})(?:-([0-9]{1,4}|[a-z]{3}))?)
 
 
 class Field(NamedTuple):
-    """`names` stand for the values from `low` on."""
+    """One field of an expression, with the range of its values. `names` stand for the values from `low` on."""
 
     noun: str
     low: int
@@ -28,23 +28,33 @@ class Field(NamedTuple):
     names: tuple[str, ...] = ()
 
     def values(self, text: str, *, wraps: bool = False) -> set[int]:
-        """Of a list of values, ranges and steps. With `wraps`, a range may run backwards, as 22-2."""
+        """The values of a list such as `1,10-20,*/15`. With `wraps`, a range may run backwards, as 22-2."""
         return {value for item in text.lower().split(",") for value in self._item(item, wraps)}
 
     def _item(self, item: str, wraps: bool) -> list[int]:
         match = _ITEM.fullmatch(item)
-        if not match or int(match[4] or 1) == 0:
+        if not match:
             raise self.error()
-        star, begin, end, step = match.groups()
+        star, begin, end, written_step = match.groups()
+        step = int(written_step) if written_step else 1
+        if step == 0:
+            raise self.error()
         first = self.low if star else self.value(begin)
-        last = self.value(end) if end else self.high if star or step else first
-        if last < first and not wraps:
-            raise InvalidValueError(f"its {self.noun} has a range that runs backwards")
+        if end:
+            last = self.value(end)
+        elif star or written_step:
+            last = self.high
+        else:
+            last = first
         size = self.high + 1 - self.low
-        stop = last + 1 + (size if last < first else 0)
-        return [(value - self.low) % size + self.low for value in range(first, stop, int(step or 1))]
+        if last < first:
+            if not wraps:
+                raise InvalidValueError(f"its {self.noun} has a range that runs backwards")
+            last += size
+        return [value - size if value > self.high else value for value in range(first, last + 1, step)]
 
     def value(self, text: str) -> int:
+        """One number or lower-case name. Raises `InvalidValueError` if the field has no such value."""
         if text in self.names:
             return self.low + self.names.index(text)
         if not re.fullmatch("[0-9]{1,4}", text) or not self.low <= int(text) <= self.high:
@@ -52,6 +62,7 @@ class Field(NamedTuple):
         return int(text)
 
     def error(self) -> InvalidValueError:
+        """The error for a value that is not valid. It says which values are."""
         names = f" or {self.names[0]} to {self.names[-1]}" if self.names else ""
         return InvalidValueError(f"its {self.noun} is not valid: use {self.low} to {self.high}{names}")
 

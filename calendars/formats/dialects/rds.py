@@ -20,23 +20,31 @@ def parse_window(text: str) -> tuple[Schedule, Length]:
     match = _WINDOW.fullmatch(text.strip().lower())
     if not match or bool(match[1]) != bool(match[4]):
         raise InvalidValueError(f"{text[:40]!r} is not a window: write sun:05:00-sun:06:00 or 03:00-04:00")
-    start, end = (
-        WEEKDAYS.index(day or "sun") * DAY + int(hour) * HOUR + int(minute) * MINUTE
-        for day, hour, minute in (match.groups()[:3], match.groups()[3:])
-    )
+    start_day, start_hour, start_minute, end_day, end_hour, end_minute = match.groups()
+    start = _seconds_into_week(start_day, start_hour, start_minute)
+    end = _seconds_into_week(end_day, end_hour, end_minute)
     if start == end:
         raise InvalidValueError(f"the window {text} ends as it begins")
     clock = ClockPolicy("cut", "both")
-    if match[1] and match[1] == match[4] and end < start:
+    if start_day and start_day == end_day and end < start:
         return Schedule(text, "rds", clock, doubts=(_slip_words(match),)), Length(wall=(end - start) % DAY)
-    days = on_days(ALL_MONTHS, None, each_week([start // DAY - 1]) if match[1] else None)
-    schedule = Schedule(text, "rds", clock, days, (int(match[2]),), (int(match[3]),))
-    return schedule, Length(wall=(end - start) % (WEEK if match[1] else DAY))
+    weekdays = each_week([WEEKDAYS.index(start_day) - 1]) if start_day else None
+    days = on_days(ALL_MONTHS, None, weekdays)
+    schedule = Schedule(text, "rds", clock, days, hours=(int(start_hour),), minutes=(int(start_minute),))
+    period = WEEK if start_day else DAY
+    return schedule, Length(wall=(end - start) % period)
+
+
+def _seconds_into_week(weekday: str | None, hour: str, minute: str) -> int:
+    """From Sunday's midnight. Without a weekday, it is the time of day."""
+    days = WEEKDAYS.index(weekday) if weekday else 0
+    return days * DAY + int(hour) * HOUR + int(minute) * MINUTE
 
 
 def _slip_words(match: re.Match[str]) -> str:
-    next_day = WEEKDAYS[(WEEKDAYS.index(match[1]) + 1) % 7]
-    meant = f"{match[1]}:{match[2]}:{match[3]}-{next_day}:{match[5]}:{match[6]}"
+    day, start_hour, start_minute, _, end_hour, end_minute = match.groups()
+    next_day = WEEKDAYS[(WEEKDAYS.index(day) + 1) % 7]
+    meant = f"{day}:{start_hour}:{start_minute}-{next_day}:{end_hour}:{end_minute}"
     return (
         f"it was skipped: the window {match[0]} ends before it begins, and would last over six days; "
         f"if it ends on the next day, write {meant}"

@@ -19,27 +19,35 @@ _UNITS = {"h": Fraction(HOUR), "m": Fraction(MINUTE), "s": Fraction(1), "ms": Fr
 
 def parse(text: str) -> Schedule:
     """Raises `InvalidValueError` for what Kubernetes would refuse."""
-    named = _ZONE.match(text)
-    zone, line = (zone_named(named[1]), text[named.end() :].strip()) if named else (None, text.strip())
+    zone_prefix = _ZONE.match(text)
+    zone = zone_named(zone_prefix[1]) if zone_prefix else None
+    line = text[zone_prefix.end() :].strip() if zone_prefix else text.strip()
     if line.startswith("@every "):
-        return Schedule(text, "kubernetes", _CLOCK, every=max(go_duration(line.removeprefix("@every ")), 1))
-    written = [",".join(filter(None, each.split(","))) for each in fields.NICKNAMES.get(line, line).split()]
+        seconds = go_duration(line.removeprefix("@every "))
+        return Schedule(text, "kubernetes", _CLOCK, every=max(seconds, 1))
+    written = [_without_empty_items(field) for field in fields.NICKNAMES.get(line, line).split()]
     if len(written) != 5:
         raise InvalidValueError("its schedule needs five fields, or a nickname such as @daily")
     minute, hour, day, month, weekday = written
-    minutes, hours = fields.MINUTE.values(minute), fields.HOUR.values(hour)
-    days, months = fields.DAY.values(day), fields.MONTH.values(month)
+    minutes = in_order(fields.MINUTE.values(minute))
+    hours = in_order(fields.HOUR.values(hour))
+    days = fields.DAY.values(day)
+    months = fields.MONTH.values(month)
     weekdays = each_week([value - 1 for value in _WEEKDAY.values(weekday)])
-    if any(_STAR.fullmatch(item) for item in f"{day},{weekday}".split(",")):
-        rules, surprises = on_days(months, days, weekdays), []
-    else:
-        rules, surprises = on_days(months, None, weekdays) + on_days(months, days), [EITHER_DAY]
-    times = in_order(hours), in_order(minutes)
-    return Schedule(text, "kubernetes", _CLOCK, rules, *times, zone=zone, surprises=tuple(surprises))
+    schedule = Schedule(text, "kubernetes", _CLOCK, hours=hours, minutes=minutes, zone=zone)
+    has_star_among_days = any(_STAR.fullmatch(item) for item in f"{day},{weekday}".split(","))
+    if has_star_among_days:
+        return schedule._replace(days=on_days(months, days, weekdays))
+    on_either = on_days(months, None, weekdays) + on_days(months, days)
+    return schedule._replace(days=on_either, surprises=(EITHER_DAY,))
+
+
+def _without_empty_items(field: str) -> str:
+    return ",".join(item for item in field.split(",") if item)
 
 
 def go_duration(text: str) -> int:
-    """In whole seconds. Go has no unit above the hour."""
+    """A duration such as 1h30m, in whole seconds. Go has no unit above the hour."""
     if re.fullmatch(f"(?:{_AMOUNT}){{1,8}}", text.strip()):
         seconds = int(sum(Fraction(number) * _UNITS[unit] for number, unit in re.findall(_AMOUNT, text)))
         if seconds < END_OF_TIME:

@@ -1,4 +1,11 @@
-"""What an expression of any dialect comes to: some days, times on those, and a way with clock changes."""
+"""What an expression of any dialect comes to: some days, the times on those days, and what a clock change does.
+
+Debian's `30 2 1 * mon` runs on the first of the month and also on Mondays, so it has two rules for its days:
+
+    days   FREQ=DAILY;BYDAY=MO and FREQ=DAILY;BYMONTHDAY=1
+    times  hours (2,), minutes (30,), seconds (0,)
+    clock  a skipped 02:30 runs when the gap ends, and a repeated one runs once
+"""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import pairwise
@@ -6,14 +13,14 @@ from typing import NamedTuple
 
 from calendars.model import ClockPolicy, Details, Recurrence
 from calendars.recurrence import Freq, RRule
-from calendars.time import DAY, HOUR, MINUTE, Length, Zone, first_day_of
+from calendars.time import DAY, HOUR, MINUTE, Length, Wall, Zone, first_day_of
 
 EITHER_DAY = "it names both a day of the month and a weekday, and so runs on either, not only where they agree"
 BOTH_DAYS = "it names both a day of the month and a weekday, and runs only where they agree"
 
 ALL_MONTHS = tuple(range(1, 13))
-_LENGTHS = {31: (1, 3, 5, 7, 8, 10, 12), 30: (4, 6, 9, 11)}
-_MARCH_TO_DECEMBER = 306
+_MONTHS_OF_LENGTH = {31: (1, 3, 5, 7, 8, 10, 12), 30: (4, 6, 9, 11)}
+_DAYS_AFTER_FEBRUARY = 306
 
 
 class DateTest(NamedTuple):
@@ -54,31 +61,43 @@ class Schedule(NamedTuple):
         return [hour * HOUR + minute * MINUTE for hour in self.hours for minute in self.minutes]
 
     def recurrences(self, zone: Zone, length: Length, details: Details) -> list[Recurrence]:
-        years = self.years
-        if years == () or not (self.hours and self.minutes and self.seconds):
+        """One for each rule in `days`. A zone that the expression names overrules the one given."""
+        if self.years == () or not (self.hours and self.minutes and self.seconds):
             return []
-        first, last = (first_day_of(years[0]) * DAY, first_day_of(years[-1] + 1) * DAY - 1) if years else (None, None)
-        skipped = tuple(
-            (first_day_of(year + 1) * DAY, first_day_of(later) * DAY)
-            for year, later in pairwise(years or ())
-            if year + 1 < later
-        )
-        rules = (day._replace(by_hour=self.hours, by_minute=self.minutes, by_second=self.seconds) for day in self.days)
-        return [
-            Recurrence(rule, 0, self.zone or zone, length, details, first, last, skipped, clock=self.clock)
-            for rule in rules
-        ]
+        first = last = None
+        skipped = []
+        if self.years:
+            first = _start_of_year(self.years[0])
+            last = _start_of_year(self.years[-1] + 1) - 1
+            for year, next_year in pairwise(self.years):
+                if next_year > year + 1:
+                    skipped.append((_start_of_year(year + 1), _start_of_year(next_year)))
+        recurrences = []
+        for days in self.days:
+            rule = days._replace(by_hour=self.hours, by_minute=self.minutes, by_second=self.seconds)
+            recurrences.append(
+                Recurrence(rule, 0, self.zone or zone, length, details, first, last, tuple(skipped), clock=self.clock)
+            )
+        return recurrences
+
+
+def _start_of_year(year: int) -> Wall:
+    return first_day_of(year) * DAY
 
 
 def in_order(values: Collection[int]) -> tuple[int, ...]:
+    """The values as a rule's BY-parts hold them."""
     return tuple(sorted(values))
 
 
 def on_days(
     months: Collection[int], days: Collection[int] | None = None, weekdays: Collection[tuple[int, int]] | None = None
 ) -> tuple[RRule, ...]:
-    """The days that match all three. `weekdays` are as in BYDAY, and None is any."""
-    if not months or not all(each is None or each for each in (days, weekdays)):
+    """A rule for the days that match all three, or no rule if one of the three is empty.
+
+    `weekdays` are (ordinal, weekday) as in BYDAY. None matches every day.
+    """
+    if any(allowed is not None and len(allowed) == 0 for allowed in (months, days, weekdays)):
         return ()
     by_day = tuple(sorted(weekdays or ()))
     rule = RRule(
@@ -91,7 +110,7 @@ def on_days(
 
 
 def each_week(weekdays: Collection[int]) -> list[tuple[int, int]]:
-    """Monday is 0."""
+    """Those weekdays as in BYDAY, without an ordinal. Monday is 0, and both -1 and 6 are Sunday."""
     return [(0, weekday) for weekday in sorted({weekday % 7 for weekday in weekdays})]
 
 
@@ -99,7 +118,7 @@ def by_length_of_month(
     months: Collection[int], days_of: Callable[[int], set[int]], weekdays: Sequence[tuple[int, int]] | None
 ) -> Iterator[RRule]:
     """As `on_days`, where the days depend on how many the month has."""
-    for length, of_that_length in _LENGTHS.items():
+    for length, of_that_length in _MONTHS_OF_LENGTH.items():
         yield from on_days(set(months).intersection(of_that_length), days_of(length), weekdays)
     if 2 in months:
         always = days_of(28) & days_of(29)
@@ -108,4 +127,5 @@ def by_length_of_month(
         for length in 28, 29:
             for day in sorted(days_of(length) - always):
                 for rule in on_days([2], [day], weekdays):
-                    yield rule._replace(freq=Freq.YEARLY, by_year_day=(day - length - 1 - _MARCH_TO_DECEMBER,))
+                    from_end_of_year = day - length - 1 - _DAYS_AFTER_FEBRUARY
+                    yield rule._replace(freq=Freq.YEARLY, by_year_day=(from_end_of_year,))

@@ -12,6 +12,7 @@ from calendars.formats.dialects.schedule import Schedule, each_week, in_order, o
 from calendars.model import ClockPolicy
 from calendars.time import DAY, END_OF_TIME, HOUR, MINUTE, WEEK, find_zone
 
+# For a year of `*`, oncalendar lists those from 1970 to 2199.
 _ALL_YEARS = 230
 _FRACTION = re.compile(r"(?<=[0-9])\.([0-9]+)")
 _STEPPED_RANGE = re.compile(r"([0-9]{1,4})\.\.([0-9]{1,4})/([1-9][0-9]{0,3})")
@@ -37,7 +38,7 @@ _UNITS = {
 def parse(text: str) -> Schedule:
     """Raises `InvalidValueError` for what systemd would refuse."""
     words = text.split()
-    zone = find_zone(words[-1]) if words[1:] else None
+    zone = find_zone(words[-1]) if len(words) > 1 else None
     line = " ".join(words[:-1] if zone else words)
     try:
         # oncalendar takes the step of such a range from the wrong end after ~, and past the end of a range of one.
@@ -51,11 +52,11 @@ def parse(text: str) -> Schedule:
         text,
         "systemd",
         ClockPolicy("dropped", "first"),
-        on_days(parsed.months, parsed.days, each_week(parsed.weekdays)),
-        in_order(parsed.hours),
-        in_order(parsed.minutes),
-        in_order(parsed.seconds),
-        in_order(parsed.years) if len(parsed.years) < _ALL_YEARS else None,
+        days=on_days(parsed.months, parsed.days, each_week(parsed.weekdays)),
+        hours=in_order(parsed.hours),
+        minutes=in_order(parsed.minutes),
+        seconds=in_order(parsed.seconds),
+        years=in_order(parsed.years) if len(parsed.years) < _ALL_YEARS else None,
         zone=zone,
         doubts=("its fractions of a second were dropped",) if has_fraction else (),
     )
@@ -67,9 +68,12 @@ def _listed(match: re.Match[str]) -> str:
 
 
 def _with_second_value(match: re.Match[str]) -> str:
-    """systemd refuses a step that leads out of the range at once, as in 0/90."""
-    from_end = "~" in match.string[: match.start()].rpartition(" ")[2]
-    return f"{match[0]},{int(match[1]) + (-1 if from_end else 1) * int(match[2])}"
+    """Writes 0/90 as 0/90,90. systemd refuses a step that leaves the range at once, and now oncalendar does too."""
+    first, step = map(int, match.groups())
+    word_so_far = match.string[: match.start()].rpartition(" ")[2]
+    # After a ~, days are counted back from the end of the month.
+    second = first - step if "~" in word_so_far else first + step
+    return f"{match[0]},{second}"
 
 
 def time_span(text: str) -> int:
