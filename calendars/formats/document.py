@@ -3,6 +3,7 @@
 import codecs
 import re
 from functools import cached_property
+from typing import NamedTuple
 
 from calendars.errors import InvalidValueError
 from calendars.formats.encoding import UTF_8, decoded, encoded, has_foreign_bytes, main_code_page, wide_encoding
@@ -13,6 +14,15 @@ _LINES_BELOW = 3
 _BYTE_ORDER_MARK = "\ufeff"
 
 
+class _Change(NamedTuple):
+    """`text` takes the place of the columns from `start` up to `end` in `lines[line_index]`."""
+
+    line_index: int
+    start: int
+    end: int
+    text: str
+
+
 class Document:
     """`lines` have their line ends. Changes count lines from 1, as they were read.
 
@@ -21,7 +31,8 @@ class Document:
     """
 
     def __init__(self, data: bytes, code_page: str | None = None) -> None:
-        self._data, self._known_page = data, code_page
+        self._data = data
+        self._known_page = code_page
         self.is_wide = wide_encoding(data) is not None
         encoding = wide_encoding(data) or "utf-8"
         if encoding in ("utf-16", "utf-32"):
@@ -29,8 +40,10 @@ class Document:
         self._codec = encoding, "surrogateescape" if encoding == "utf-8" else "surrogatepass"
         self.lines: list[str] = _LINE.findall(data.decode(*self._codec))
         self._has_mark = data.startswith(_BYTE_ORDER_MARK.encode(encoding))
-        self.newline = next((line[len(line.rstrip("\r\n")) :] for line in self.lines), "") or "\n"
-        self._changes: list[tuple[int, int, int, str]] = []
+        first_line = self.lines[0] if self.lines else ""
+        first_line_end = first_line.removeprefix(first_line.rstrip("\r\n"))
+        self.newline = first_line_end or "\n"
+        self._changes: list[_Change] = []
 
     @cached_property
     def code_page(self) -> str:
@@ -47,11 +60,16 @@ class Document:
         """The first `old` at or after that place. If both have as many words, the spaces between them stay."""
         for index in range(line - 1, min(line + _LINES_BELOW, len(self.lines))):
             pattern = re.compile(r"(\s+)".join(map(re.escape, self._as_in(index, old).split())))
-            if match := pattern.search(self.lines[index], column if index < line else 0):
-                if len(words := new.split()) == len(old.split()):
-                    new = "".join(word + space for word, space in zip(words, [*match.groups(), ""], strict=True))
-                self._changes.append((index, match.start(), match.end(), self.raw(new)))
-                return
+            first_column = column if index == line - 1 else 0
+            match = pattern.search(self.lines[index], first_column)
+            if not match:
+                continue
+            words = new.split()
+            if len(words) == len(old.split()):
+                spaces = [*match.groups(), ""]
+                new = "".join(word + space for word, space in zip(words, spaces, strict=True))
+            self._changes.append(_Change(index, match.start(), match.end(), self.raw(new)))
+            return
         raise InvalidValueError(f"line {line} is written in a way that cannot be changed in place")
 
     def _as_in(self, index: int, text: str) -> str:
@@ -62,13 +80,17 @@ class Document:
         return as_raw(text.encode(code_page, "replace"))
 
     def insert(self, line: int, column: int, text: str) -> None:
-        self._changes.append((line - 1, column, column, self.raw(text)))
+        """Puts the text before that column of the line as it was read."""
+        self._changes.append(_Change(line - 1, column, column, self.raw(text)))
 
     def replace_lines(self, first: int, count: int, lines: list[str]) -> None:
         """`lines` are raw text. No other change may touch those that they replace."""
-        self.lines[first - 1 : first - 1 + count] = ["".join(lines), *[""] * (count - 1)]
+        # Empty strings keep the numbers of the later lines as they were.
+        padding = [""] * (count - 1)
+        self.lines[first - 1 : first - 1 + count] = ["".join(lines), *padding]
 
     def to_bytes(self) -> bytes:
+        """The file with all its changes, in the encoding that it came in."""
         lines = list(self.lines)
         for index, start, end, text in sorted(set(self._changes), reverse=True):
             lines[index] = lines[index][:start] + text + lines[index][end:]

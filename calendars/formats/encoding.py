@@ -19,6 +19,7 @@ _PAGES = {
     "cp1256": "Windows-1256", "gb18030": "GB18030", "big5": "Big5", "cp932": "CP932", "euc_jp": "EUC-JP",
     "cp949": "CP949",
 }  # fmt: skip
+_GREEK_HEBREW_AND_ARABIC = ("cp1253", "cp1255", "cp1256")
 _SAMPLE_LINES = 500
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
 _ESCAPED = re.compile("[\udc80-\udcff]")
@@ -29,13 +30,15 @@ _AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for
 
 def narrowed(data: bytes) -> bytes:
     """The same text with ASCII as single bytes, no byte-order marks, and a bare LF at the end of each line."""
-    if wide := wide_encoding(data):
+    wide = wide_encoding(data)
+    if wide:
         data = data.decode(wide, "replace").encode()
     unmarked = data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
     return _LONE_RETURN.sub(b"\n", unmarked).replace(b"\r", b"")
 
 
 def wide_encoding(data: bytes) -> str | None:
+    """The codec of a file in UTF-16 or UTF-32. None for any other file."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -50,12 +53,17 @@ def decoded(data: bytes) -> tuple[str, str | None]:
         return data.decode(), None
     except UnicodeDecodeError:
         lines = data.decode(errors="surrogateescape").split("\n")
-    foreign = {
-        index: line.encode(errors="surrogateescape") for index, line in enumerate(lines) if _ESCAPED.search(line)
+    foreign_lines = {
+        index: line.encode(errors="surrogateescape") for index, line in enumerate(lines) if has_foreign_bytes(line)
     }
-    page = _code_page(list(dict.fromkeys(foreign.values()))[:_SAMPLE_LINES])
-    for index, raw in foreign.items():
-        lines[index] = lines[index].translate(_AS_WINDOWS_1252) if page == _WESTERN else raw.decode(page, "replace")
+    distinct_lines = list(dict.fromkeys(foreign_lines.values()))
+    page = _code_page(distinct_lines[:_SAMPLE_LINES])
+    for index, raw in foreign_lines.items():
+        if page == _WESTERN:
+            # Byte by byte, so that any UTF-8 in the same line stays as it is.
+            lines[index] = lines[index].translate(_AS_WINDOWS_1252)
+        else:
+            lines[index] = raw.decode(page, "replace")
     return "\n".join(lines), page
 
 
@@ -88,16 +96,21 @@ def _code_page(lines: list[bytes]) -> str:
     """Western text has an accent here and there among ASCII letters. Any detector is unsure about that."""
     words = [word for line in lines for word in _FOREIGN_WORD.findall(line)]
     sample = b" ".join(words)
-    if 2 * sum(byte > 127 for byte in sample) <= len(sample) or max(map(len, words)) < 4:
+    is_mostly_ascii = 2 * sum(byte > 127 for byte in sample) <= len(sample)
+    if is_mostly_ascii or all(len(word) < 4 for word in words):
         return _WESTERN
     from charset_normalizer import from_bytes
 
     # Detectors need a few dozen letters, so a short text is given several times.
-    fits = from_bytes(b" ".join([sample] * (200 // len(sample) + 1)), cp_isolation=list(_PAGES))
+    repeats = 200 // len(sample) + 1
+    fits = from_bytes(b" ".join([sample] * repeats), cp_isolation=list(_PAGES))
     best = min(fits, key=lambda fit: 5 * fit.chaos - fit.coherence + _handicap(fit.encoding, str(fit)), default=None)
     return _PAGES.get(best.encoding, _WESTERN) if best else _WESTERN
 
 
 def _handicap(page: str, text: str) -> float:
     """Short texts fit several pages. Many bytes are half-width kana in Japanese, which few people write."""
-    return 0.25 * (page in ("cp1253", "cp1255", "cp1256")) + bool(_HALF_WIDTH.search(text))
+    handicap = 0.25 if page in _GREEK_HEBREW_AND_ARABIC else 0.0
+    if _HALF_WIDTH.search(text):
+        handicap += 1
+    return handicap

@@ -61,6 +61,7 @@ class Text(str):
 
     @property
     def is_null(self) -> bool:
+        """Whether YAML reads it as no value, as it does `~` and `null` without quotes."""
         return self.is_plain and self in _NULLS
 
 
