@@ -20,8 +20,10 @@ def is_anacrontab(path: str, text: bytes) -> bool:
 
 
 def has_anacrontab_name(path: str) -> bool:
+    """Whether the file is called `anacrontab`, in whatever folder."""
     return PurePosixPath(path).name.lower() == "anacrontab"
 
 
 def is_anacron_job(line: str) -> bool:
+    """Whether the line has the form of a job of anacron's: period, delay, name and command."""
     return bool(re.fullmatch(_JOB, line))

@@ -3,9 +3,18 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import dropwhile
+from typing import NamedTuple
 
 from calendars.formats.jobs.crontab import shell
 from calendars.formats.jobs.crontab.sleeps import is_sleep
+
+
+class _Wrapper(NamedTuple):
+    """How a program that runs another is called, such as `flock -w 10 /run/lock backup`."""
+
+    options_with_value: str = ""
+    arguments_before_program: int = 0
+
 
 ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=")
 _NAME = re.compile(r"\w[\w.+-]{0,59}")
@@ -15,12 +24,21 @@ SETUP = {"cd", ".", "source", "umask", "export", "set", "ulimit", "true", ":"}
 TESTS = {"test", "[", "[[", "command", "type", "which", "expr"}
 _PREPARATIONS = SETUP | TESTS | {"sleep", "exit", "false"}
 _KEYWORDS = {"if", "then", "elif", "else", "fi", "{", "}", "!"}
-# Each with those of its options that take a value, and how many arguments come before the program.
 _WRAPPERS = {
-    "nice": ("n", 0), "ionice": ("cn", 0), "nohup": ("", 0), "chronic": ("", 0), "cronic": ("", 0), "exec": ("", 0),
-    "env": ("uC", 0), "sudo": ("ug", 0), "time": ("", 0), "run-one": ("", 0), "systemd-cat": ("tp", 0),
-    "flock": ("wE", 1), "timeout": ("ks", 1),
-}  # fmt: skip
+    "chronic": _Wrapper(),
+    "cronic": _Wrapper(),
+    "env": _Wrapper("uC"),
+    "exec": _Wrapper(),
+    "flock": _Wrapper("wE", arguments_before_program=1),
+    "ionice": _Wrapper("cn"),
+    "nice": _Wrapper("n"),
+    "nohup": _Wrapper(),
+    "run-one": _Wrapper(),
+    "sudo": _Wrapper("ug"),
+    "systemd-cat": _Wrapper("tp"),
+    "time": _Wrapper(),
+    "timeout": _Wrapper("ks", arguments_before_program=1),
+}
 _INTERPRETER = re.compile(r"(?:ba|da|z)?sh|(?:python|php|perl|ruby)[0-9.]*|node|java|Rscript")
 _TAKES_SCRIPT = re.compile(r"(?:ba|da|z|k)?sh|flock|su")
 _LONGEST = 2000
@@ -29,13 +47,15 @@ _SYSTEM_USERS = {"root", "www-data", "postgres", "nobody", "daemon", "apache", "
 
 
 def have_users(commands: Sequence[str]) -> bool:
-    """Whether they begin with a user's name, as in /etc/crontab."""
-    pairs = [words for command in commands if len(words := command.split(None, 2)[:2]) == 2]
-    if any(first in _SYSTEM_USERS for first, _ in pairs):
+    """Whether the commands of a crontab begin with a user's name, as in /etc/crontab."""
+    first_words = [command.split(maxsplit=2)[:2] for command in commands]
+    if any(len(words) == 2 and words[0] in _SYSTEM_USERS for words in first_words):
         return True
-    return len(pairs) == len(commands) and all(
-        _USER.fullmatch(first) and not _runs_another(first) and _SCRIPT.fullmatch(second) for first, second in pairs
-    )
+    return all(len(words) == 2 and _are_user_and_script(*words) for words in first_words)
+
+
+def _are_user_and_script(first: str, second: str) -> bool:
+    return bool(_USER.fullmatch(first) and not _runs_another(first) and _SCRIPT.fullmatch(second))
 
 
 def _runs_another(name: str) -> bool:
@@ -66,10 +86,12 @@ def program_of(command: str) -> str:
     command = command[:_LONGEST]
     commands = list(_simple_commands(command if is_cut_short(command) else shell_text(command)))
     # As in `date +%d | grep -q 01 && report`, which is a test.
-    if commands[2:] and shell.program_name(commands[0][0]) == "date" and commands[1][0].endswith("grep"):
+    if len(commands) > 2 and shell.program_name(commands[0][0]) == "date" and commands[1][0].endswith("grep"):
         commands = commands[2:]
-    working = [words for words in commands if not _is_preparation(words)] or commands
-    name = _program(working[0]) if working else ""
+    if not commands:
+        return "job"
+    working = [words for words in commands if not _is_preparation(words)]
+    name = _program(working[0] if working else commands[0])
     return name if _NAME.fullmatch(name) else "job"
 
 
@@ -78,26 +100,35 @@ def _is_preparation(words: list[str]) -> bool:
 
 
 def _simple_commands(text: str) -> Iterator[list[str]]:
-    """Each without its wrappers. What a substitution runs is no title, and its words may be anything."""
+    """The words of each command, less its wrappers. What a substitution runs is no title, and may be anything."""
+    for words in _split_at_operators(text):
+        command = unwrapped(_after_assignments(words))
+        if not command:
+            continue
+        script = inline_script(command)
+        in_script = list(_simple_commands(shell.unquoted(script))) if script else []
+        # A script that begins by waiting or testing is looked into. Any other is known by its shell.
+        if in_script and (is_sleep(in_script[0]) or shell.program_name(in_script[0][0]) in TESTS):
+            yield from in_script
+        else:
+            yield command
+
+
+def _split_at_operators(text: str) -> Iterator[list[str]]:
+    """The words between `;`, `&&`, `|` and the like, less any keywords that they begin with."""
     try:
         tokens = shell.words_in(text)
     except shell.ShellSyntaxError:
         tokens = text.split()[:1]
     words: list[str] = []
     for token in [*tokens, ";"]:
-        is_in_test = words[:1] == ["[["] and words[-1] != "]]"
-        if token.strip(";&|()") or is_in_test:
-            if words or token not in _KEYWORDS:
-                words.append(token)
-            continue
-        inner, words = unwrapped(_after_assignments(words)), []
-        script = inline_script(inner) if inner else None
-        # A script that begins by waiting or testing is looked into. Any other is known by its shell.
-        commands = list(_simple_commands(shell.unquoted(script))) if script else []
-        if commands and (is_sleep(commands[0]) or shell.program_name(commands[0][0]) in TESTS):
-            yield from commands
-        elif inner:
-            yield inner
+        is_operator = not token.strip(";&|()")
+        is_in_test = bool(words) and words[0] == "[[" and words[-1] != "]]"
+        if is_operator and not is_in_test:
+            yield words
+            words = []
+        elif words or token not in _KEYWORDS:
+            words.append(token)
 
 
 def _after_assignments(words: list[str]) -> list[str]:
@@ -106,8 +137,9 @@ def _after_assignments(words: list[str]) -> list[str]:
 
 def unwrapped(words: list[str]) -> list[str]:
     """The command that `nice`, `flock` and their like are given to run."""
-    while words and (name := shell.program_name(words[0])) in _WRAPPERS:
-        inner = _wrapped(words[1:], *_WRAPPERS[name])
+    while words:
+        wrapper = _WRAPPERS.get(shell.program_name(words[0]))
+        inner = [] if wrapper is None else _wrapped(words[1:], wrapper)
         if not inner:
             break
         words = inner
@@ -128,10 +160,14 @@ def _program(words: list[str]) -> str:
     return name
 
 
-def _wrapped(words: list[str], options_with_value: str, arguments: int) -> list[str]:
-    while words and words[0].startswith("-"):
-        if words[0].startswith("--") and "=" not in words[0] and words[0] not in ("--", "--nonblock"):
+def _wrapped(arguments: list[str], wrapper: _Wrapper) -> list[str]:
+    """The command among a wrapper's arguments. It is empty where it is not sure which word is the program."""
+    while arguments and arguments[0].startswith("-"):
+        option = arguments[0]
+        may_take_next_word = option.startswith("--") and "=" not in option and option not in ("--", "--nonblock")
+        if may_take_next_word:
             return []
-        words = words[2:] if len(words[0]) == 2 and words[0][1] in options_with_value else words[1:]
-    inner = _after_assignments(words[arguments:])
-    return inner if inner and not inner[0].startswith("-") else []
+        takes_value = len(option) == 2 and option[1] in wrapper.options_with_value
+        arguments = arguments[2:] if takes_value else arguments[1:]
+    command = _after_assignments(arguments[wrapper.arguments_before_program :])
+    return command if command and not command[0].startswith("-") else []

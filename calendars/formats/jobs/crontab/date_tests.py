@@ -30,12 +30,15 @@ class Verdict(NamedTuple):
     fails: DaySet
 
     def negated(self) -> "Verdict":
+        """The verdict of `! test`."""
         return Verdict(self.fails, self.passes)
 
     def both(self, other: "Verdict") -> "Verdict":
+        """The verdict of `test && other`."""
         return Verdict(self.passes & other.passes, self.fails | other.fails)
 
     def either(self, other: "Verdict") -> "Verdict":
+        """The verdict of `test || other`."""
         return Verdict(self.passes | other.passes, self.fails & other.fails)
 
 
@@ -63,11 +66,12 @@ CANNOT_TELL = Verdict(EVERY_DAY, EVERY_DAY)
 def verdict_of(words: tuple[str, ...], surroundings: Surroundings) -> Verdict:
     """Of a command that is `test`, `[`, `[[` or `((`. Any other cannot be told."""
     name = program_name(words[0])
-    if comparison := _COMPARISON.fullmatch(words[0]):
-        call = comparison[1]
-        return _Test(surroundings, is_bash="10#" not in words[0]).of(
-            [call, _IN_ARITHMETIC[comparison[2]], comparison[3]]
-        )
+    comparison = _COMPARISON.fullmatch(words[0])
+    if comparison:
+        call, relation, number = comparison.groups()
+        # With 10# before it, a number with a leading 0 is decimal, as it is to `test`.
+        test = _Test(surroundings, is_bash="10#" not in words[0])
+        return test.of([call, _IN_ARITHMETIC[relation], number])
     if name == "test":
         return _Test(surroundings, is_bash=False).of(words[1:])
     if (name, words[-1]) in (("[", "]"), ("[[", "]]")):
@@ -96,9 +100,11 @@ class _Test:
         if len(words) != 3:
             return CANNOT_TELL
         left, relation, right = words
-        if call := self._date_call(left):
+        call = self._date_call(left)
+        if call:
             return _verdict(call, lambda shown: self._holds(shown, relation, unquoted(right)))
-        if call := self._date_call(right):
+        call = self._date_call(right)
+        if call:
             return _verdict(call, lambda shown: self._holds(unquoted(left), relation, shown))
         return CANNOT_TELL
 
@@ -107,7 +113,9 @@ class _Test:
         if not _PLAIN_TEXT.fullmatch(left + right):
             return None
         if relation in ("=", "==", "!="):
-            return (left == right) == (relation != "!=") if _are_alike(left, right) else None
+            if not _are_alike(left, right):
+                return None
+            return left != right if relation == "!=" else left == right
         numbers = left.strip(), right.strip()
         if relation not in _ON_NUMBERS or not all(re.fullmatch("[0-9]{1,9}", number) for number in numbers):
             return None
@@ -138,12 +146,15 @@ class _Test:
         while arguments:
             argument = arguments.pop(0)
             if argument in ("-d", "--date", "-v") and arguments:
-                argument = argument[:2].replace("--", "-d") + arguments.pop(0)
+                short_option = "-d" if argument == "--date" else argument
+                argument = short_option + arguments.pop(0)
+            date_format = _FORMAT.fullmatch(argument)
+            days = _days_on(argument)
             if argument in ("-u", "--utc", "--universal"):
                 lags = self._surroundings.lags_in_utc
-            elif form := _FORMAT.fullmatch(argument):
-                field = form[1]
-            elif (days := _days_on(argument)) is not None:
+            elif date_format:
+                field = date_format[1]
+            elif days is not None:
                 days_on = days
             else:
                 return None
@@ -168,14 +179,18 @@ def _are_alike(left: str, right: str) -> bool:
 
 def _days_on(option: str) -> int | None:
     """How many days `-d tomorrow`, or BSD's `-v+1d`, looks ahead."""
-    if bsd := re.fullmatch(r"-v([+-][0-9]{1,2})d", option):
+    bsd = re.fullmatch(r"-v([+-][0-9]{1,2})d", option)
+    if bsd:
         return int(bsd[1])
     if not option.startswith(("-d", "--date=")):
         return None
     text = option.removeprefix("--date=").removeprefix("-d").strip().lower()
-    if relative := _RELATIVE.fullmatch(text):
+    relative = _RELATIVE.fullmatch(text)
+    if relative:
         sign, number, unit, ago = relative.groups()
-        return int(sign + number) * (7 if unit == "week" else 1) * (-1 if ago else 1)
+        count = int(sign + number)
+        days = 7 * count if unit == "week" else count
+        return -days if ago else days
     return _NAMED_DAYS.get(text)
 
 

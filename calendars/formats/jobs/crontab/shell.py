@@ -36,21 +36,29 @@ class Chain:
 
 @dataclass(frozen=True)
 class Not:
+    """`! command`, which succeeds when the command fails."""
+
     command: "Command"
 
 
 @dataclass(frozen=True)
 class Background:
+    """`command &`, which the shell does not wait for."""
+
     command: "Command"
 
 
 @dataclass(frozen=True)
 class Subshell:
+    """`( command )`, in which an `exit` ends only the brackets."""
+
     command: "Command"
 
 
 @dataclass(frozen=True)
 class If:
+    """`if condition; then ...; else ...; fi`."""
+
     condition: "Command"
     then: "Command"
     otherwise: "Command"

@@ -1,5 +1,6 @@
 """The sync windows of Argo CD's AppProjects."""
 
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from calendars.errors import InvalidValueError
@@ -12,7 +13,7 @@ from calendars.formats.jobs.manifests.windows import windows_on
 from calendars.formats.outcomes import Passed, Reason, Unread, outcome_of_each
 from calendars.formats.yaml_text import Keys, Node
 from calendars.model import Details
-from calendars.time import DAY, HOUR, MINUTE, UTC_ZONE, Length, find_zone
+from calendars.time import DAY, UTC_ZONE, Length, find_zone
 
 _LISTS = ("applications", "namespaces", "clusters")
 # So that no window holds two clock changes.
@@ -37,42 +38,56 @@ def read_windows(project: str, windows: list[Node], application: str | None) -> 
             job.doubt("whether it applies depends on the application's namespace or cluster")
         return job
 
-    return outcome_of_each(windows, read, "sync window") or [
-        Passed(_NO_WINDOWS, name=f"AppProject/{short_title(project)}")
-    ]
+    if not windows:
+        return [Passed(_NO_WINDOWS, name=f"AppProject/{short_title(project)}")]
+    return outcome_of_each(windows, read, "sync window")
 
 
 def _applies(window: Keys, application: str) -> bool | None:
-    """None if that depends on more than the application's name."""
-    answers: list[bool | None] = []
+    """Whether a window applies to the application. None if that depends on more than the application's name."""
+    answers = []
     for key in _LISTS:
-        if patterns := texts_at(window, key):
-            if key == "applications" and not any("{" in each for each in patterns):
-                answers.append(any(fnmatchcase(application, each) for each in patterns))
-            else:
-                answers.append("*" in patterns or None)
-    decisive = not is_true(window, "andOperator")
-    return decisive if decisive in answers else None if None in answers else not decisive
+        patterns = texts_at(window, key)
+        if patterns:
+            answers.append(_list_matches(key, patterns, application))
+    if is_true(window, "andOperator"):
+        if False in answers:
+            return False
+        return None if None in answers else True
+    if True in answers:
+        return True
+    return None if None in answers else False
+
+
+def _list_matches(key: str, patterns: Sequence[str], application: str) -> bool | None:
+    """None if it cannot be told: for namespaces and clusters, and for patterns with braces."""
+    if key == "applications" and not any("{" in pattern for pattern in patterns):
+        return any(fnmatchcase(application, pattern) for pattern in patterns)
+    return True if "*" in patterns else None
 
 
 def _job(project: str, window: Keys) -> Job:
-    kind, text = text_at(window, "kind"), text_at(window, "schedule") or ""
+    kind = text_at(window, "kind")
+    text = text_at(window, "schedule") or ""
     if kind not in ("allow", "deny"):
         raise InvalidValueError("its kind must be allow or deny")
     if text.lstrip().startswith("@"):
         raise InvalidValueError("Argo CD takes five fields, and no nickname")
-    schedule, length = parse(str(text)), go_duration(text_at(window, "duration") or "")
+    schedule = parse(str(text))
+    length = go_duration(text_at(window, "duration") or "")
     if not 0 < length <= _LONGEST:
         raise InvalidValueError("its duration must be above 0, and at most 672h")
-    zone_name, title = text_at(window, "timeZone"), f"{project} {kind}".strip()
+    zone_name = text_at(window, "timeZone")
     zone = find_zone(zone_name) if zone_name else UTC_ZONE
-    lists = repr([sorted(texts_at(window, key)) for key in _LISTS])
-    job = Job(title, title, window.line, [], lists, zone or UTC_ZONE, (str(kind),))
+    title = f"{project} {kind}".strip()
+    fingerprint = repr([sorted(texts_at(window, key)) for key in _LISTS])
+    job = Job(title, title, window.line, [], fingerprint, zone=zone or UTC_ZONE, categories=(str(kind),))
     if zone is None:
         job.doubt("its timeZone is unknown here, so it was read in UTC, as Argo CD would")
-    starts = [hour * HOUR + minute * MINUTE for hour in schedule.hours for minute in schedule.minutes]
+    spans = [(start, start + length) for start in schedule.times_of_day]
     if never_runs(schedule.recurrences(UTC_ZONE, Length(), Details())):
         job.warn("no date matches it, and to Argo CD such a window is always active")
-        schedule, starts, length = schedule._replace(days=on_days(ALL_MONTHS)), [0], DAY
-    job.schedules = windows_on(schedule, [(start, start + length) for start in starts], window.line)
+        schedule = schedule._replace(days=on_days(ALL_MONTHS))
+        spans = [(0, DAY)]
+    job.schedules = windows_on(schedule, spans, window.line)
     return job

@@ -41,6 +41,7 @@ class TimerSettings:
 
     @property
     def affects_time(self) -> bool:
+        """Whether the file says anything about when the timer starts or how long its job takes."""
         return bool(self.triggers or self.clears or self.options or self.noted)
 
 

@@ -72,10 +72,12 @@ class UnitPath(NamedTuple):
 
     @property
     def is_drop_in(self) -> bool:
+        """Whether it lies in a timer's folder of drop-ins, such as backup.timer.d."""
         return _is_drop_in_folder(self.subfolder)
 
     @property
     def is_of_timer(self) -> bool:
+        """Whether it is a timer's own file, or one of its drop-ins."""
         return self.is_drop_in or self.name.endswith(".timer")
 
     @property
