@@ -20,6 +20,15 @@ A check goes through the modules in this order:
 
 Once a pair is known to conflict, `counting` tells how often it overlaps, and `later` lists those overlaps.
 
+The modules read these of a sequence, whose times are all in UTC:
+
+    origin, step      its starts are at `origin + k * step`
+    opens, closes     but only in this window of a day, in seconds after midnight; a daily sequence starts at `opens`
+    first, last       and only from this day to that one
+    day_sets          and only on days that are in all these periodic sets, each of which is shifted by a "lead"
+    length, reach     how long an occurrence lasts, and how long after its day's midnight the last one can end
+    settled, period   from the day `settled` on, it repeats every `period` days
+
 A search ends in an overlap, in a proof that there is none, or at the work limit. That last leaves its pair undecided,
 which is never taken for clear.
 """

@@ -9,6 +9,7 @@ sequence starts are the bits of a mask, so one AND answers that for 28 years. Wi
 An occurrence can run past midnight. A "lag" is a number of days since the day on which it started: a shift from 22:00
 to 06:00 holds the late evening at lag 0, and the early morning at lag 1.
 
+A daily sequence starts `opens` seconds after midnight in UTC, and ends `reach` seconds after that same midnight.
 The first 28 years, called "near", settle most pairs. The others go on 400 years at a time, until they meet, one of
 them ends, the gcd partition of their days keeps them apart, or their joint period is through.
 """
@@ -126,7 +127,7 @@ class DailySweep:
             if not self._unsettled:
                 return
             days = range(first_day, min(first_day + CYCLE_DAYS, self._days.stop))
-            # One starter comes up with many holders.
+            # One starter comes up with many holders, so its mask is kept.
             start_days_of = lru_cache(maxsize=2048)(partial(self._start_days, days))
             for pairs in self._unsettled:
                 self._meet_in_later_years(pairs, days, start_days_of)

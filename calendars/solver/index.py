@@ -58,7 +58,7 @@ class DailyEntry(OwnedSequence):
 
 @dataclass(slots=True)
 class HeldTime:
-    """An occurrence is running from `opens` up to `closes` o'clock, on each day that is `lags` after its start."""
+    """On each day that is `lags` days after its start, an occurrence runs between two times of day, in seconds."""
 
     opens: int
     closes: int

@@ -10,7 +10,8 @@ masks tell the next day that both have, and `first_start_inside` tells the next 
     day 7    both have it, but it is like day 2, and is passed over
     day 14   both have it, and the steps meet that day: the answer is day 14 at 09:00
 
-If the two go through their whole joint period without that, they never meet.
+The steps "meet" where a start would be inside an occurrence if both took place on all days. If the two go through their
+whole joint period without a day like day 14, they never overlap this way round.
 
 An occurrence of the holder may have begun on an earlier day than the starter's. That number of days is the "lag", and
 there is one search for each lag that is possible. A long holder has many lags at which it covers the starter's whole
