@@ -1,4 +1,13 @@
-"""Periodic sets of days, read through windows that are bit masks: bit i is the window's day i."""
+"""Periodic sets of days, and the bit masks through which they are read.
+
+A set of days has no end, so it is only ever asked about a window: `count` days from `first`. The answer is an integer
+whose bit i says whether the window's day i is in the set. One AND then intersects centuries. Examples show the first
+day on the left, which is the lowest bit:
+
+    Mondays and Fridays    Cycle(0b10001, 7)    1000100 1000100
+    every other day        Cycle(1, 2)          1010101 0101010
+    both                                        1000100 0000000
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -6,15 +15,17 @@ from functools import lru_cache
 from math import gcd, lcm
 from typing import TypeAlias
 
-from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, Day
+from calendars.time import CYCLE_DAYS, DAY, END_OF_TIME, Day, ceil_div
 
 # A little past the end of 9999, since zones east of UTC get there first.
 LAST_DAY: Day = END_OF_TIME // DAY + 2
 
 # 52 weeks: a day's residue tells its weekday, and its turn in a rota of 2, 4, 13, 26 or 52 weeks.
 PHASES = 364
+# A season is a mask of the days of the year, with 1 January as bit 0. This one has them all.
 WHOLE_YEAR = (1 << 366) - 1
-_FIRST_MONTHS, _FIRST_DECADES = (1 << 240) - 1, (1 << 30_000) - 1
+_FIRST_MONTHS = (1 << 240) - 1
+_FIRST_DECADES = (1 << 30_000) - 1
 
 
 class Days(ABC):
@@ -32,25 +43,30 @@ class Days(ABC):
         return WHOLE_YEAR
 
 
-# The days d with d + lead in the set. An intersection of these is how a schedule names its days.
+# (days, lead): the days d for which d + lead is in the set. (Mondays, 1) are the Sundays.
+# A schedule names its days as a tuple of these, all of which must hold. The empty tuple is every day.
 ShiftedDays: TypeAlias = tuple[Days, int]
 
 
 class Cycle(Days):
-    """`pattern`, laid down at `origin` and every `period` days before and after."""
+    """The mask `pattern`, laid down at the day `origin` and every `period` days before and after."""
 
     def __init__(self, pattern: int, period: int, origin: Day = 0) -> None:
-        self.pattern, self.period, self.origin = pattern, period, origin
+        self.pattern = pattern
+        self.period = period
+        self.origin = origin
 
     def mask(self, first: Day, count: int) -> int:
         skipped = (first - self.origin) % self.period
-        bits, reach = self.pattern >> skipped, self.period - skipped
-        if reach < count:
-            laps, width = self.pattern, self.period
-            while width < count - reach:
-                laps |= laps << width
+        bits = self.pattern >> skipped
+        filled = self.period - skipped
+        if filled < count:
+            # Double the pattern until it fills the rest of the window.
+            repeated, width = self.pattern, self.period
+            while width < count - filled:
+                repeated |= repeated << width
                 width *= 2
-            bits |= laps << reach
+            bits |= repeated << filled
         return bits & ones(count)
 
 
@@ -58,7 +74,9 @@ class Except(Days):
     """Every day but those from `first` to `last` that are in all of `day_sets`."""
 
     def __init__(self, day_sets: tuple[ShiftedDays, ...], first: Day, last: Day) -> None:
-        self.day_sets, self.first, self.last = day_sets, first, last
+        self.day_sets = day_sets
+        self.first = first
+        self.last = last
         endless = last >= LAST_DAY
         self.period = lcm(*(days.period for days, _ in day_sets)) if endless else 1
         self.settled = first if endless else last + 1
@@ -75,7 +93,7 @@ def cycle(pattern: int, period: int, origin: Day = 0) -> Cycle:
 
 
 def common(day_sets: tuple[ShiftedDays, ...], first: Day, count: int, bits: int) -> int:
-    """Those of `bits` that are in all of `day_sets`."""
+    """Those days of the mask `bits`, over the `count` days from `first`, that are in all of `day_sets`."""
     for days, lead in day_sets:
         bits &= _window(days, first + lead, count)
     return bits
@@ -88,7 +106,7 @@ def _window(days: Days, first: Day, count: int) -> int:
 
 @lru_cache(maxsize=4096)
 def phases_of(days: Days, lead: int) -> int:
-    """The residues modulo `PHASES` that can come up, as a mask."""
+    """A mask of the places in a 52-week rota (days modulo `PHASES`) that the shifted set can have, and perhaps more."""
     cell = gcd(days.period, PHASES)
     if not isinstance(days, Cycle) or cell == 1 or days.period > CYCLE_DAYS:
         return ones(PHASES)
@@ -97,22 +115,28 @@ def phases_of(days: Days, lead: int) -> int:
 
 @lru_cache(maxsize=2048)
 def residues(days: Days, cell: int, lead: int, reach: int = 0) -> int:
-    """The places in a cell of the days d for which d + lead, or one of `reach` more, is a settled day of the set."""
+    """Where in a cell of so many days the set can be once it has settled, as a mask. `cell` divides its period.
+
+    With `lead` or `reach`, it is the places that have a day of the set from `lead` to `lead + reach` days later.
+    """
     if lead or reach:
-        return smear(Cycle(residues(days, cell, 0), cell).mask(lead, cell + reach), reach) & ones(cell)
-    return _fold(days.mask(-(-days.settled // cell) * cell, days.period), days.period, cell)
+        places = Cycle(residues(days, cell, 0), cell)
+        return smear(places.mask(lead, cell + reach), reach) & ones(cell)
+    first_settled_cell = ceil_div(days.settled, cell) * cell
+    return _fold(days.mask(first_settled_cell, days.period), days.period, cell)
 
 
 def _fold(bits: int, count: int, cell: int) -> int:
-    """Cut a window into cells and lay them on top of each other."""
+    """Cut a window into cells and lay them on top of each other, by folding it in half again and again."""
     while count > cell:
-        count = -(-count // (2 * cell)) * cell
-        bits = bits & ones(count) | bits >> count
+        half = ceil_div(count, 2 * cell) * cell
+        bits = (bits & ones(half)) | (bits >> half)
+        count = half
     return bits
 
 
 def smear(bits: int, reach: int) -> int:
-    """Set bit i wherever any of the bits i to i + reach is set."""
+    """Set bit i wherever any of the bits i to i + reach is set: each day spreads to the `reach` days before it."""
     done = 0
     while done < reach:
         step = min(done + 1, reach - done)
@@ -138,31 +162,47 @@ def between(low: int, high: int, count: int) -> int:
 def lowest(bits: int) -> int:
     """The position of the first day in a mask that is not empty."""
     # Arithmetic takes as long as the whole mask, and `&` only as long as the shorter one.
-    bits = bits & _FIRST_MONTHS or bits & _FIRST_DECADES or bits
-    return (bits ^ (bits - 1)).bit_length() - 1
+    early = bits & _FIRST_MONTHS
+    if not early:
+        early = bits & _FIRST_DECADES
+    if not early:
+        early = bits
+    up_to_lowest = early ^ (early - 1)
+    return up_to_lowest.bit_length() - 1
 
 
 def positions(bits: int) -> Iterator[int]:
     """The positions of the days in a mask, in order."""
-    digits = bin(bits)[:1:-1]
+    digits = bin(bits)[:1:-1]  # lowest first, without the "0b"
     position = digits.find("1")
     while position >= 0:
         yield position
         position = digits.find("1", position + 1)
 
 
+def mask_of_days(days: Iterable[int], count: int) -> int:
+    """The mask of some positions below `count`."""
+    mask = bytearray(count // 8 + 1)
+    for day in days:
+        mask[day // 8] |= 1 << (day % 8)
+    return int.from_bytes(mask, "little")
+
+
 def mask_of_runs(runs: Iterable[tuple[int, int]], count: int) -> int:
-    """From half-open ranges of positions up to `count`, of which no two overlap."""
-    starts, stops = bytearray(count // 8 + 1), bytearray(count // 8 + 1)
+    """The mask of some half-open ranges of positions up to `count`, of which no two overlap."""
+    # A run is 2**stop - 2**start. Setting bits in bytes and subtracting once spares a long addition for each run.
+    starts = bytearray(count // 8 + 1)
+    stops = bytearray(count // 8 + 1)
     for start, stop in runs:
         if start < stop:
-            starts[start >> 3] |= 1 << (start & 7)
-            stops[stop >> 3] |= 1 << (stop & 7)
+            starts[start // 8] |= 1 << (start % 8)
+            stops[stop // 8] |= 1 << (stop % 8)
     return int.from_bytes(stops, "little") - int.from_bytes(starts, "little")
 
 
 @lru_cache(maxsize=1024)
 def phases_after(phases: int, lags: range) -> int:
-    """The residues modulo `PHASES` that come any of `lags` days after one of those, as a mask."""
+    """A mask of the places in a 52-week rota that come any of `lags` days after one of those in `phases`."""
     reach = min(len(lags), PHASES) - 1
-    return smear(Cycle(phases, PHASES).mask(-lags[0] - reach, PHASES + reach), reach) & ones(PHASES)
+    after_longest_lag = Cycle(phases, PHASES).mask(-lags[0] - reach, PHASES + reach)
+    return smear(after_longest_lag, reach) & ones(PHASES)

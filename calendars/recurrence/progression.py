@@ -1,11 +1,19 @@
-"""Progressions: evenly spaced starts on some days. Every RRULE is a few of them."""
+"""Progressions: evenly spaced starts on some days. Every RRULE is a few of them.
+
+The steps run on through nights and weekends. A daily window and sets of days say which of them are starts:
+
+    every 20 minutes from 09:00 to 10:00, on weekdays
+    a step of 20 minutes, a window from 09:00 up to 10:00, and the days 1111100    starts at 09:00, 09:20 and 09:40
+
+A step need not divide the day. One of 5 hours comes back to the same times of day after 5 days, its `step_period`.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import gcd, lcm
 
-from calendars.recurrence.days import LAST_DAY, Cycle, ShiftedDays, between, common, cycle, positions
+from calendars.recurrence.days import LAST_DAY, Cycle, ShiftedDays, between, common, cycle, mask_of_days, positions
 from calendars.time import CYCLE_DAYS, DAY, Day
 
 
@@ -49,13 +57,20 @@ class Progression:
         return max([settled, *[days.settled - lead for days, lead in self.day_sets]])
 
     def mask(self, first: Day, count: int) -> int:
-        """Its days among the `count` from `first`, as in `Days.mask`."""
+        """A mask of its days among the `count` from `first`. On some of them the steps may miss the window."""
         bits = between(self.first - first, self.last + 1 - first, count)
-        if skipped := self.skipped:
-            touching = slice(max(bisect_left(skipped, (first,)) - 1, 0), bisect_left(skipped, (first + count,)))
-            for low, high in skipped[touching]:
+        if self.skipped:
+            # The last range that begins before these days may reach into them.
+            first_index = max(bisect_left(self.skipped, (first,)) - 1, 0)
+            stop_index = bisect_left(self.skipped, (first + count,))
+            for low, high in self.skipped[first_index:stop_index]:
                 bits &= ~between(low - first, high - first, count)
         return common(self.day_sets, first, count, bits) if bits else 0
+
+    def times_of_day(self) -> range:
+        """Each time in its window, after midnight, at which a step lands on any day."""
+        cell = gcd(self.step, DAY)
+        return range(self.opens + (self.origin - self.opens) % cell, self.closes, cell)
 
     def starts_on(self, day: Day) -> range:
         """The starts in that day's window, if it is one of the days."""
@@ -70,34 +85,39 @@ class Progression:
     def start_ranges(self, low: int, high: int) -> Iterator[range]:
         """The starts from `low` up to `high`, one range for each day that has some."""
         days = self.days_touching(low, high)
+        first_step = low + (self.origin - low) % self.step
+        # Most callers want only the first few, so the days come in batches that grow.
         first, count = days.start, 512
         while first < days.stop:
             count = min(count, days.stop - first)
             for position in positions(self.days_with_starts(first, count)):
                 starts = self.starts_on(first + position)
-                begin = max(starts.start, low + (self.origin - low) % self.step)
-                if begin < min(starts.stop, high):
-                    yield range(begin, min(starts.stop, high), self.step)
-            first, count = first + count, min(8 * count, CYCLE_DAYS)
+                begin = max(starts.start, first_step)
+                end = min(starts.stop, high)
+                if begin < end:
+                    yield range(begin, end, self.step)
+            first += count
+            count = min(8 * count, CYCLE_DAYS)
 
     def days_with_starts(self, first: Day, count: int) -> int:
         """`mask`, less the days on which the steps miss the window."""
-        bits, width = self.mask(first, count), self.closes - self.opens
+        bits = self.mask(first, count)
+        width = self.closes - self.opens
         if bits and width < self.step and not self.once_a_day:
             bits &= self.days_starting_within(width, first, count)
         return bits
 
     def days_starting_within(self, seconds: int, first: Day, count: int) -> int:
-        """A mask of the days on which a step lands that soon after the window opens, which is less than a step."""
-        period, wait = min(self.step_period, count), self.origin - first * DAY - self.opens
-        digits = bytearray(b"0" * period)
+        """A mask of the days on which a step lands within `seconds` of the window's opening. That is under a step."""
+        period = min(self.step_period, count)
+        # Times count from the opening of the first day's window.
+        origin = self.origin - (first * DAY + self.opens)
         if self.step > DAY:
-            for start in range(wait % self.step, period * DAY, self.step):
-                digits[start // DAY] += start % DAY < seconds
+            steps = range(origin % self.step, period * DAY, self.step)
+            days = [start // DAY for start in steps if start % DAY < seconds]
         else:
-            for day in range(period):
-                digits[day] += (wait - day * DAY) % self.step < seconds
-        return Cycle(int(digits[::-1], 2), period).mask(0, count)
+            days = [day for day in range(period) if (origin - day * DAY) % self.step < seconds]
+        return Cycle(mask_of_days(days, period), period).mask(0, count)
 
     def days_landing_at(self, time: int) -> tuple[ShiftedDays, ...]:
         """The days on which a step lands `time` after midnight, as it must on some. No set at all means every day."""

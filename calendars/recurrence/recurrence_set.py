@@ -1,4 +1,10 @@
-"""The recurrence set of RFC 5545, on the wall clock: a rule's starts, bounded, and less its exceptions."""
+"""The recurrence set of RFC 5545, on the wall clock: a rule's starts, bounded, and less its exceptions.
+
+Progressions have no beginning and no end. DTSTART, UNTIL, COUNT and EXDATE only say which ranges of them are kept:
+
+    daily at 09:00 from 1 March, COUNT=5, with 3 March as an EXDATE
+    kept: from 1 March 09:00 to the end of the 2nd, and from the 4th to 5 March 09:00
+"""
 
 from collections.abc import Iterable, Iterator
 from heapq import merge
@@ -23,7 +29,7 @@ class RecurrenceSet(NamedTuple):
     kept: list[tuple[Wall, Wall]]
 
     def starts(self, low: Wall, high: Wall) -> Iterator[Wall]:
-        """Those from `low` up to `high`, in order."""
+        """The starts from `low` up to `high`, in order."""
         for begin, end in self.kept:
             if begin < high and low < end:
                 yield from merge(
@@ -31,6 +37,7 @@ class RecurrenceSet(NamedTuple):
                 )
 
     def has(self, wall: Wall) -> bool:
+        """Whether an occurrence starts at that wall time."""
         return any(begin <= wall < end for begin, end in self.kept) and _has(self.progressions, wall)
 
 
@@ -44,6 +51,7 @@ def recurrence_set_of(
 ) -> RecurrenceSet:
     """The starts of `rule` from DTSTART, with COUNT applied before the bounds and the exceptions.
 
+    The arguments are the fields of a `Recurrence`, which a reader may not have made yet.
     Raises `WorkLimitError` if they do not fit into a few thousand progressions.
     """
     progressions = progressions_of(rule, start)
@@ -53,6 +61,11 @@ def recurrence_set_of(
         excluded, [bounds] = exrule_set(exrule, start)
         for progression in excluded:
             progressions = subtract(progressions, progression, *bounds)
+    return RecurrenceSet(progressions, _ranges_left(begin, end, skipped))
+
+
+def _ranges_left(begin: Wall, end: Wall, skipped: Iterable[tuple[Wall, Wall]]) -> list[tuple[Wall, Wall]]:
+    """The time from `begin` up to `end`, less the ranges in `skipped`."""
     kept = []
     for low, high in sorted(skipped):
         if begin < min(low, end):
@@ -60,21 +73,21 @@ def recurrence_set_of(
         begin = max(begin, high)
     if begin < end:
         kept.append((begin, end))
-    return RecurrenceSet(progressions, kept)
+    return kept
 
 
 def exrule_set(exrule: ExRule, start: Wall) -> RecurrenceSet:
     """The starts that an EXRULE takes away. DTSTART does not count towards its COUNT."""
     progressions = progressions_of(exrule.rule, start)
-    return RecurrenceSet(
-        progressions, [(start, _end(exrule.rule, progressions, start, exrule.last, counts_start=False))]
-    )
+    end = _end(exrule.rule, progressions, start, exrule.last, counts_start=False)
+    return RecurrenceSet(progressions, [(start, end)])
 
 
 def is_on_rule(rule: RRule, start: Wall) -> bool:
     """Whether the rule itself gives DTSTART."""
     is_plain = rule == RRule(rule.freq, rule.interval, rule.occurrences, by_day=rule.by_day, week_start=rule.week_start)
-    if is_plain and (not rule.by_day or (0, start // DAY % 7) in rule.by_day):
+    weekday = start // DAY % 7
+    if is_plain and (not rule.by_day or (0, weekday) in rule.by_day):
         return True
     return _has(progressions_of(rule, start), start)
 
@@ -85,11 +98,14 @@ def _has(progressions: list[Progression], wall: Wall) -> bool:
 
 
 def _end(rule: RRule, progressions: list[Progression], start: Wall, last: Wall | None, *, counts_start: bool) -> Wall:
+    """Just after the last start that UNTIL and COUNT allow. With `counts_start`, DTSTART counts even off the rule."""
     end = ENDLESS if last is None else last + 1
     if rule.occurrences is None:
         return end
     if not counts_start:
-        counted = nth_start(progressions, start, rule.occurrences)
+        last_counted = nth_start(progressions, start, rule.occurrences)
+    elif rule.occurrences == 1:
+        last_counted = start
     else:
-        counted = start if rule.occurrences == 1 else nth_start(progressions, start + 1, rule.occurrences - 1)
-    return end if counted is None else min(end, counted + 1)
+        last_counted = nth_start(progressions, start + 1, rule.occurrences - 1)
+    return end if last_counted is None else min(end, last_counted + 1)

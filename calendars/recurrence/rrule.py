@@ -9,6 +9,8 @@ WEEKDAYS = ("MO", "TU", "WE", "TH", "FR", "SA", "SU")
 
 
 class Freq(IntEnum):
+    """FREQ. A longer period compares as greater."""
+
     SECONDLY = 1
     MINUTELY = 2
     HOURLY = 3
@@ -19,7 +21,7 @@ class Freq(IntEnum):
 
 
 class RRule(NamedTuple):
-    """Parts are sorted, in range and free of repeats. Weekday 0 is Monday.
+    """An RRULE, whose BY-parts are sorted, in range and free of repeats. Weekday 0 is Monday.
 
     UNTIL is not here: what it means depends on the event's zone, so a `Recurrence` holds it as a wall time.
     """

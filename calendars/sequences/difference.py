@@ -10,7 +10,7 @@ period, so comparing up to there compares them for all time:
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
-from math import gcd, lcm
+from math import lcm
 from typing import NamedTuple
 
 from calendars.model import Series
@@ -55,7 +55,7 @@ def _differences(owned: list[_Owned], since: Instant) -> Iterator[Instant]:
     masks = {owner: owner.sequence.mask(days.first, days.length) for owner in owned}
     starting_at: defaultdict[int, list[tuple[_Owned, int]]] = defaultdict(list)
     for owner in owned:
-        for time in _times_in_window(owner.sequence):
+        for time in owner.sequence.times_of_day():
             starting_at[time % DAY].append((owner, time))
     for time_of_day, starters in starting_at.items():
         # For each series, by its position: the days on which it starts at this time.
@@ -80,12 +80,6 @@ def _days_to_compare(sequences: list[OccurrenceSequence], since: Instant) -> _Da
     stop = max(settled, first) + lcm(*(sequence.period for sequence in endless)) + 2
     # Rules are read on a wall clock, so the last days of the year 9999 may differ by what a shift carries over.
     return _Days(first, max(min(stop, LAST_DAY - 31) - first, 0))
-
-
-def _times_in_window(sequence: OccurrenceSequence) -> range:
-    """Each time after its day's midnight at which it ever starts."""
-    grid = gcd(sequence.step, DAY)
-    return range(sequence.opens + (sequence.origin - sequence.opens) % grid, sequence.closes, grid)
 
 
 def _days_on_step(sequence: OccurrenceSequence, time: int, days: _Days) -> int:
