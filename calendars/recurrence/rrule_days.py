@@ -1,4 +1,10 @@
-"""The days on which a rule has starts."""
+"""The days on which a rule has starts: those that its BY-parts select, in the periods that its INTERVAL keeps.
+
+    FREQ=WEEKLY;INTERVAL=2;BYDAY=MO,WE     one cycle of 14 days, 1010000 0000000
+    FREQ=MONTHLY;INTERVAL=5;BYDAY=1MO      two sets: the first Mondays, and all days of every fifth month
+
+Short cycles are used wherever the Gregorian calendar plays no part, as proofs about them are quick.
+"""
 
 from functools import lru_cache
 
@@ -23,37 +29,47 @@ def with_days_from(rule: RRule, start: Day) -> RRule:
 
 
 def days_of(rule: RRule, start: Day, ordinals: tuple[int, ...] = ()) -> tuple[ShiftedDays, ...]:
-    """`rule` has its parts filled in. `ordinals` are the days that BYSETPOS keeps of each period."""
-    selected = _selected(rule._replace(occurrences=None) if rule.occurrences else rule, ordinals)
+    """The sets that the rule's days are in. It has been through `with_days_from`.
+
+    `ordinals` are the days that BYSETPOS keeps of each period.
+    """
+    if rule.occurrences:
+        # Rules that differ only in COUNT then share one set.
+        rule = rule._replace(occurrences=None)
+    selected = _selected(rule, ordinals)
+    day_sets: tuple[ShiftedDays, ...] = ((selected, 0),) if selected else ()
     if rule.interval == 1 or rule.freq < Freq.DAILY:
-        return ((selected, 0),) if selected else ()
+        return day_sets
     if rule.freq == Freq.DAILY:
-        stride = cycle(1, rule.interval, start % rule.interval)
-        return ((selected, 0), (stride, 0)) if selected else ((stride, 0),)
+        every_nth_day = cycle(1, rule.interval, start % rule.interval)
+        return (*day_sets, (every_nth_day, 0))
     if rule.freq == Freq.WEEKLY:
         return _weekly(rule, start, selected or cycle(1, 1))
     unit = _unit(rule)
-    months, week_start = unit
-    phase = gregorian.period_index(start, *unit) % rule.interval
-    if week_start is None and 12 % (months * rule.interval) == 0 and selected:
-        return ((_in_months(selected, tuple(range(phase + 1, 13, rule.interval))), 0),)
-    periods = (gregorian.every_nth(months, week_start, rule.interval, phase), 0)
-    return ((selected, 0), periods) if selected else (periods,)
+    phase = unit.index_of(start) % rule.interval
+    same_months_each_year = unit.week_start is None and 12 % (unit.months * rule.interval) == 0
+    if selected and same_months_each_year:
+        months = tuple(range(phase + 1, 13, rule.interval))
+        return ((_in_months(selected, months), 0),)
+    return (*day_sets, (gregorian.every_nth(unit, rule.interval, phase), 0))
 
 
 def _weekly(rule: RRule, start: Day, selected: Cycle) -> tuple[ShiftedDays, ...]:
     period = 7 * rule.interval
-    origin = (start - (start - rule.week_start) % 7) % period
+    first_week = start - (start - rule.week_start) % 7
+    origin = first_week % period
     if selected.period == CYCLE_DAYS:
         return (selected, 0), (cycle(ones(7), period, origin), 0)
     return ((cycle(selected.mask(origin, 7), period, origin), 0),)
 
 
-def _unit(rule: RRule) -> tuple[int, int | None]:
-    """The months in one period, and the weekday on which it starts if it is a year of whole weeks."""
+def _unit(rule: RRule) -> gregorian.Period:
+    """What a MONTHLY or YEARLY rule steps by."""
     if rule.freq == Freq.MONTHLY:
-        return 1, None
-    return 12, rule.week_start if rule.by_week_no else None
+        return gregorian.Period(months=1)
+    if rule.by_week_no:
+        return gregorian.Period(months=12, week_start=rule.week_start)
+    return gregorian.Period(months=12)
 
 
 @lru_cache(maxsize=1024)
@@ -91,4 +107,4 @@ def _gregorian_pattern(rule: RRule, ordinals: tuple[int, ...]) -> int:
         return pattern
     if rule.freq == Freq.WEEKLY:
         return gregorian.nth_of_each(pattern, ordinals, range(rule.week_start, CYCLE_DAYS + 7, 7))
-    return gregorian.nth_of_each(pattern, ordinals, gregorian.period_borders(*_unit(rule)))
+    return gregorian.nth_of_each(pattern, ordinals, _unit(rule).borders())

@@ -1,8 +1,16 @@
-"""Breaks a rule into progressions: the times of day, joined to the days."""
+"""Breaks a rule into progressions: the times of day, joined to the days.
+
+A rule that is daily or slower has the same times on each of its days. A faster one keeps its own step, and BYHOUR
+becomes daily windows:
+
+    FREQ=WEEKLY;BYHOUR=9,17                     two progressions, each with one start a day
+    FREQ=DAILY;BYHOUR=9,10,11,12,13,14,15       one, with a step of an hour
+    FREQ=MINUTELY;INTERVAL=7;BYHOUR=9,10,14     two with a step of 7 minutes, in 09:00-11:00 and in 14:00-15:00
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import lcm
 
 from calendars.limits import MAX_PROGRESSIONS, WorkLimitError
@@ -40,6 +48,7 @@ def within_limit(progressions: list[Progression]) -> list[Progression]:
 
 
 def too_intricate() -> WorkLimitError:
+    """The error for a rule that needs more progressions than the limit allows."""
     return WorkLimitError(f"its times of day fall into more than {MAX_PROGRESSIONS:,} separate patterns")
 
 
@@ -49,10 +58,12 @@ def progressions_at(times: list[int], days: tuple[ShiftedDays, ...]) -> list[Pro
         return [daily(time, days) for time in times]
     closest = min(later - time for time, later in pairwise(times))
     steps = [step for step in (closest, MINUTE, HOUR) if DAY % step == 0]
-    rows = min((list(_rows(times, step)) for step in steps), key=len)
-    return within_limit(
-        [Progression(row[0], row.step if len(row) > 1 else DAY, row[0], row[-1] + 1, days) for row in rows]
-    )
+    fewest_rows = min((list(_rows(times, step)) for step in steps), key=len)
+    progressions = []
+    for row in fewest_rows:
+        step = row.step if len(row) > 1 else DAY
+        progressions.append(Progression(row[0], step, row[0], row[-1] + 1, days))
+    return within_limit(progressions)
 
 
 def _rows(times: list[int], step: int) -> Iterator[range]:
@@ -70,20 +81,32 @@ def _times_in_period(rule: RRule, start: Wall, unit: int) -> list[int]:
     """What BYHOUR, BYMINUTE and BYSECOND expand to, within one day, hour, minute or second."""
     if not (rule.by_hour or rule.by_minute or rule.by_second):
         return [start % unit]
-    hours = (rule.by_hour or [start % DAY // HOUR]) if unit > HOUR else [0]
-    minutes = (rule.by_minute or [start % HOUR // MINUTE]) if unit > MINUTE else [0]
-    seconds = (rule.by_second or [start % MINUTE]) if unit > 1 else [0]
-    return [h * HOUR + m * MINUTE + s for h in hours for m in minutes for s in seconds if s < MINUTE]
+    times = [0]
+    for values, size, value_count in ((rule.by_hour, HOUR, 24), (rule.by_minute, MINUTE, 60), (rule.by_second, 1, 60)):
+        if size >= unit:
+            continue  # Such a part limits the rule's periods, and does not expand them.
+        if not values:
+            values = (start // size % value_count,)
+        # BYSECOND=60 is a leap second, which never comes.
+        times = [time + value * size for time in times for value in values if value < value_count]
+    return times
 
 
 def _day_ordinals(rule: RRule, times: list[int]) -> list[tuple[int, tuple[int, ...]]]:
-    """BYSETPOS counts starts. Turn it into the days that it keeps, for each time of day."""
+    """BYSETPOS counts starts. Turn it into the days that it keeps, for each time of day.
+
+    With two times a day, the third start is the first time on the second day.
+    """
     if not times:
         return []
     ordinals = defaultdict(list)
     for position in rule.by_set_pos:
-        day, index = divmod(position - 1 if position > 0 else position, len(times))
-        ordinals[times[index]].append(day + 1 if position > 0 else day)
+        if position > 0:
+            days_before, index = divmod(position - 1, len(times))
+            ordinal = days_before + 1
+        else:
+            ordinal, index = divmod(position, len(times))
+        ordinals[times[index]].append(ordinal)
     return [(time, tuple(days)) for time, days in ordinals.items()]
 
 
@@ -94,32 +117,49 @@ def _sub_daily(rule: RRule, start: Wall, days: tuple[ShiftedDays, ...]) -> list[
         offsets = sorted(set(pick(offsets, rule.by_set_pos)))
     step, periods = _periods(rule, start - start % unit, unit)
     origins = [period + offset for period in periods for offset in offsets]
-    windows = _hour_windows(rule.by_hour)
     if DAY % step == 0 and len(origins) > 1:
-        whole_day = (time for origin in origins for time in range(origin % step, DAY, step))
-        return progressions_at(sorted(t for t in whole_day if not rule.by_hour or t // HOUR in rule.by_hour), days)
+        # The times are the same each day, and listing them may show a simpler pattern.
+        times = (time for origin in origins for time in range(origin % step, DAY, step))
+        return progressions_at(sorted(time for time in times if _allows(rule.by_hour, time // HOUR)), days)
     if step % DAY == 0:
         return [
-            daily(origin % DAY, (*days, (cycle(1, step // DAY, origin % step // DAY), 0)))
-            for origin in origins
-            if not rule.by_hour or origin % DAY // HOUR in rule.by_hour
+            _every_few_days(origin, step, days) for origin in origins if _allows(rule.by_hour, origin % DAY // HOUR)
         ]
+    windows = _hour_windows(rule.by_hour)
     return [Progression(origin, step, opens, closes, days) for origin in origins for opens, closes in windows]
 
 
+def _allows(by_part: tuple[int, ...], value: int) -> bool:
+    return not by_part or value in by_part
+
+
+def _every_few_days(origin: Wall, step: int, days: tuple[ShiftedDays, ...]) -> Progression:
+    """A step of whole days is one time of day, on a cycle of days."""
+    day, time = divmod(origin % step, DAY)
+    return daily(time, (*days, (cycle(1, step // DAY, day), 0)))
+
+
 def _periods(rule: RRule, first: Wall, unit: int) -> tuple[int, list[Wall]]:
-    """The periods that BYMINUTE and BYSECOND let through, as starts that all repeat at one step."""
+    """The periods that BYMINUTE and BYSECOND let through: after how long they repeat, and the starts until then."""
     minutes = rule.by_minute if unit <= MINUTE else ()
     seconds = rule.by_second if unit == 1 else ()
     step = rule.interval * unit
-    repeat = lcm(step, HOUR if minutes else MINUTE if seconds else 1)
-    return repeat, [
-        period
-        for period in range(first, first + repeat, step)
-        if (not minutes or period % HOUR // MINUTE in minutes) and (not seconds or period % MINUTE in seconds)
+    if minutes:
+        repeat = lcm(step, HOUR)
+    elif seconds:
+        repeat = lcm(step, MINUTE)
+    else:
+        repeat = step
+    starts = [
+        start
+        for start in range(first, first + repeat, step)
+        if _allows(minutes, start % HOUR // MINUTE) and _allows(seconds, start % MINUTE)
     ]
+    return repeat, starts
 
 
 def _hour_windows(hours: tuple[int, ...]) -> list[tuple[int, int]]:
-    rows = [[hour for _, hour in row] for _, row in groupby(enumerate(hours), lambda item: item[1] - item[0])]
-    return [(row[0] * HOUR, (row[-1] + 1) * HOUR) for row in rows] or [(0, DAY)]
+    """BYHOUR as (opens, closes), one for each row of hours that follow each other."""
+    if not hours:
+        return [(0, DAY)]
+    return [(row.start * HOUR, row.stop * HOUR) for row in _rows(list(hours), 1)]
