@@ -22,11 +22,12 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 
 
 def describe(series: Series) -> str:
-    """Such as "every 2 weeks on Tuesday, 09:00 to 10:00 (Europe/Berlin)"."""
+    """A series in words, such as "every 2 weeks on Tuesday, 09:00 to 10:00 (Europe/Berlin)"."""
     recurrences = [describe_recurrence(part) for part in series.parts if isinstance(part, Recurrence)]
     singles = sorted((part for part in series.parts if isinstance(part, Single)), key=lambda part: part.start)
     if recurrences:
-        return "; and ".join(recurrences) + (f"; plus {plural(len(singles), 'moved or added date')}" if singles else "")
+        dates = f"; plus {plural(len(singles), 'moved or added date')}" if singles else ""
+        return "; and ".join(recurrences) + dates
     if not singles:
         return "never"
     first = span_words(singles[0].start, singles[0].end, singles[0].zone)
@@ -34,6 +35,7 @@ def describe(series: Series) -> str:
 
 
 def describe_recurrence(recurrence: Recurrence) -> str:
+    """One rule of a series in words, with its times, its bounds and its exceptions."""
     rule = with_days_from(recurrence.rule, recurrence.start // DAY)
     words = [_rule_words(rule), _time_words(recurrence, rule)]
     if recurrence.first is not None and recurrence.first > recurrence.start:
@@ -44,9 +46,8 @@ def describe_recurrence(recurrence: Recurrence) -> str:
         words.append(times_words(rule.occurrences))
     if recurrence.skipped:
         words.append(f"with {plural(len(recurrence.skipped), 'exception')}")
-    words += [
-        f"except {_rule_words(with_days_from(each.rule, recurrence.start // DAY))}" for each in recurrence.exrules
-    ]
+    for exrule in recurrence.exrules:
+        words.append(f"except {_rule_words(with_days_from(exrule.rule, recurrence.start // DAY))}")
     return ", ".join(words)
 
 
@@ -56,7 +57,8 @@ def _rule_words(rule: RRule) -> str:
     if _is_list_of_weekdays(rule):
         words = [f"every {days}"]
     else:
-        words = [f"every {unit if rule.interval == 1 else plural(rule.interval, unit)}", days and f"on {days}"]
+        period = unit if rule.interval == 1 else plural(rule.interval, unit)
+        words = [f"every {period} on {days}" if days else f"every {period}"]
     if rule.by_week_no:
         words.append(f"in the {_ordinals(rule.by_week_no)} week")
     if rule.by_month:
@@ -64,7 +66,7 @@ def _rule_words(rule: RRule) -> str:
         words.append(f"{link} {list_words([MONTH_NAMES[month - 1] for month in rule.by_month], 12)}")
     if rule.by_set_pos:
         words.append(f"(only the {_ordinals(rule.by_set_pos)} of these each {unit})")
-    return " ".join(filter(None, words))
+    return " ".join(words)
 
 
 def _day_words(rule: RRule) -> str:
@@ -73,8 +75,7 @@ def _day_words(rule: RRule) -> str:
         conditions.append("weekday" if _is_list_of_weekdays(rule) else "weekdays")
     elif rule.by_day:
         in_order = sorted(rule.by_day, key=lambda day: (day[0] < 0, day))
-        names = [(f"the {_ordinal(n, spelt=True)} " if n else "") + WEEKDAY_NAMES[day] for n, day in in_order]
-        conditions.append(list_words(names))
+        conditions.append(list_words([_weekday_words(ordinal, weekday) for ordinal, weekday in in_order]))
     if rule.by_month_day:
         conditions.append(f"the {_ordinals(rule.by_month_day)}" + (" day" if rule.by_month_day[0] < 0 else ""))
     if rule.by_year_day:
@@ -82,25 +83,42 @@ def _day_words(rule: RRule) -> str:
     return " if it is ".join(conditions)
 
 
+def _weekday_words(ordinal: int, weekday: int) -> str:
+    name = WEEKDAY_NAMES[weekday]
+    return f"the {_ordinal(ordinal, spelt=True)} {name}" if ordinal else name
+
+
 def _time_words(recurrence: Recurrence, rule: RRule) -> str:
-    length, zone = recurrence.length.nominal, recurrence.zone.name
-    if rule.freq < Freq.DAILY:
-        parts = ("hour", rule.by_hour), ("minute", rule.by_minute), ("second", rule.by_second)
-        limits = "".join(f"at {name} {list_words([str(n) for n in values])}, " for name, values in parts if values)
-        origin = time_words(recurrence.start + recurrence.shift + recurrence.wait)
-        return f"{limits}for {duration_words(length)}, counted from {origin} ({zone})"
-    progressions = progressions_of(
-        RRule(Freq.DAILY, 1, None, rule.by_second, rule.by_minute, rule.by_hour), recurrence.start
-    )
+    words = _sub_daily_words(recurrence, rule) if rule.freq < Freq.DAILY else _times_of_day_words(recurrence, rule)
+    return f"{words} ({recurrence.zone.name})"
+
+
+def _sub_daily_words(recurrence: Recurrence, rule: RRule) -> str:
+    limits = ""
+    for name, values in ("hour", rule.by_hour), ("minute", rule.by_minute), ("second", rule.by_second):
+        if values:
+            limits += f"at {name} {list_words([str(value) for value in values])}, "
+    origin = time_words(recurrence.start + recurrence.shift + recurrence.wait)
+    return f"{limits}for {duration_words(recurrence.length.nominal)}, counted from {origin}"
+
+
+def _times_of_day_words(recurrence: Recurrence, rule: RRule) -> str:
+    every_day = RRule(Freq.DAILY, by_second=rule.by_second, by_minute=rule.by_minute, by_hour=rule.by_hour)
+    progressions = progressions_of(every_day, recurrence.start)
     later = recurrence.shift + recurrence.wait
     times = sorted(time + later for progression in progressions for time in progression.starts_on(0))
-    days = times[0] // DAY if times else 0
-    moved = f"moved {plural(abs(days), 'day')} {'later' if days > 0 else 'earlier'}, " if days else ""
-    if recurrence.details.all_day and not recurrence.shift % DAY:
-        return moved + ("all day" if length == DAY else f"for {duration_words(length)}") + f" ({zone})"
-    if len(times) == 1 and length < DAY:
-        return f"{moved}{time_words(times[0])} to {time_words(times[0] + length)} ({zone})"
-    return f"{moved}at {list_words([time_words(time) for time in times], 5)} for {duration_words(length)} ({zone})"
+    length = recurrence.length.nominal
+    if recurrence.details.all_day and recurrence.shift % DAY == 0:
+        words = "all day" if length == DAY else f"for {duration_words(length)}"
+    elif len(times) == 1 and length < DAY:
+        words = f"{time_words(times[0])} to {time_words(times[0] + length)}"
+    else:
+        words = f"at {list_words([time_words(time) for time in times], 5)} for {duration_words(length)}"
+    days_later = times[0] // DAY if times else 0
+    if days_later == 0:
+        return words
+    direction = "later" if days_later > 0 else "earlier"
+    return f"moved {plural(abs(days_later), 'day')} {direction}, {words}"
 
 
 def _ordinals(numbers: Iterable[int]) -> str:

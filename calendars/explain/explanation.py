@@ -44,17 +44,11 @@ def explain(
     scope = scope_of(since, None, tz, gap)
     both = [a] if is_same_meeting(a, b) else [a, b]
     groups = Groups([parts_of(series) for series in both], scope, None, between=len(both) == 2)
-    report = report_on(groups, weighed((each for each in warnings if each.uid in (a.uid, b.uid)), scope))
+    own_warnings = [warning for warning in warnings if warning.uid in (a.uid, b.uid)]
+    report = report_on(groups, weighed(own_warnings, scope))
     conflict = report.conflicts[0] if report.conflicts else None
-    views = [
-        SeriesView(
-            series,
-            describe(series),
-            [sequence_view(recurrence, scope.since) for recurrence in _recurrences(series)[:_MOST_SEQUENCES]],
-        )
-        for series in both
-    ]
-    pictures = _pictures(a, both[1], conflict, scope) if both[1:] else []
+    views = [_view(series, scope) for series in both]
+    pictures = _pictures(a, b, conflict, scope) if len(both) == 2 else []
     return Explanation(report.status, _reason(both, report, scope, pictures), conflict, views, pictures)
 
 
@@ -62,19 +56,25 @@ def _recurrences(series: Series) -> list[Recurrence]:
     return [part for part in series.parts if isinstance(part, Recurrence)]
 
 
+def _view(series: Series, scope: Scope) -> SeriesView:
+    shown = _recurrences(series)[:_MOST_SEQUENCES]
+    return SeriesView(series, describe(series), [sequence_view(recurrence, scope.since) for recurrence in shown])
+
+
 def _pictures(a: Series, b: Series, conflict: Conflict | None, scope: Scope) -> list[Partition]:
+    """Pictures of the two recurrences that first overlap or, with no conflict, of the last one of each series."""
     if conflict:
         first = first_overlap(conflict)
-        x, y, near = first.a_sequence.part, first.b_sequence.part, first.start
-        distances = [first.a_sequence.offset - first.b_sequence.offset]
-    elif _recurrences(a) and _recurrences(b):
-        x, y, near = _recurrences(a)[-1], _recurrences(b)[-1], scope.since
-        distances = list(usual_distances(x.zone, y.zone, near // DAY))
-    else:
+        a_part, b_part = first.a_sequence.part, first.b_sequence.part
+        if not isinstance(a_part, Recurrence) or not isinstance(b_part, Recurrence):
+            return []
+        distance = first.a_sequence.offset - first.b_sequence.offset
+        return partitions(a_part, b_part, scope.gap, [distance], first.start)
+    if not _recurrences(a) or not _recurrences(b):
         return []
-    return (
-        partitions(x, y, scope.gap, distances, near) if isinstance(x, Recurrence) and isinstance(y, Recurrence) else []
-    )
+    a_last, b_last = _recurrences(a)[-1], _recurrences(b)[-1]
+    distances = usual_distances(a_last.zone, b_last.zone, scope.since // DAY)
+    return partitions(a_last, b_last, scope.gap, distances, scope.since)
 
 
 def _reason(both: list[Series], report: Report, scope: Scope, pictures: list[Partition]) -> str:
@@ -83,7 +83,8 @@ def _reason(both: list[Series], report: Report, scope: Scope, pictures: list[Par
     if report.undecided:
         clear_until = moment_words(instant_of(report.undecided[0].checked_until), scope.zone or UTC_ZONE)
         return f"The work limit was reached. There is no overlap up to {clear_until}."
-    if doubt := doubt_words(report.warnings):
+    doubt = doubt_words(report.warnings)
+    if doubt:
         return f"There is no overlap in what was read. {doubt}"
     if len(both) == 1:
         return "Its own occurrences never overlap: each ends before the next begins."

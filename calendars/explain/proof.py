@@ -2,6 +2,7 @@
 
 from itertools import islice, product
 from math import lcm
+from typing import TypeAlias
 
 from calendars.explain.cells import Partition
 from calendars.limits import MAX_PAIR_STEPS, Budget
@@ -13,14 +14,13 @@ from calendars.words import cycle_words, duration_words
 
 _MOST_PAIRS = 2_000
 
+# A sequence of each of the two series.
+_Pair: TypeAlias = tuple[OccurrenceSequence, OccurrenceSequence]
+
 
 def why_apart(a: Series, b: Series, scope: Scope, pictures: list[Partition]) -> str:
     """A clause for two series that are known never to overlap in `scope`. It quotes `pictures` where one shows it."""
-    # For each series, the sequences of each part that has any left.
-    parts = {
-        series: [sequences for part in series.parts if (sequences := sequences_of(part, scope.since, scope.gap))]
-        for series in (a, b)
-    }
+    parts = {series: _sequences_by_part(series, scope) for series in (a, b)}
     for series in a, b:
         if next(occurrence_starts(series, scope.since, scope.until), None) is None:
             return f"{quoted(series)} has no occurrence still to come"
@@ -33,33 +33,43 @@ def why_apart(a: Series, b: Series, scope: Scope, pictures: list[Partition]) -> 
     if _meet_without_exceptions(a, b, scope):
         return "their rules do meet, but only on dates that are moved, cancelled or excluded"
     pairs = list(islice(product(a_sequences, b_sequences), _MOST_PAIRS))
-    proofs = {
-        first_overlap_start(starter, holder, scope.since, scope.until, Budget(MAX_PAIR_STEPS))
-        for x, y in pairs
-        for starter, holder in ((x, y), (y, x))
-    }
-    proof = max(proof for proof in proofs if isinstance(proof, Apart))
+    proof = _deepest_proof(pairs, scope)
     # A proof about dates speaks of one rule of each, and would be false of a whole that has more.
     has_more = len(parts[a]) > 1 or len(parts[b]) > 1
     if has_more and (proof > Apart.DAYS or len(pairs) == _MOST_PAIRS):
         return "each rule and single date of one was decided against each of the other, and none meet"
-    varied = len({x.offset - y.offset for x, y in pairs}) > 1 and pairs[0][0].part.zone is not pairs[0][1].part.zone
-    singles = any(isinstance(part, Single) and part.end > scope.since for part in (*a.parts, *b.parts))
-    return (
-        ("by their rules, " if singles else "")
-        + _proof_words(proof, a, b, pairs, pictures)
-        + ("; no clock change alters that" if varied else "")
-        + ("; and their single dates meet nothing" if singles else "")
-    )
+    words = _proof_words(proof, a, b, pairs, pictures)
+    if _clocks_vary(pairs):
+        words += "; no clock change alters that"
+    if any(isinstance(part, Single) and part.end > scope.since for part in (*a.parts, *b.parts)):
+        words = f"by their rules, {words}; and their single dates meet nothing"
+    return words
 
 
-def _proof_words(
-    proof: Apart,
-    a: Series,
-    b: Series,
-    pairs: list[tuple[OccurrenceSequence, OccurrenceSequence]],
-    pictures: list[Partition],
-) -> str:
+def _sequences_by_part(series: Series, scope: Scope) -> list[list[OccurrenceSequence]]:
+    """The sequences of each part that has any left."""
+    by_part = [sequences_of(part, scope.since, scope.gap) for part in series.parts]
+    return [sequences for sequences in by_part if sequences]
+
+
+def _deepest_proof(pairs: list[_Pair], scope: Scope) -> Apart:
+    """The last of the solver's tests that any pair needed to be proved apart."""
+    outcomes = {
+        first_overlap_start(starter, holder, scope.since, scope.until, Budget(MAX_PAIR_STEPS))
+        for x, y in pairs
+        for starter, holder in ((x, y), (y, x))
+    }
+    return max(outcome for outcome in outcomes if isinstance(outcome, Apart))
+
+
+def _clocks_vary(pairs: list[_Pair]) -> bool:
+    """Whether the two series are in different zones, which are not always equally far apart."""
+    distances = {x.offset - y.offset for x, y in pairs}
+    x, y = pairs[0]
+    return len(distances) > 1 and x.part.zone is not y.part.zone
+
+
+def _proof_words(proof: Apart, a: Series, b: Series, pairs: list[_Pair], pictures: list[Partition]) -> str:
     if proof == Apart.DATES:
         return "one of them is over before the other begins"
     if proof == Apart.CYCLE and all(x.endless and y.endless for x, y in pairs):
@@ -81,7 +91,8 @@ def _proof_words(
 
 def _rule_sequences(parts: list[list[OccurrenceSequence]]) -> list[OccurrenceSequence]:
     sequences = [sequence for part in parts for sequence in part if isinstance(sequence.part, Recurrence)]
-    return [sequence for sequence in sequences if sequence.first < sequence.last] or sequences
+    of_several_days = [sequence for sequence in sequences if sequence.first < sequence.last]
+    return of_several_days if of_several_days else sequences
 
 
 def _meet_without_exceptions(a: Series, b: Series, scope: Scope) -> bool:

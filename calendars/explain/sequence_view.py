@@ -1,7 +1,10 @@
-"""Shows a recurrence as an eventuality sequence: a unit, a period and phases."""
+"""Shows a recurrence as an eventuality sequence: a unit, a period and phases.
+
+Mondays and Wednesdays, all day, are a period of 7 days. From a Monday it is on for 1, off for 1, on for 1, off for 4.
+"""
 
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import cycle, islice, pairwise
 
 from calendars.explain.description import describe_recurrence
 from calendars.model import Recurrence
@@ -27,23 +30,33 @@ class SequenceView:
 
 
 def sequence_view(recurrence: Recurrence, since: Instant) -> SequenceView:
-    """The period that begins with its first start from `since`, in the coarsest unit that is exact."""
+    """The period that begins with the recurrence's first start from `since`, in the coarsest unit that is exact."""
     progressions = recurrence.starts().progressions
-    period, length = period_of(progressions), recurrence.length.nominal
-    upcoming = RecurrenceSet(progressions, [(0, 2 * LAST_DAY * DAY)]).starts(
-        max(since, recurrence.start), LAST_DAY * DAY
-    )
-    listed = list(islice(upcoming, _MOST_STARTS + 1))
-    starts = [start - listed[0] for start in listed if start - listed[0] < period]
+    period = period_of(progressions)
+    unbounded = RecurrenceSet(progressions, [(0, 2 * LAST_DAY * DAY)])
+    upcoming = list(islice(unbounded.starts(max(since, recurrence.start), LAST_DAY * DAY), _MOST_STARTS + 1))
+    starts = [start - upcoming[0] for start in upcoming if start - upcoming[0] < period]
     more = len(starts) > _MOST_STARTS
     width = starts[-1] if more else period
-    edges = shape_of([(start, start + length) for start in starts], width)
-    lengths = [end - start for start, end in pairwise((*edges, width) if edges else (0, 0, width))]
-    exact = [period, *lengths, *(start + recurrence.shift + recurrence.wait for start in listed)]
-    size, unit = next(
-        (size, unit)
-        for size, unit in ((DAY, "day"), (MINUTE, "minute"), (1, "second"))
-        if all(value % size == 0 for value in exact)
-    )
-    phases = tuple(Phase("off" if i % 2 else "on", seconds // size) for i, seconds in enumerate(lengths) if seconds)
+    in_seconds = _phases(starts, recurrence.length.nominal, width)
+
+    moved_starts = [start + recurrence.shift + recurrence.wait for start in upcoming]
+    size, unit = _coarsest_unit([period, *moved_starts, *(phase.duration for phase in in_seconds)])
+    phases = tuple(Phase(phase.name, phase.duration // size) for phase in in_seconds)
     return SequenceView(describe_recurrence(recurrence), unit, period // size, cycle_words(period), phases, more)
+
+
+def _phases(starts: list[int], length: int, width: int) -> list[Phase]:
+    """The first `width` seconds, for occurrences of that length. The first of `starts` is 0."""
+    edges = shape_of([(start, start + length) for start in starts], width)
+    if not edges:
+        edges = (0, 0)
+    durations = [end - start for start, end in pairwise((*edges, width))]
+    return [Phase(name, duration) for name, duration in zip(cycle(("on", "off")), durations) if duration]
+
+
+def _coarsest_unit(seconds: list[int]) -> tuple[int, str]:
+    for size, unit in (DAY, "day"), (MINUTE, "minute"):
+        if all(value % size == 0 for value in seconds):
+            return size, unit
+    return 1, "second"
