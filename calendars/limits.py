@@ -51,6 +51,7 @@ class Budget:
 
 
 def too_many_conflicts(limit: int) -> LimitError:
+    """The error for a check that finds more than `limit` conflicts, with what to do about it."""
     return LimitError(
         f"there are more than {limit:,} conflicts, the limit for one check: "
         "compare per location, attendee or resource, or select fewer events"

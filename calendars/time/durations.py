@@ -52,4 +52,6 @@ def parse_length(text: str) -> Length:
 def minutes_or_months(text: str) -> str | None:
     """A doubt about a duration such as `1M`, which many tools take for a month."""
     match = re.fullmatch(r"\s*[-+]?([0-9]+)\s*M\s*", text)
-    return match and f"{text.strip()} could mean minutes or months, and was read as minutes; write {match[1]}m, or days"
+    if not match:
+        return None
+    return f"{text.strip()} could mean minutes or months, and was read as minutes; write {match[1]}m, or days"

@@ -15,7 +15,7 @@ from pathlib import Path
 import tzdata
 
 from calendars.errors import InvalidValueError
-from calendars.time.clock import CYCLE_YEARS, DAY, HOUR, MINUTE, Instant, date_of, day_of, first_day_of
+from calendars.time.clock import CYCLE_YEARS, DAY, HOUR, MINUTE, Instant, Wall, date_of, day_of, first_day_of
 from calendars.time.zone import UTC_ZONE, Zone
 
 _FOLDER = Path(tzdata.__file__).parent
@@ -34,20 +34,27 @@ def zone_names() -> dict[str, str]:
 
 
 def find_zone(name: str) -> Zone | None:
-    """By IANA name, in any letter case, or by a POSIX rule that cannot be taken for anything else."""
+    """The zone of an IANA name in any letter case, or of a POSIX rule that cannot be taken for anything else."""
     known = zone_names().get(name.strip().lower())
-    return _load(known) if known else _posix_zone(name) if name.startswith("<") or ",M" in name else None
+    if known:
+        return _load(known)
+    if name.startswith("<") or ",M" in name:
+        return _posix_zone(name)
+    return None
 
 
 @lru_cache(maxsize=16)
 def _posix_zone(rule: str) -> Zone | None:
     """From a value of TZ, such as CET-1CEST,M3.5.0,M10.5.0/3. Its offsets count westwards."""
     with suppress(ValueError):
-        if fixed := re.fullmatch(rf"{_NAME}({_TIME})", rule):
+        fixed = re.fullmatch(rf"{_NAME}({_TIME})", rule)
+        if fixed:
             zone = Zone(rule, -_seconds(fixed[1]))
         else:
             changes = sorted(_seasons(rule, rule, 1970))
-            zone = Zone(rule, changes[1][1], changes, repeats_from=first_day_of(1972) * DAY)
+            # A year begins with the offset that its second change brings back.
+            _, first_offset = changes[1]
+            zone = Zone(rule, first_offset, changes, repeats_from=first_day_of(1972) * DAY)
         return zone if zone.orderly and all(abs(offset) < DAY for offset in zone.offsets_from(0)) else None
     return None
 
@@ -94,22 +101,35 @@ def _load(name: str) -> Zone:
 
 
 def _seasons(name: str, footer: str, first_year: int) -> Iterator[tuple[Instant, int]]:
+    """The changes that a POSIX rule makes in a little over 400 years, as (instant, new offset), in no order."""
     match = _SEASONS.fullmatch(footer)
     if not match:
         raise InvalidValueError(f"time zone {name} changes its clocks by an unsupported rule: {footer}")
     standard = -_seconds(match[1])
     summer = -_seconds(match[2]) if match[2] else standard + HOUR
-    rules = (match.groups()[2:6], standard, summer), (match.groups()[6:], summer, standard)
-    for (month, week, weekday, time), before, after in rules:
-        month, week, weekday, time = int(month), int(week), (int(weekday) - 1) % 7, _seconds(time or "2")
-        for year in range(first_year, first_year + CYCLE_YEARS + 4):
-            if week == 5:
-                earliest = day_of(date(year + month // 12, month % 12 + 1, 1)) - 7
-            else:
-                earliest = day_of(date(year, month, 7 * week - 6))
-            yield (earliest + (weekday - earliest) % 7) * DAY + time - before, after
+    years = range(first_year, first_year + CYCLE_YEARS + 4)
+    for wall in _yearly_walls(match.groups()[2:6], years):
+        yield wall - standard, summer
+    for wall in _yearly_walls(match.groups()[6:], years):
+        yield wall - summer, standard
+
+
+def _yearly_walls(fields: tuple[str, ...], years: range) -> Iterator[Wall]:
+    """When a change such as `M3.5.0/2` comes: in month 3, week 5 (the last), on day 0 (Sunday), at 02:00."""
+    month, week, posix_weekday = (int(field) for field in fields[:3])
+    weekday = (posix_weekday - 1) % 7
+    time = _seconds(fields[3]) if fields[3] else 2 * HOUR
+    for year in years:
+        if week == 5:
+            next_month = date(year + month // 12, month % 12 + 1, 1)
+            earliest = day_of(next_month) - 7
+        else:
+            earliest = day_of(date(year, month, 7 * week - 6))
+        day = earliest + (weekday - earliest) % 7
+        yield day * DAY + time
 
 
 def _seconds(text: str) -> int:
     parts = zip(text.lstrip("+-").split(":"), (HOUR, MINUTE, 1), strict=False)
-    return sum(int(part) * unit for part, unit in parts) * (-1 if text[0] == "-" else 1)
+    seconds = sum(int(part) * unit for part, unit in parts)
+    return -seconds if text.startswith("-") else seconds

@@ -11,13 +11,14 @@ from calendars.time.zone import Zone
 
 
 class Span(NamedTuple):
-    """Half-open. One that never ends has the last second of 9999 as its end."""
+    """The time from `start` up to, but without, `end`. One that never ends has the last second of 9999 as its end."""
 
     start: datetime
     end: datetime
 
 
 def span_in(zone: Zone, start: Instant, end: Instant) -> Span:
+    """The span between two instants, with the offsets that the zone has at each."""
     return Span(zone.datetime(start), zone.datetime(end))
 
 
@@ -33,7 +34,10 @@ class Scope:
 
 
 def scope_of(since: datetime, until: datetime | None, tz: str | None, gap: timedelta = timedelta(0)) -> Scope:
-    """Raises `InvalidValueError` for an empty range, a negative gap, an unknown zone or a time without an offset."""
+    """The scope of a check from a caller's arguments.
+
+    Raises `InvalidValueError` for an empty range, a negative gap, an unknown zone or a time without an offset.
+    """
     if until is not None and instant_of(until) <= instant_of(since):
         raise InvalidValueError(f"the end, {until.isoformat()}, is not after the start, {since.isoformat()}")
     if gap < timedelta(0):

@@ -1,4 +1,10 @@
-"""The one place where wall times and instants are turned into each other."""
+"""The one place where wall times and instants are turned into each other.
+
+A zone is a table of clock changes, looked up by bisection. Past the table's end, its last 400 years repeat. In Berlin:
+
+    28 March 2027, 02:30      is skipped: it is read with the earlier offset, as 01:30 UTC, when clocks show 03:30
+    31 October 2027, 02:30    comes twice: it is read as the first, 00:30 UTC
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
@@ -21,6 +27,7 @@ class ClockChange(NamedTuple):
 
     @property
     def size(self) -> int:
+        """How many seconds are skipped or repeated."""
         return abs(self.after - self.before)
 
 
@@ -59,6 +66,7 @@ class Zone:
         return all(earlier < later for earlier, later in pairwise(self._walls))
 
     def offset_at(self, instant: Instant) -> int:
+        """The seconds by which the clock is ahead of UTC at that instant."""
         listed = instant if instant < self._lap_end else instant - self._laps(instant)
         return self._offsets[bisect_right(self._instants, listed)]
 
@@ -72,6 +80,7 @@ class Zone:
         return wall - self.offset_for(wall)
 
     def wall(self, instant: Instant) -> Wall:
+        """What the clock shows at that instant."""
         return instant + self.offset_at(instant)
 
     def walls(self, instant: Instant) -> set[Wall]:
@@ -80,9 +89,12 @@ class Zone:
         return {wall for wall in readings if self.instant(wall) == instant}
 
     def first_wall_from(self, instant: Instant) -> Wall:
-        """The first that is not over. In the second pass of a repeated hour, all of that hour's are."""
+        """The first wall time that is not over at `instant`. In the second pass of a repeated hour, all of it is."""
         wall = self.wall(instant)
-        return wall if self.walls(instant) else next(self.stretches(wall, wall + DAY))[1]
+        if self.walls(instant):
+            return wall
+        _, end_of_repeat, _ = next(self.stretches(wall, wall + DAY))
+        return end_of_repeat
 
     def datetime(self, instant: Instant) -> datetime:
         """`instant` with this zone's offset; in UTC where the local date would leave the years 1 to 9999."""
@@ -109,15 +121,24 @@ class Zone:
 
     def changes_from(self, since: Wall) -> set[ClockChange]:
         """Every kind of change that is still to come."""
-        index = bisect_left(self._walls, min(since, self.settled) if self.repeats else since)
-        coming = zip(self._walls[index:], self._offsets[index:], self._offsets[index + 1 :], strict=False)
-        return {ClockChange(*each) for each in {(wall % DAY, before, after) for wall, before, after in coming}}
+        index = self._first_to_come(since)
+        coming = zip(self._walls[index:], pairwise(self._offsets[index:]), strict=True)
+        # There are some 800 changes of two or three kinds, and plain tuples are much quicker to make.
+        kinds = {(wall % DAY, before, after) for wall, (before, after) in coming}
+        return {ClockChange(*kind) for kind in kinds}
 
     def offsets_from(self, since: Wall) -> set[int]:
         """The offsets that are in use from `since` on."""
-        return set(self._offsets[bisect_left(self._walls, min(since, self.settled) if self.repeats else since) :])
+        return set(self._offsets[self._first_to_come(since) :])
+
+    def _first_to_come(self, since: Wall) -> int:
+        """The index of the first change that comes from `since` on. Those that repeat always come again."""
+        if self.repeats:
+            since = min(since, self.settled)
+        return bisect_left(self._walls, since)
 
     def _laps(self, time: int) -> int:
+        """The seconds, in whole cycles of 400 years, by which `time` must go back to be within the table."""
         if not self.repeats or time < self.settled:
             return 0
         return (time - self.settled) // _CYCLE * _CYCLE

@@ -4,18 +4,23 @@ from collections.abc import Iterable, Sequence
 
 
 def plural(count: int, noun: str) -> str:
+    """A count with its noun: `1 event`, `1,200 events`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def times_words(count: int) -> str:
-    return {1: "once", 2: "twice"}.get(count) or f"{count:,} times"
+    """How often: `once`, `twice`, `3 times`."""
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
 def list_words(items: Sequence[str], most: int = 8) -> str:
     """`a, b and c`, cut to `most` items."""
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+    if not items:
+        return ""
+    others, last = ", ".join(items[:-1]), items[-1]
+    return " and ".join(text for text in (others, last) if text)
 
 
 def nearest_words(wanted: str, known: Iterable[str]) -> str:
@@ -33,7 +38,7 @@ def comparable(text: str) -> str:
 
 
 def matches_pattern(pattern: str, value: str) -> bool:
-    """The whole value, in any letter case, with `*` as a wildcard."""
+    """Whether the pattern matches the whole value, in any letter case, with `*` as a wildcard."""
     return matches_pieces(comparable(pattern).split("*"), comparable(value))
 
 
