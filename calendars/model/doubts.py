@@ -20,13 +20,15 @@ def weighed(
         in_time = extent.start < scope.until and extent.end + scope.gap > scope.since
         return in_time and (takes_part is None or takes_part(warning, extent))
 
-    return [each if matters(each) else replace(each, blocks_all_clear=False) for each in warnings]
+    return [warning if matters(warning) else replace(warning, blocks_all_clear=False) for warning in warnings]
 
 
 def time_taken(parts: Iterable[Part]) -> tuple[Instant, Instant]:
-    """A span that holds all their occurrences, to within a day."""
+    """A span that holds all occurrences of those parts, to within a day."""
     spans = [_time_of_recurrence(part) if isinstance(part, Recurrence) else (part.start, part.end) for part in parts]
-    return min((start for start, _ in spans), default=END_OF_TIME), max((end for _, end in spans), default=0)
+    first_start = min((start for start, _ in spans), default=END_OF_TIME)
+    last_end = max((end for _, end in spans), default=0)
+    return first_start, last_end
 
 
 def _time_of_recurrence(part: Recurrence) -> tuple[Instant, Instant]:

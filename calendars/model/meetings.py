@@ -1,4 +1,11 @@
-"""Which series are one meeting, and which one a user means by a UID."""
+"""Which series are one meeting, and which one a user means by a UID.
+
+One meeting is often in several calendars, and must not clash with itself. But exporters that number their UIDs give
+the same one to different events. So a UID is only believed if it is random:
+
+    UID 9f8b2c1e-4d7a-4b3c-8e5f-0a6d1c2b3e4f in two files    one meeting, whatever the copies say
+    UID 1 in two files                                       one meeting only if their fingerprints are equal
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -13,6 +20,7 @@ from calendars.words import comparable, list_words, nearest_words
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _LONG_WORD = re.compile(r"[0-9a-z]{16,}")
+_DIGIT_THEN_LETTER = re.compile(r"[0-9][a-z]")
 _TIME_STAMP = re.compile(r"[0-9]{8}t[0-9]{4,6}z?")
 _NUMBERED = re.compile(r"(.+)#([1-9][0-9]{0,5})")
 _BY_UID_ALONE = object()
@@ -20,18 +28,22 @@ _BY_UID_ALONE = object()
 
 def is_random(uid: str) -> bool:
     """Whether a UID is long and random, as calendar apps make them, so that no other event will have it by chance."""
-    own = _TIME_STAMP.sub("-", uid.lower().partition("@")[0])
-    mixed = [word for word in _LONG_WORD.findall(own) if len(re.findall(r"[0-9][a-z]", word)) >= 3]
-    return any(len(set(word)) >= 10 for word in _UUID.findall(own) + mixed)
+    # A domain or a time stamp makes a UID long, but not random.
+    local_part, _, _ = uid.lower().partition("@")
+    rest = _TIME_STAMP.sub("-", local_part)
+    mixed_words = [word for word in _LONG_WORD.findall(rest) if len(_DIGIT_THEN_LETTER.findall(word)) >= 3]
+    return any(len(set(word)) >= 10 for word in _UUID.findall(rest) + mixed_words)
 
 
 def event_key(uid: str, summary: str, *, uid_is_shared: bool = False) -> tuple[str, str]:
     """What an event is known by in another version of its file. Exporters that number their UIDs reuse them."""
-    return uid, "" if is_random(uid) and not uid_is_shared else summary
+    if is_random(uid) and not uid_is_shared:
+        return uid, ""
+    return uid, summary
 
 
-class Likeness(NamedTuple):
-    """What the copies of a meeting agree in."""
+class MeetingFingerprint(NamedTuple):
+    """What two events must agree in to be copies of one meeting, where their UID proves nothing."""
 
     title: str
     first_start: int
@@ -39,9 +51,9 @@ class Likeness(NamedTuple):
     places: frozenset[str]
 
 
-def likeness(summary: str, first_start: int, length: int, location: str) -> Likeness:
-    """The same for any spelling of the title and the place."""
-    return Likeness(comparable(summary), first_start, length, location_key(location))
+def meeting_fingerprint(summary: str, first_start: int, length: int, location: str) -> MeetingFingerprint:
+    """An event's fingerprint, which is the same for any spelling of its title and place."""
+    return MeetingFingerprint(comparable(summary), first_start, length, location_key(location))
 
 
 def _marks(series: Series) -> list[Hashable]:
@@ -50,13 +62,13 @@ def _marks(series: Series) -> list[Hashable]:
     if is_job(series) or identity.uid_is_made_up:
         return [id(series.origin)]
     if not is_random(series.uid):
-        return [likeness(series.summary, series.first_start, identity.length, identity.location)]
+        return [meeting_fingerprint(series.summary, series.first_start, identity.length, identity.location)]
     title = comparable(series.summary)
     return [title] if identity.uid_is_shared else [title, _BY_UID_ALONE]
 
 
 def is_same_meeting(a: Series, b: Series) -> bool:
-    """Exporters that number their UIDs give the same ones to different events, so a UID alone may prove nothing."""
+    """Whether two series are copies of one meeting. A shared UID is needed, but may not be enough."""
     return a.uid == b.uid and not set(_marks(a)).isdisjoint(_marks(b))
 
 
@@ -74,6 +86,7 @@ class Meetings:
         return self._count
 
     def number_of(self, series: Series) -> int:
+        """The number of the series' meeting, which is a new one unless a copy of it came before."""
         number = self._numbers.get(series)
         if number is None:
             first = self._first_with_uid.setdefault(series.uid, series)
@@ -85,7 +98,8 @@ class Meetings:
     def _number_of_namesake(self, series: Series, first: Series) -> int:
         if series.uid not in self._by_mark:
             self._by_mark[series.uid] = dict.fromkeys(_marks(first), self._numbers[first])
-        known, marks = self._by_mark[series.uid], _marks(series)
+        known = self._by_mark[series.uid]
+        marks = _marks(series)
         for mark in marks:
             if mark in known:
                 return known[mark]
@@ -95,7 +109,8 @@ class Meetings:
 
 def by_meeting(parts: Iterable[SeriesPart]) -> list[list[SeriesPart]]:
     """The parts of each meeting, with those of its copies."""
-    meetings, groups = Meetings(), defaultdict(list)
+    meetings = Meetings()
+    groups = defaultdict(list)
     for series, part in parts:
         groups[meetings.number_of(series)].append((series, part))
     return list(groups.values())
@@ -108,35 +123,52 @@ def copies_in(parts: Iterable[SeriesPart]) -> list[Series]:
 
 def as_one_series(parts: Sequence[SeriesPart]) -> Series:
     """The first of the copies, with the parts of all."""
-    return replace(parts[0][0], parts=tuple(dict.fromkeys(part for _, part in parts)))
+    first_copy, _ = parts[0]
+    return replace(first_copy, parts=tuple(dict.fromkeys(part for _, part in parts)))
 
 
 def meeting_named(calendars: Sequence[Calendar], name: str) -> list[SeriesPart]:
-    """`name` is a UID. Of several events that have it, `UID#2` is the second. Raises `InvalidValueError`."""
-    everything = [each for calendar in calendars for each in calendar.parts()]
-    found = by_meeting(each for each in everything if each[0].uid == name)
-    if not found and (numbered := _NUMBERED.fullmatch(name)):
-        found = by_meeting(each for each in everything if each[0].uid == numbered[1])[int(numbered[2]) - 1 :][:1]
-    if len(found) == 1:
-        return found[0]
-    if found:
-        firsts = enumerate((parts[0][0] for parts in found), 1)
-        choices = [f"{name}#{number} for {quoted(series)} in {series.calendar}" for number, series in firsts]
-        raise InvalidValueError(f"{len(found)} different events have the UID {name!r}: write {list_words(choices)}")
+    """The parts of the meeting whose UID is `name`. Of several events that have one UID, `UID#2` is the second.
+
+    Raises `InvalidValueError` if there is none, or more than one.
+    """
+    meetings = _meetings_with_uid(calendars, name)
+    if len(meetings) == 1:
+        return meetings[0]
+    if meetings:
+        firsts = [copies_in(parts)[0] for parts in meetings]
+        choices = [f"{name}#{number} for {quoted(first)} in {first.calendar}" for number, first in enumerate(firsts, 1)]
+        raise InvalidValueError(f"{len(meetings)} different events have the UID {name!r}: write {list_words(choices)}")
+    numbered = _NUMBERED.fullmatch(name)
+    if numbered:
+        uid, number = numbered[1], int(numbered[2])
+        meetings = _meetings_with_uid(calendars, uid)
+        if number <= len(meetings):
+            return meetings[number - 1]
     raise InvalidValueError(_not_found(calendars, name))
+
+
+def _meetings_with_uid(calendars: Sequence[Calendar], uid: str) -> list[list[SeriesPart]]:
+    return by_meeting(
+        (series, part) for calendar in calendars for series, part in calendar.parts() if series.uid == uid
+    )
 
 
 def names_in(calendar: Calendar) -> Iterator[tuple[str, Series]]:
     """Each series, with what `meeting_named` knows it by within that calendar."""
-    counts, numbers = Counter(series.uid for series in calendar.series), Counter[str]()
+    totals = Counter(series.uid for series in calendar.series)
+    seen: Counter[str] = Counter()
     for series in calendar.series:
-        numbers[series.uid] += 1
-        yield series.uid if counts[series.uid] == 1 else f"{series.uid}#{numbers[series.uid]}", series
+        seen[series.uid] += 1
+        name = series.uid if totals[series.uid] == 1 else f"{series.uid}#{seen[series.uid]}"
+        yield name, series
 
 
 def _not_found(calendars: Sequence[Calendar], uid: str) -> str:
-    if warning := next((each for calendar in calendars for each in calendar.warnings if each.uid == uid), None):
-        return f"{warning.calendar}, line {warning.line}, UID {uid}: {warning.message}"
+    for calendar in calendars:
+        for warning in calendar.warnings:
+            if warning.uid == uid:
+                return f"{warning.calendar}, line {warning.line}, UID {uid}: {warning.message}"
     everything = [series for calendar in calendars for series in calendar.series]
     titled = [series for series in everything if series.summary.casefold() == uid.casefold()]
     if titled:

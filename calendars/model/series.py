@@ -41,7 +41,9 @@ class Details(NamedTuple):
     def people(self) -> tuple[str, ...]:
         """The attendees and the organiser, less those who declined."""
         attendees, organizer = self.invited.attendees, self.organizer
-        return (*attendees, organizer) if organizer and organizer.casefold() not in self.invited.declined else attendees
+        if organizer and organizer.casefold() not in self.invited.declined:
+            return (*attendees, organizer)
+        return attendees
 
 
 class Single(NamedTuple):
@@ -112,13 +114,15 @@ Part: TypeAlias = Single | Recurrence
 
 
 class Origin(Protocol):
-    """Where a series is written. `file` is its name in a folder or zip, and otherwise empty."""
+    """Where a series is written."""
 
     @property
-    def file(self) -> str: ...
+    def file(self) -> str:
+        """The file's name in a folder or zip, and otherwise empty."""
 
     @property
-    def line(self) -> int | None: ...
+    def line(self) -> int | None:
+        """The line of that file, if it is known."""
 
     @property
     def is_job(self) -> bool:
@@ -243,27 +247,35 @@ class Calendar:
         return sum(item.kind == UNSCHEDULED_JOB for item in self.passed_over)
 
     def parts(self, *, include_free: bool = True) -> list[SeriesPart]:
-        return [(each, part) for each in self.series for part in each.parts if include_free or not part.details.free]
+        """Every part of every series, in the order in which they were read."""
+        return [
+            (series, part) for series in self.series for part in series.parts if include_free or not part.details.free
+        ]
 
 
 def title_of(series: Series) -> str:
+    """What to call a series: its summary, or its UID if it has none."""
     return series.summary or series.uid
 
 
 def quoted(series: Series) -> str:
-    """Its title, as a sentence names it."""
+    """The title of a series in quotation marks, as a sentence names it."""
     return f"“{title_of(series)}”"
 
 
 def is_job(series: Series) -> bool:
+    """Whether the series is a scheduled job, which a machine runs, and not an event that people attend."""
     return series.origin is not None and series.origin.is_job
 
 
 def job_place(series: Series) -> tuple[str, int] | None:
     """The file and line of a job. Titles are too short to find one by."""
     origin = series.origin
-    return (origin.file or series.calendar, origin.line) if origin and origin.is_job and origin.line else None
+    if not origin or not origin.is_job or not origin.line:
+        return None
+    return origin.file or series.calendar, origin.line
 
 
 def parts_of(series: Series) -> list[SeriesPart]:
+    """The parts of a series, each paired with it."""
     return [(series, part) for part in series.parts]

@@ -37,7 +37,7 @@ class Sharing:
 
     @staticmethod
     def of(calendars: Iterable[Calendar], per: Per | None) -> "Sharing":
-        """The one for a check of those calendars."""
+        """The sharing for a check of those calendars. Raises `InvalidValueError` for an unknown `per`."""
         if per is not None and per not in get_args(Per):
             raise InvalidValueError(f"cannot compare per {per!r}: use location, attendee or resource")
         if per == "location":
@@ -51,7 +51,7 @@ class Sharing:
         return _EVERYTHING
 
     def has_any(self, parts: Iterable[SeriesPart]) -> bool:
-        """Whether any of them is in a group."""
+        """Whether any of the parts is in a group."""
         return any(self.values(part.details) for _, part in parts)
 
     def for_counting(self) -> "Sharing":

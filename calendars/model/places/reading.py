@@ -146,7 +146,11 @@ class Places:
 
     def _declared_wholes(self, parts: _Parts) -> set[str]:
         """The parts that only say where another lies, such as the hall in `Stage End, Main Hall`."""
-        declared = {key: place for key in parts if (place := self._declared.at(frozenset([key])))}
+        declared = {}
+        for key in parts:
+            place = self._declared.at(frozenset([key]))
+            if place:
+                declared[key] = place
         present = set(declared.values())
         return {key for key, place in declared.items() if not present.isdisjoint(self._declared.inside(place))}
 

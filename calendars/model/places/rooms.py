@@ -21,6 +21,7 @@ class Rooms:
 
     @cached_property
     def places(self) -> Places:
+        """How the LOCATIONs of these calendars are read."""
         return Places.of(self._calendars)
 
     @cached_property
