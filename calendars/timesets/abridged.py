@@ -4,13 +4,14 @@ Thousands of years have only thousands of kinds of days (see `day_kinds`). One d
 end to end. Each comes after a lead-in: the few days from which an occurrence could run into it. A rule is worked out on
 this short calendar, and its result is spread back. In a sketch with three kinds and a lead-in of one day:
 
-    long calendar     x y a b a b c a b a b c a b c ...      x and y have exceptions
+    long calendar     x y a b c a b c a b c a b c a ...      x and y have exceptions
     short calendar    x y (c) a (a) b (b) c                  lead-ins are in brackets
     result on it      0 1     1     0     1
-    spread back       0 1 1 0 1 0 1 1 0 1 0 1 1 0 1 ...
+    spread back       0 1 1 0 1 1 0 1 1 0 1 1 0 1 1 ...
 
 Only eras are abridged: long ranges of days in which no sequence begins, has an exception or ends. All other days are
-kept, each standing for itself.
+kept. The standing days of the short calendar are all but the lead-ins: an example stands for its kind, and a kept day
+for itself.
 """
 
 from collections.abc import Iterator, Sequence
@@ -127,7 +128,7 @@ class _Excerpts(Abridgement):
         self._first_era_start = eras[0].start
         self._chapters = _chapters(long_days, eras, criteria)
 
-        # By standing day: the `Day` that it is cut from, the length of its excerpt, and its position in the short one.
+        # By standing day: the `Day` that it is cut from, the length of its excerpt, and its short position.
         pieces = [np.arange(self._first, self._first_era_start)]
         for chapter in self._chapters:
             pieces.append(chapter.kinds.examples)

@@ -2,12 +2,12 @@
 
 What sequences do on a day is fixed by two things:
 
-- its turn in their joint short cycle: one of 28, for a weekly and a four-weekly series;
-- its surroundings: how it lies in the year, and to the clock changes. For those series in Berlin, that is whether it is
-  in winter, in summer, or how near to which change.
+- its turn in their joint short cycle: one of 28, for a weekly and a four-weekly shift;
+- its surroundings: how it lies in the year, and to the clock changes. For day shifts in Berlin, that is whether it is
+  in winter or in summer time. Where occurrences run past midnight, the days before it count too.
 
-A kind is one turn in one sort of surroundings, so those two series have fewer than 100 kinds of days, however long they
-run. Surroundings come round after a lap, which is 400 years or a few times that. Only one lap is sorted day by day. The
+A kind is one turn in one sort of surroundings, so two such shifts have 56 kinds of days, however long they run.
+Surroundings come round after a lap, which is 400 years or a few times that. Only one lap is sorted day by day. The
 others differ from it only in the turn with which they begin.
 """
 
