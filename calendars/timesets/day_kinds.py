@@ -80,22 +80,15 @@ def criteria_for(sequences: Iterable[OccurrenceSequence]) -> KindCriteria:
         else:
             yearly_sets.add(days)
 
-    overrun_days = _rounded_up(reach // DAY)
-    days_before = _rounded_up(overrun_days - min(leads))
-    days_after = _rounded_up(max(leads))
+    overrun_days = reach // DAY
     return KindCriteria(
         cycle_days=lcm(*step_periods, *short_periods),
         yearly_sets=frozenset(yearly_sets),
         by_date=by_date,
-        neighbours=range(-days_before, days_after + 1),
+        neighbours=range(min(leads) - overrun_days, max(leads) + 1),
         overrun_days=overrun_days,
         step_period=lcm(*step_periods),
     )
-
-
-def _rounded_up(days: int) -> int:
-    """To an even number, so that more rooms of a rule have equal criteria."""
-    return days + days % 2
 
 
 def kinds_in(era: range, criteria: KindCriteria) -> DayKinds:
