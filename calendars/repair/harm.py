@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from calendars.model import Calendar, Series, by_meeting, copies_in, is_same_meeting
 from calendars.repair.faults import Fault, FaultTimes
 from calendars.repair.options import Choice, Meeting, Option, after_moves, all_unmoved
-from calendars.repair.safeguards import Safeguard, busy_parts, safeguards_of
+from calendars.repair.safeguards import Safeguard, busy_parts, is_busy, safeguards_of
 from calendars.repair.suggestions import Sieve, clear_of
 from calendars.time import Instant, Scope
 
@@ -41,12 +41,12 @@ def _was_there(fault: Fault, start: Instant | None, before: FaultTimes) -> bool:
 
 
 def harmless_to(standing: Iterable[Series], copies: list[Series], safeguard: Safeguard) -> Sieve:
-    """Proves options of a meeting clear of all the `standing` series with which it does not clash already."""
+    """A sieve that keeps a meeting's options clear of the `standing` series, but for those that it meets already."""
     others = [series for series in standing if not is_same_meeting(series, copies[0])]
     clashes = safeguard.clashes(copies, others)
     old_rivals = {series for pair, start in clashes.items() if start is not None for series in pair}
     parts = busy_parts(series for series in others if series not in old_rivals)
-    return clear_of(copies[0], parts, safeguard.scope, safeguard.sharing, lambda row: not row[1].details.free)
+    return clear_of(copies[0], parts, safeguard.scope, safeguard.sharing, is_busy)
 
 
 def harmful_moves(calendars: Mapping[str, Calendar], moves: Sequence[Option], scope: Scope) -> set[Option]:

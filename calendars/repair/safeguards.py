@@ -28,7 +28,7 @@ class Safeguard(Constraint):
         self._plan_has_end = scope.until < END_OF_TIME
 
     def follows_from(self, rule: Rule) -> bool:
-        """Whether nothing can break it while that rule holds."""
+        """Whether nothing can break this safeguard while that rule holds, so that it needs no check of its own."""
         if not isinstance(rule, Never) or len(rule.selectors) != 1 or rule.horizon or self._plan_has_end:
             return False
         [selector] = rule.selectors
@@ -38,13 +38,17 @@ class Safeguard(Constraint):
         return takes_all and (rule.per is None or compares_alike)
 
     def clashes(self, own: Collection[Series], others: Iterable[Series]) -> dict[Pair, Instant | None]:
-        """Of `own` series with each other and with `others`, each with its first time.
+        """The clashes of `own` series with each other and with `others`, each with its first time.
 
         A pair that cannot be decided counts, and has no time. Raises `LimitError` if there are too many.
         """
         own_parts = busy_parts(own)
         taken = {key for _, part in own_parts for key in self.sharing.values(part.details)}
-        rivals = [row for row in busy_parts(others) if not taken.isdisjoint(self.sharing.values(row[1].details))]
+        rivals = [
+            (series, part)
+            for series, part in busy_parts(others)
+            if not taken.isdisjoint(self.sharing.values(part.details))
+        ]
         # What is on both sides is compared with everything, while the rivals are not compared with each other.
         groups = Groups([own_parts, own_parts + rivals], self.scope, self.sharing, between=True)
         found: dict[Pair, Instant | None] = {}
@@ -62,17 +66,23 @@ class Safeguard(Constraint):
         return [other for other in among if self.groups_of(other) & self.groups_of(series)]
 
     def groups_of(self, series: Series) -> set[str | None]:
-        """The rooms, people or resources that it takes."""
+        """The rooms, people or resources that the series takes."""
         return {key for _, part in busy_parts([series]) for key in self.sharing.values(part.details)}
 
 
-def busy_parts(series: Iterable[Series]) -> list[SeriesPart]:
+def is_busy(row: SeriesPart) -> bool:
     """What is marked free takes no room and no person."""
-    return [row for one in series for row in parts_of(one) if not row[1].details.free]
+    _, part = row
+    return not part.details.free
+
+
+def busy_parts(all_series: Iterable[Series]) -> list[SeriesPart]:
+    """The parts of those series that can clash."""
+    return [row for series in all_series for row in parts_of(series) if is_busy(row)]
 
 
 def safeguards_of(calendars: Mapping[str, Calendar], scope: Scope) -> list[Safeguard]:
-    """One for each `per`, and one for the places that may be the same."""
+    """A safeguard for each thing that `per` can compare, and one for the places that may be the same."""
     sharings = [Sharing.of(calendars.values(), per) for per in get_args(Per)]
     unsure = [sharing.unsure() for sharing in sharings]
     return [Safeguard(sharing, calendars, scope) for sharing in (*sharings, *unsure) if sharing]

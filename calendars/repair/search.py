@@ -30,6 +30,11 @@ from calendars.rules import AtMost, Inside
 # In options. HiGHS seldom betters the plan for more.
 _MOST_JOINED = 5000
 
+# Of the time that is left, a cluster gets this many even shares, within those bounds. The last gets all of it.
+_EVEN_SHARES = 8
+_LEAST_SHARE = 0.02
+_MOST_SHARE = 0.6
+
 
 class _Link(NamedTuple):
     """What ties meetings together: a constraint, and a group within which it compares them."""
@@ -170,7 +175,9 @@ def _movable(meetings: Iterable[Meeting]) -> set[Meeting]:
 
 def _share_of_time(deadline: float, clusters_left: int) -> Callable[[], float]:
     """Gives the seconds that the next cluster has left. Most need far less than an even share, so each gets several."""
-    share = 1 if clusters_left == 1 else min(0.6, max(8 / clusters_left, 0.02))
+    share = 1.0
+    if clusters_left > 1:
+        share = min(_MOST_SHARE, max(_EVEN_SHARES / clusters_left, _LEAST_SHARE))
     end = monotonic() + (deadline - monotonic()) * share
     return lambda: end - monotonic()
 
