@@ -1,1 +1,1 @@
-"""What a page shows about a finding or two series. It is worked out on request, in a worker, and never stored."""
+"""What a page shows about a finding, two series or a week. It is worked out on request, and never stored."""

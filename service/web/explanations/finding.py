@@ -12,7 +12,7 @@ from calendars.limits import MAX_SET_STEPS, Budget
 from calendars.model import Details, Per, Places, Series, SeriesPart, by_meeting, copies_in, doubt_words, title_of
 from calendars.repair import Leeway, suggest_under_rules
 from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
-from calendars.time import DAY, HOUR, MINUTE, Instant, Scope, instant_of, scope_of, zone_named
+from calendars.time import DAY, HOUR, MINUTE, Day, Instant, Scope, Zone, instant_of, scope_of, zone_named
 from calendars.timesets import Window
 from calendars.words import comparable
 from service.findings.finding import CONFLICT, Finding
@@ -21,36 +21,52 @@ from service.plans.stored import StoredTask
 from service.sources.stored_calendar import read_all
 from service.times import from_unix
 from service.web.explanations.pair import MOST_BARS, ExplanationView, PageInputs, view_of_pair
-from service.web.explanations.pictures import timeline, timeline_range, year_end, year_view
+from service.web.explanations.pictures import Role, Span, Track, timeline, timeline_range, year_end, year_view
 
-# Days around a timeline, so that what reaches into it is told with its own start and end.
-_AROUND = 15
+# So that what reaches into a timeline is told with its own start and end.
+_DAYS_AROUND = 15
+_MOST_VIOLATIONS = 200_000
+_MOST_SLOTS = 3
+_BY_QUARTER_HOURS = Leeway(15 * MINUTE, 12 * HOUR - 1, "auto", rooms=True)
 # Three days each way reach every weekday once.
-_SEARCHES = Leeway(15 * MINUTE, 12 * HOUR - 1, "auto", rooms=True), Leeway(DAY, 3 * DAY, "auto", rooms=True)
+_BY_DAYS = Leeway(DAY, 3 * DAY, "auto", rooms=True)
 
 
-def explain_finding(finding: Finding, requirement: Rule, inputs: PageInputs) -> ExplanationView | None:
-    """None if what it was found in is no longer there."""
-    calendars = inputs.calendars
-    if isinstance(requirement, Inside) and finding.series:
+def explain_finding(finding: Finding, rule: Rule, inputs: PageInputs) -> ExplanationView | None:
+    """The reason and the pictures for a finding of that rule. None if what it was found in is no longer there."""
+    if isinstance(rule, Inside) and finding.series:
         [series] = finding.series
-        only = replace(requirement.each, calendars=(series["calendar"],), uid=(series["uid"],))
-        requirement = replace(requirement, each=only)
-    selections = [Selection(selector, calendars) for selector in requirement.selectors]
+        only_that_series = replace(rule.each, calendars=(series["calendar"],), uid=(series["uid"],))
+        rule = replace(rule, each=only_that_series)
+    selections = [Selection(selector, inputs.calendars) for selector in rule.selectors]
     if finding.kind != CONFLICT:
-        return _explain_violation(finding, requirement, selections, calendars, inputs)
-    if not isinstance(requirement, Never):
+        return _explain_violation(finding, rule, selections, inputs)
+    if isinstance(rule, Never):
+        return _explain_conflict(finding, rule, selections, inputs)
+    return None
+
+
+def _explain_conflict(
+    finding: Finding, rule: Never, selections: list[Selection], inputs: PageInputs
+) -> ExplanationView | None:
+    takes_shared = _taking(finding.pair["shared"], rule.per, Places.of(inputs.calendars.values()))
+    a = _narrowed(_meeting_of(finding, 0, selections), takes_shared)
+    b = _narrowed(_meeting_of(finding, 1, selections), takes_shared)
+    if a is None or b is None:
         return None
-    takes_shared = _taking(finding.pair["shared"], requirement.per, Places.of(calendars.values()))
-    own = [_meeting_of(finding, index, selections) for index in (0, 1)]
-    parts = [[part for _, part in side if takes_shared(part.details)] for side in own]
-    if not all(parts):
-        return None
-    a, b = (replace(side[0][0], parts=tuple(dict.fromkeys(kept))) for side, kept in zip(own, parts, strict=True))
-    scope = scope_of(inputs.now, None, inputs.tz, requirement.gap)
-    warnings = warnings_of(selections, calendars, scope, requirement.per)
-    explanation = explain(a, b, warnings, since=inputs.now, tz=inputs.tz, gap=requirement.gap)
+    scope = scope_of(inputs.now, None, inputs.tz, rule.gap)
+    warnings = warnings_of(selections, inputs.calendars, scope, rule.per)
+    explanation = explain(a, b, warnings, since=inputs.now, tz=inputs.tz, gap=rule.gap)
     return view_of_pair(explanation, inputs)
+
+
+def _narrowed(meeting: list[SeriesPart], is_wanted: Callable[[Details], bool]) -> Series | None:
+    """The meeting as one series with only the wanted parts, or None if it has none."""
+    parts = [part for _, part in meeting if is_wanted(part.details)]
+    if not parts:
+        return None
+    series, _ = meeting[0]
+    return replace(series, parts=tuple(dict.fromkeys(parts)))
 
 
 def _taking(shared: str | None, per: Per | None, places: Places) -> Callable[[Details], bool]:
@@ -75,76 +91,106 @@ class Slots(NamedTuple):
 
 
 def slots_for(finding: Finding, task: StoredTask) -> Slots:
-    """It runs in a worker, since it may check every rule for every move."""
-    calendars, scope = read_all(task.calendars, task.tz), scope_of(task.since, None, task.tz)
-    rules, own = [each.rule(task.added) for each in task.rules.values()], task.rules[finding.rule]
-    selections = [Selection(selector, calendars) for selector in own.rule(task.added).selectors]
-    meetings = filter(None, (_meeting_of(finding, index, selections) for index in range(len(finding.series))))
-    slots = [(title_of(parts[0][0]), _free_slots(parts, rules, calendars, scope)) for parts in meetings]
-    return Slots(slots, doubt_words(warnings_of(selections, calendars, scope, own.per)))
+    """Free slots for each series of a finding. It runs in a worker, since it may check every rule for every move."""
+    calendars = read_all(task.calendars, task.tz)
+    scope = scope_of(task.since, None, task.tz)
+    rules = [definition.rule(task.added) for definition in task.rules.values()]
+    broken = task.rules[finding.rule]
+    selections = [Selection(selector, calendars) for selector in broken.rule(task.added).selectors]
+    by_title = []
+    for index in range(len(finding.series)):
+        meeting = _meeting_of(finding, index, selections)
+        if meeting:
+            series, _ = meeting[0]
+            by_title.append((title_of(series), _free_slots(meeting, rules, calendars, scope)))
+    return Slots(by_title, doubt_words(warnings_of(selections, calendars, scope, broken.per)))
 
 
 def _meeting_of(finding: Finding, index: int, selections: list[Selection]) -> list[SeriesPart]:
-    """The selected parts of one of its series and of that one's copies."""
-    named, first_starts = finding.series[index], finding.traits.get("first_starts")
+    """The selected parts of the finding's series at that index, and of its copies in other calendars."""
+    named = finding.series[index]
+    first_starts = finding.traits.get("first_starts")
 
     def is_named(series: Series) -> bool:
         if series.identity.uid_is_shared and series.summary != named["summary"]:
             return False
-        return series.calendar == named["calendar"] and (not first_starts or series.first_start == first_starts[index])
+        if series.calendar != named["calendar"]:
+            return False
+        return not first_starts or series.first_start == first_starts[index]
 
-    meetings = by_meeting(each for selection in selections for each in selection.parts if each[0].uid == named["uid"])
-    return next((parts for parts in meetings if any(is_named(series) for series, _ in parts)), [])
+    with_that_uid = [
+        (series, part) for selection in selections for series, part in selection.parts if series.uid == named["uid"]
+    ]
+    for meeting in by_meeting(with_that_uid):
+        if any(is_named(series) for series, _ in meeting):
+            return meeting
+    return []
 
 
 def _free_slots(
-    own: list[SeriesPart], rules: list[Rule], calendars: dict[str, Calendar], scope: Scope
+    meeting: list[SeriesPart], rules: list[Rule], calendars: dict[str, Calendar], scope: Scope
 ) -> list[Suggestion]:
     """Within all rules and the usual hours: by quarter hours if it can be, else by days."""
-    copies = copies_in(own)
-    searches = _SEARCHES[1:] if own[0][1].details.all_day else _SEARCHES
-    found = (suggest_under_rules(copies, rules, calendars, scope, leeway, 3) for leeway in searches)
-    return next(filter(None, found), [])
+    copies = copies_in(meeting)
+    _, first_part = meeting[0]
+    searches = [_BY_DAYS] if first_part.details.all_day else [_BY_QUARTER_HOURS, _BY_DAYS]
+    for allowed in searches:
+        slots = suggest_under_rules(copies, rules, calendars, scope, allowed, _MOST_SLOTS)
+        if slots:
+            return slots
+    return []
 
 
 def _explain_violation(
-    finding: Finding, requirement: Rule, selections: list[Selection], calendars: dict[str, Calendar], inputs: PageInputs
+    finding: Finding, rule: Rule, selections: list[Selection], inputs: PageInputs
 ) -> ExplanationView | None:
     if finding.start is None or finding.end is None:
         return None
     zone = zone_named(inputs.tz)
-    start, end = (instant_of(from_unix(time)) for time in (finding.start, finding.end))
-    low, high = timeline_range(start - 3600, max(end, start) + 3600, zone)
-    window = Window(low // DAY - _AROUND, (high - low) // DAY + 2 * _AROUND, Budget(MAX_SET_STEPS))
-    labels = [each["summary"] or each["uid"] for each in finding.series]
-    labels += [each.label for each in selections[len(labels) :]]
-    rows = [
-        (label, "ab"[index % 2], _spans_of(each, window, low, high))
-        for index, (label, each) in enumerate(zip(labels, selections, strict=True))
-    ]
-    view = ExplanationView(
-        "violated", finding.reason, timeline=timeline([*rows, ("Violation", "both", [(start, end)])], low, high, zone)
-    )
-    if isinstance(requirement, Together):
+    violation = Span(instant_of(from_unix(finding.start)), instant_of(from_unix(finding.end)))
+    shown = timeline_range(violation.start - HOUR, max(violation.end, violation.start) + HOUR, zone)
+    tracks = [*_selected_tracks(finding, selections, shown), Track("Violation", "both", [violation])]
+    view = ExplanationView("violated", finding.reason, timeline=timeline(tracks, shown, zone))
+    if isinstance(rule, Together):
         return view
-    until = year_end(start, zone)
-    [spans] = coming_spans(
-        replace(requirement, horizon=None),
-        calendars,
-        since=zone.datetime(start),
+    days = _violated_days(rule, violation.start, inputs, zone)
+    return replace(view, months=year_view(violation.start, days, zone))
+
+
+def _selected_tracks(finding: Finding, selections: list[Selection], shown: Span) -> list[Track]:
+    """A track for each selection of the rule. The first are called after the finding's series, if it has any."""
+    labels = [series["summary"] or series["uid"] for series in finding.series]
+    labels += [selection.label for selection in selections[len(labels) :]]
+    day_count = (shown.end - shown.start) // DAY + 2 * _DAYS_AROUND
+    window = Window(shown.start // DAY - _DAYS_AROUND, day_count, Budget(MAX_SET_STEPS))
+    tracks = []
+    for index, (label, selection) in enumerate(zip(labels, selections, strict=True)):
+        role: Role = "a" if index % 2 == 0 else "b"
+        tracks.append(Track(label, role, _spans_of(selection, window, shown)))
+    return tracks
+
+
+def _violated_days(rule: Rule, since: Instant, inputs: PageInputs, zone: Zone) -> set[Day]:
+    """The days on which the rule is violated, from `since` to the end of the year's view."""
+    until = year_end(since, zone)
+    [violations] = coming_spans(
+        replace(rule, horizon=None),
+        inputs.calendars,
+        since=zone.datetime(since),
         back=timedelta(days=2),
         until=zone.datetime(until),
         tz=inputs.tz,
-        most=200_000,
+        most=_MOST_VIOLATIONS,
     )
-    ranges = (
-        (zone.wall(max(instant_of(begin), start)), zone.wall(min(instant_of(stop), until) - 1)) for begin, stop in spans
-    )
-    return replace(
-        view, months=year_view(start, {day for low, high in ranges for day in range(low // DAY, high // DAY + 1)}, zone)
-    )
+    days: set[Day] = set()
+    for start, end in violations:
+        first_day = zone.wall(max(instant_of(start), since)) // DAY
+        last_day = zone.wall(min(instant_of(end), until) - 1) // DAY
+        days.update(range(first_day, last_day + 1))
+    return days
 
 
-def _spans_of(selection: Selection, window: Window, low: Instant, high: Instant) -> list[tuple[Instant, Instant]]:
+def _spans_of(selection: Selection, window: Window, shown: Span) -> list[Span]:
     spans = SelectedTime(selection, window.first * DAY).over(window).spans()
-    return list(islice((span for span in spans if span[0] < high and span[1] > low), MOST_BARS))
+    visible = (Span(start, end) for start, end in spans if start < shown.end and end > shown.start)
+    return list(islice(visible, MOST_BARS))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
+from typing import NamedTuple
 
 from calendars import Calendar, Conflict, Series
 from calendars.conflicts import first_overlap
@@ -10,11 +11,13 @@ from calendars.explain import Explanation, SequenceView, describe, explain
 from calendars.model import as_one_series, meeting_named, names_in, title_of
 from calendars.sequences import occurrence_starts
 from calendars.solver import days_with_overlap
-from calendars.time import DAY, Instant, Zone, zone_named
+from calendars.time import DAY, Zone, zone_named
 from service.errors import NotFoundError
 from service.web.explanations.pictures import (
     Month,
+    Span,
     Strip,
+    Track,
     partition_strip,
     timeline,
     timeline_range,
@@ -28,6 +31,8 @@ _MOST_CHOICES = 300
 
 @dataclass(frozen=True)
 class Card:
+    """One series as a page introduces it. `words` say how it recurs."""
+
     title: str
     calendar: str
     words: str
@@ -36,6 +41,8 @@ class Card:
 
 @dataclass(frozen=True)
 class ExplanationView:
+    """The verdict on two series or a violation, with the pictures that show why."""
+
     status: str
     reason: str
     cards: list[Card] = field(default_factory=list)
@@ -46,53 +53,91 @@ class ExplanationView:
 
 @dataclass(frozen=True)
 class PageInputs:
-    """`tz` is the viewer's zone."""
+    """The calendars by their names, the present moment, and the viewer's zone."""
 
     calendars: dict[str, Calendar]
     now: datetime
     tz: str
 
 
-def explain_chosen(chosen: list[tuple[str, str]], inputs: PageInputs) -> ExplanationView:
-    """`chosen` are two (calendar, UID)."""
+class SeriesName(NamedTuple):
+    """Names one series of the service."""
+
+    calendar: str
+    uid: str
+
+
+class Choice(NamedTuple):
+    """A series in a list to choose from. Its `label` tells it from others of the same title."""
+
+    calendar: str
+    uid: str
+    label: str
+
+
+class Matches(NamedTuple):
+    """The first few series that match a search, and how many do."""
+
+    choices: list[Choice]
+    total: int
+
+
+class _Searchable(NamedTuple):
+    uid: str
+    series: Series
+    text: str
+
+
+def explain_chosen(chosen: list[SeriesName], inputs: PageInputs) -> ExplanationView:
+    """Whether the two chosen series ever meet, and why. Raises `NotFoundError` for a calendar that is not there."""
     calendars = inputs.calendars
-    if missing := [name for name, _ in chosen if name not in calendars]:
-        raise NotFoundError(f"there is no calendar called {missing[0]!r}")
-    a, b = (as_one_series(meeting_named([calendars[name]], uid)) for name, uid in chosen)
+    for name in chosen:
+        if name.calendar not in calendars:
+            raise NotFoundError(f"there is no calendar called {name.calendar!r}")
+    a, b = (as_one_series(meeting_named([calendars[name.calendar]], name.uid)) for name in chosen)
     warnings = [warning for calendar in calendars.values() for warning in calendar.warnings]
     return view_of_pair(explain(a, b, warnings, since=inputs.now, tz=inputs.tz), inputs)
 
 
-def find_series(searches: list[str], calendars: list[Calendar]) -> list[tuple[list[tuple[str, str, str]], int]]:
-    """For each search, some (calendar, UID, label) that match, and how many do. A label tells namesakes apart."""
-    everything = [(name, each) for calendar in calendars for name, each in names_in(calendar) if each.parts]
-    everything.sort(key=lambda row: (row[1].calendar, title_of(row[1]).casefold()))
-    texts = [
-        f"{each.calendar} {name} {each.summary} {each.parts[0].details.location}".casefold()
-        for name, each in everything
+def find_series(searches: list[str], calendars: list[Calendar]) -> list[Matches]:
+    """For each search, the series that have all its words in their calendar, UID, title or location."""
+    entries = [
+        _Searchable(uid, series, f"{series.calendar} {uid} {series.summary} {_location_of(series)}".casefold())
+        for calendar in calendars
+        for uid, series in names_in(calendar)
+        if series.parts
     ]
-    found = [
-        [row for row, text in zip(everything, texts, strict=True) if all(word in text for word in words)]
-        for words in (search.casefold().split() for search in searches)
-    ]
-    return [([(each.calendar, name, _label(each)) for name, each in rows[:_MOST_CHOICES]], len(rows)) for rows in found]
+    entries.sort(key=lambda entry: (entry.series.calendar, title_of(entry.series).casefold()))
+    return [_matches(search, entries) for search in searches]
+
+
+def _matches(search: str, entries: list[_Searchable]) -> Matches:
+    words = search.casefold().split()
+    found = [entry for entry in entries if all(word in entry.text for word in words)]
+    choices = [Choice(entry.series.calendar, entry.uid, _label(entry.series)) for entry in found[:_MOST_CHOICES]]
+    return Matches(choices, len(found))
+
+
+def _location_of(series: Series) -> str:
+    return series.parts[0].details.location
 
 
 def _label(series: Series) -> str:
-    return ", ".join(
-        filter(None, [title_of(series)[:70], series.parts[0].details.location[:40], describe(series)[:90]])
-    )
+    phrases = [title_of(series)[:70], _location_of(series)[:40], describe(series)[:90]]
+    return ", ".join(phrase for phrase in phrases if phrase)
 
 
 def view_of_pair(explanation: Explanation, inputs: PageInputs) -> ExplanationView:
+    """The explanation with its pictures. A conflict also gets a timeline and a year's view."""
     cards = [
         Card(title_of(view.series), view.series.calendar, view.words, view.sequences) for view in explanation.series
     ]
-    partitions = [partition_strip(each, cards[0].title, cards[-1].title) for each in explanation.partitions]
+    partitions = [partition_strip(partition, cards[0].title, cards[-1].title) for partition in explanation.partitions]
     view = ExplanationView(explanation.status, explanation.reason, cards, partitions=partitions)
     if explanation.conflict is None:
         return view
-    zone, first = zone_named(inputs.tz), first_overlap(explanation.conflict)
+    zone = zone_named(inputs.tz)
+    first = first_overlap(explanation.conflict)
     days = set(days_with_overlap(first, year_end(first.start, zone), zone))
     return replace(
         view, timeline=_overlap_timeline(explanation.conflict, zone), months=year_view(first.start, days, zone)
@@ -101,23 +146,23 @@ def view_of_pair(explanation: Explanation, inputs: PageInputs) -> ExplanationVie
 
 def _overlap_timeline(conflict: Conflict, zone: Zone) -> Strip:
     first = first_overlap(conflict)
-    (a_start, b_start), end = first.occurrence_starts, first.end
-    start = max(a_start, b_start)
-    both_end = max(a_start + first.a_sequence.length, b_start + first.b_sequence.length)
-    low, high = timeline_range(max(min(a_start, b_start), start - 2 * DAY), min(both_end, end + 2 * DAY), zone)
-    if conflict.a is conflict.b:
-        spans = [[(a_start, a_start + first.a_sequence.length)], [(b_start, b_start + first.b_sequence.length)]]
-    else:
-        spans = [_spans(series, low, high) for series in (conflict.a, conflict.b)]
-    rows = (
-        (title_of(conflict.a), "a", spans[0]),
-        (title_of(conflict.b), "b", spans[1]),
-        ("Overlap", "both", [(start, end)]),
-    )
-    return timeline(rows, low, high, zone)
-
-
-def _spans(series: Series, low: Instant, high: Instant) -> list[tuple[Instant, Instant]]:
-    return [
-        (start, start + sequence.length) for start, sequence in islice(occurrence_starts(series, low, high), MOST_BARS)
+    a_start, b_start = first.occurrence_starts
+    a = Span(a_start, a_start + first.a_sequence.length)
+    b = Span(b_start, b_start + first.b_sequence.length)
+    overlap = Span(max(a.start, b.start), first.end)
+    # Both occurrences are shown whole, but for what lies over two days from the overlap.
+    start = max(min(a.start, b.start), overlap.start - 2 * DAY)
+    end = min(max(a.end, b.end), overlap.end + 2 * DAY)
+    shown = timeline_range(start, end, zone)
+    overlaps_itself = conflict.a is conflict.b
+    tracks = [
+        Track(title_of(conflict.a), "a", [a] if overlaps_itself else _occurrences(conflict.a, shown)),
+        Track(title_of(conflict.b), "b", [b] if overlaps_itself else _occurrences(conflict.b, shown)),
+        Track("Overlap", "both", [overlap]),
     ]
+    return timeline(tracks, shown, zone)
+
+
+def _occurrences(series: Series, shown: Span) -> list[Span]:
+    starts = islice(occurrence_starts(series, shown.start, shown.end), MOST_BARS)
+    return [Span(start, start + sequence.length) for start, sequence in starts]

@@ -1,23 +1,30 @@
-"""A week of some series: each occurrence with its clashes marked, or how many run at once."""
+"""A week of some series, drawn in one of two ways.
+
+A few bookings are each a bar, in the first lane that is free, and marked if they clash. Jobs, or too many bookings for
+that, are drawn as counts: for each five minutes, the most that run at once.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate, islice
+from itertools import islice, pairwise
 from typing import NamedTuple, TypeAlias
 
 from calendars.model import Series, title_of
 from calendars.sequences import occurrence_starts
 from calendars.time import DAY, HOUR, MINUTE, Day, Instant, Zone
-from calendars.words import day_words, time_words
+from calendars.words import time_words
+from service.web.explanations.pictures import Tick, day_without_year, round_up
 
 _MOST_OCCURRENCES = 100_000
-_MOST_BARS, _MOST_LANES = 400, 6
+_MOST_BARS = 400
+_MOST_LANES = 6
 _SLOT = 5 * MINUTE
+_SLOTS_PER_DAY = DAY // _SLOT
 
 
 class Bar(NamedTuple):
-    """`left` and `width` are in percent. `level` is its lane, or how many run at once."""
+    """A booking, or a count. `left` and `width` are in percent. `level` is its lane, or how many run at once."""
 
     left: float
     width: float
@@ -29,19 +36,30 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Week:
-    """With a `peak`, the bars are counts. `is_cut` if there were too many occurrences to draw all."""
+    """Each day's name and bars. With a `peak`, the bars are counts. `is_cut` if there were too many to draw all."""
 
     days: list[tuple[str, list[Bar]]]
-    ticks: list[tuple[float, str]]
+    ticks: list[Tick]
     peak: int | None
     is_cut: bool
 
 
-class _Shown(NamedTuple):
+class _Occurrence(NamedTuple):
     start: Instant
     end: Instant
     title: str
     location: str
+
+
+class _Piece(NamedTuple):
+    """What lies of an occurrence on one day. `start` and `end` are seconds from that day's midnight."""
+
+    day: Day
+    start: int
+    end: int
+    lane: int
+    title: str
+    clashes: bool
 
 
 # Whether events at two LOCATIONs clash when they overlap.
@@ -49,72 +67,109 @@ CanClash: TypeAlias = Callable[[str, str], bool]
 
 
 def week_of(everything: Iterable[Series], monday: Day, zone: Zone, can_clash: CanClash, *, as_counts: bool) -> Week:
-    low, high = zone.instant(monday * DAY), zone.instant((monday + 7) * DAY)
-    found = (
-        _Shown(
-            start,
-            start + sequence.length,
-            sequence.part.details.summary or title_of(series),
-            sequence.part.details.location,
-        )
-        for series in everything
-        for start, sequence in occurrence_starts(series, low, high)
-        if sequence.length and not sequence.part.details.free
-    )
-    shown = sorted(islice(found, _MOST_OCCURRENCES))
-    is_cut = len(shown) == _MOST_OCCURRENCES
-    if as_counts or len(shown) > _MOST_BARS or (week := _as_bars(shown, monday, zone, can_clash)) is None:
-        return _as_counts(shown, monday, zone, is_cut)
-    return week
+    """The week that begins on that Monday. It is drawn as counts on request, or if bars would not fit."""
+    occurrences = sorted(islice(_busy_occurrences(everything, monday, zone), _MOST_OCCURRENCES))
+    if as_counts or len(occurrences) > _MOST_BARS:
+        return _as_counts(occurrences, monday, zone)
+    lanes = _lanes_of(occurrences)
+    if len(set(lanes)) > _MOST_LANES:
+        return _as_counts(occurrences, monday, zone)
+    pieces: list[_Piece] = []
+    for occurrence, lane in zip(occurrences, lanes, strict=True):
+        clashes = _has_clash(occurrence, occurrences, can_clash)
+        pieces += _pieces_of(occurrence, monday, zone, lane=lane, clashes=clashes)
+    return _as_bars(pieces, monday)
 
 
-def _as_bars(shown: list[_Shown], monday: Day, zone: Zone, can_clash: CanClash) -> Week | None:
-    ends: list[Instant] = []
-    pieces = []
-    for each in shown:
-        lane = next((number for number, end in enumerate(ends) if end <= each.start), len(ends))
-        ends[lane : lane + 1] = [each.end]
-        at_once = [other for other in shown if other is not each and other.start < each.end and each.start < other.end]
-        clashes = any(can_clash(each.location, other.location) for other in at_once)
-        start, end = zone.wall(each.start), max(zone.wall(each.end), zone.wall(each.start) + MINUTE)
-        for day in range(max(start // DAY, monday), min((end - 1) // DAY + 1, monday + 7)):
-            pieces.append((day, max(start - day * DAY, 0), min(end - day * DAY, DAY), lane, each.title, clashes))
-    if len(ends) > _MOST_LANES:
-        return None
-    opens = min((piece[1] for piece in pieces), default=8 * HOUR) // HOUR * HOUR
-    width = -(-max((piece[2] for piece in pieces), default=18 * HOUR) // HOUR) * HOUR - opens
-    days: list[tuple[str, list[Bar]]] = [(day_words(day)[:-5], []) for day in range(monday, monday + 7)]
-    for day, start, end, lane, title, clashes in pieces:
-        times = f"{time_words(start)} to {time_words(end % DAY)}"
-        days[day - monday][1].append(
-            Bar(100 * (start - opens) / width, 100 * (end - start) / width, lane, title, times, clashes)
-        )
-    return Week(days, _ticks(opens, width), None, is_cut=False)
+def _busy_occurrences(everything: Iterable[Series], monday: Day, zone: Zone) -> Iterator[_Occurrence]:
+    week_start = zone.instant(monday * DAY)
+    week_end = zone.instant((monday + 7) * DAY)
+    for series in everything:
+        for start, sequence in occurrence_starts(series, week_start, week_end):
+            details = sequence.part.details
+            if sequence.length and not details.free:
+                yield _Occurrence(start, start + sequence.length, details.summary or title_of(series), details.location)
 
 
-def _as_counts(shown: list[_Shown], monday: Day, zone: Zone, is_cut: bool) -> Week:
-    changes = Counter(each.start for each in shown)
-    changes.subtract(each.end for each in shown)
-    times, slots = sorted(changes), [0] * (7 * DAY // _SLOT)
-    for start, end, count in zip(times, times[1:], accumulate(changes[time] for time in times), strict=False):
-        first, last = ((zone.wall(each) - monday * DAY) // _SLOT for each in (start, end - 1))
-        for slot in range(max(first, 0), min(last + 1, len(slots))):
-            slots[slot] = max(slots[slot], count)
-    per_day = DAY // _SLOT
-    days = [
-        (
-            day_words(monday + day)[:-5],
-            [
-                Bar(100 * slot / per_day, 100 / per_day, count, times=time_words(slot * _SLOT), clashes=count > 1)
-                for slot, count in enumerate(slots[day * per_day : (day + 1) * per_day])
-                if count
-            ],
-        )
-        for day in range(7)
-    ]
-    return Week(days, _ticks(0, DAY), max(slots), is_cut)
+def _lanes_of(occurrences: list[_Occurrence]) -> list[int]:
+    """For each occurrence, in the order of their starts, the first lane that is free by then."""
+    busy_until: dict[int, Instant] = {}
+    lanes = []
+    for occurrence in occurrences:
+        lane = 0
+        while lane in busy_until and busy_until[lane] > occurrence.start:
+            lane += 1
+        busy_until[lane] = occurrence.end
+        lanes.append(lane)
+    return lanes
 
 
-def _ticks(opens: int, width: int) -> list[tuple[float, str]]:
-    step = HOUR * (width // (8 * HOUR) + 1 if width < DAY else 3)
-    return [(100 * time / width, time_words(opens + time)) for time in range(0, width, step)]
+def _has_clash(occurrence: _Occurrence, occurrences: list[_Occurrence], can_clash: CanClash) -> bool:
+    for other in occurrences:
+        overlaps = other.start < occurrence.end and occurrence.start < other.end
+        if overlaps and other is not occurrence and can_clash(occurrence.location, other.location):
+            return True
+    return False
+
+
+def _pieces_of(occurrence: _Occurrence, monday: Day, zone: Zone, *, lane: int, clashes: bool) -> Iterator[_Piece]:
+    start = zone.wall(occurrence.start)
+    # When the clocks go back, an occurrence can end before it starts on the wall clock.
+    end = max(zone.wall(occurrence.end), start + MINUTE)
+    first_day = max(start // DAY, monday)
+    last_day = min((end - 1) // DAY, monday + 6)
+    for day in range(first_day, last_day + 1):
+        midnight = day * DAY
+        yield _Piece(day, max(start - midnight, 0), min(end - midnight, DAY), lane, occurrence.title, clashes)
+
+
+def _as_bars(pieces: list[_Piece], monday: Day) -> Week:
+    """The axis runs over the whole hours in which there is something on any day."""
+    earliest = min((piece.start for piece in pieces), default=8 * HOUR)
+    latest = max((piece.end for piece in pieces), default=18 * HOUR)
+    axis_start = earliest // HOUR * HOUR
+    axis_width = round_up(latest, HOUR) - axis_start
+    bars_by_day: dict[Day, list[Bar]] = {day: [] for day in range(monday, monday + 7)}
+    for piece in pieces:
+        left = 100 * (piece.start - axis_start) / axis_width
+        width = 100 * (piece.end - piece.start) / axis_width
+        times = f"{time_words(piece.start)} to {time_words(piece.end % DAY)}"
+        bars_by_day[piece.day].append(Bar(left, width, piece.lane, piece.title, times, piece.clashes))
+    days = [(day_without_year(day), bars) for day, bars in bars_by_day.items()]
+    return Week(days, _ticks(axis_start, axis_width), peak=None, is_cut=False)
+
+
+def _as_counts(occurrences: list[_Occurrence], monday: Day, zone: Zone) -> Week:
+    counts = _counts_by_slot(occurrences, monday, zone)
+    days = []
+    for weekday in range(7):
+        of_that_day = counts[weekday * _SLOTS_PER_DAY : (weekday + 1) * _SLOTS_PER_DAY]
+        bars = [_count_bar(slot, count) for slot, count in enumerate(of_that_day) if count]
+        days.append((day_without_year(monday + weekday), bars))
+    return Week(days, _ticks(0, DAY), peak=max(counts), is_cut=len(occurrences) == _MOST_OCCURRENCES)
+
+
+def _counts_by_slot(occurrences: list[_Occurrence], monday: Day, zone: Zone) -> list[int]:
+    """For each slot of the week, the most that run at once at any moment of it."""
+    changes = Counter(occurrence.start for occurrence in occurrences)
+    changes.subtract(occurrence.end for occurrence in occurrences)
+    counts = [0] * (7 * _SLOTS_PER_DAY)
+    running = 0
+    for start, end in pairwise(sorted(changes)):
+        running += changes[start]
+        first_slot = (zone.wall(start) - monday * DAY) // _SLOT
+        last_slot = (zone.wall(end - 1) - monday * DAY) // _SLOT
+        for slot in range(max(first_slot, 0), min(last_slot + 1, len(counts))):
+            counts[slot] = max(counts[slot], running)
+    return counts
+
+
+def _count_bar(slot: int, count: int) -> Bar:
+    left = 100 * slot / _SLOTS_PER_DAY
+    return Bar(left, 100 / _SLOTS_PER_DAY, count, times=time_words(slot * _SLOT), clashes=count > 1)
+
+
+def _ticks(axis_start: int, axis_width: int) -> list[Tick]:
+    hours_apart = min(axis_width // (8 * HOUR) + 1, 3)
+    offsets = range(0, axis_width, hours_apart * HOUR)
+    return [Tick(100 * offset / axis_width, time_words(axis_start + offset)) for offset in offsets]

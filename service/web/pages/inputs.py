@@ -10,11 +10,10 @@ from service.web.pages.display import viewer_zone
 
 
 def page_inputs(names: Collection[str]) -> tuple[PageInputs, str | None]:
-    """With the reason why any cannot be trusted."""
+    """The calendars of those names, and the reason why one of them cannot be trusted, if there is one."""
     context = current_service.context
     with current_service.reading() as session:
-        calendars = {
-            each.name: each for each in current_service.calendar_cache.calendars(session, sorted(names), context.tz)
-        }
+        calendars = current_service.calendar_cache.calendars(session, sorted(names), context.tz)
         doubt = doubts_about(session, names, context.now(), context.tz)
-    return PageInputs(calendars, from_unix(context.now()), viewer_zone().name), doubt
+    by_name = {calendar.name: calendar for calendar in calendars}
+    return PageInputs(by_name, from_unix(context.now()), viewer_zone().name), doubt

@@ -14,7 +14,7 @@ from service.plans.shown import ShownPlan
 from service.plans.stored import Proposal, StoredTask
 from service.plans.todo import IMPORT_WARNING, todo_lists
 from service.web.current import current_service
-from service.web.explanations.pictures import Strip, timeline, timeline_range
+from service.web.explanations.pictures import Span, Strip, Track, timeline, timeline_range
 from service.web.pages.display import viewer_zone
 from service.web.pages.forms import sentence
 from service.web.stored.applying import caldav_remotes
@@ -22,8 +22,8 @@ from service.web.stored.planning import in_time, stored_task, task_of
 from service.wire_types import SpanJson
 
 blueprint = Blueprint("plans", __name__, url_prefix="/plan")
-for _each in clash_words, ends_words, move_words, verdict_words:
-    blueprint.add_app_template_filter(_each)
+for _filter in clash_words, ends_words, move_words, verdict_words:
+    blueprint.add_app_template_filter(_filter)
 
 _MOST_PICTURES = 30
 _SECONDS = 20
@@ -31,10 +31,11 @@ _SECONDS = 20
 
 @blueprint.get("")
 def show() -> str:
-    values = {
-        key: value for key in ("step", "within", "hours", "rooms") if (value := request.args.get(key, "").strip())
-    }
-    keep, rule = request.args.getlist("keep"), request.args.get("rule") or None
+    """The form for a plan, and with `go` the plan itself."""
+    typed = {key: request.args.get(key, "").strip() for key in ("step", "within", "hours", "rooms")}
+    values = {key: value for key, value in typed.items() if value}
+    keep = request.args.getlist("keep")
+    rule = request.args.get("rule") or None
     task = stored_task(rule)
     form = {"values": values, "keep": keep, "error": None}
     if "go" not in request.args:
@@ -58,25 +59,28 @@ def show() -> str:
 
 
 def _made_by_hand(proposal: Proposal, task: StoredTask) -> list[MoveJson]:
-    """All but those of jobs whose file can simply be replaced."""
+    """The moves for the to-do lists: all but those of jobs whose file can simply be replaced."""
     from_address = {stored.name for stored in task.calendars if "url" in stored.definition}
     return [move for move in proposal.plan["moves"] if not move["schedule"] or move["calendar"] in from_address]
 
 
 @blueprint.post("/download")
 def download() -> Response:
+    """The files with the moves that the page showed."""
     shown = ShownPlan.parse(request.form.get("plan", ""))
     file = current_service.context.workers.run(task_of(shown).download, shown.chosen(), shown.remaining)
     return send_file(io.BytesIO(file.content), "application/octet-stream", as_attachment=True, download_name=file.name)
 
 
 def _before_and_after(move: MoveJson) -> Strip | None:
+    """A picture of a move in time. A move to another room has none."""
     if not move["shift_minutes"]:
         return None
-    before, after = _span(move["before"]), _span(move["after"])
-    low, high = timeline_range(min(before[0], after[0]), max(before[1], after[1]), viewer_zone())
-    return timeline([("Before", "both", [before]), ("After", "b", [after])], low, high, viewer_zone())
+    before = _span(move["before"])
+    after = _span(move["after"])
+    shown = timeline_range(min(before.start, after.start), max(before.end, after.end), viewer_zone())
+    return timeline([Track("Before", "both", [before]), Track("After", "b", [after])], shown, viewer_zone())
 
 
-def _span(span: SpanJson) -> tuple[int, int]:
-    return instant_of(datetime.fromisoformat(span["start"])), instant_of(datetime.fromisoformat(span["end"]))
+def _span(span: SpanJson) -> Span:
+    return Span(instant_of(datetime.fromisoformat(span["start"])), instant_of(datetime.fromisoformat(span["end"])))
