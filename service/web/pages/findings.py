@@ -12,39 +12,58 @@ from calendars.errors import CoincideError
 from calendars.words import comparable, plural
 from service.config.rule import RuleDefinition
 from service.findings import queries as findings
-from service.findings.finding import OPEN, RESOLVED, UNKNOWN
+from service.findings.finding import OPEN, RESOLVED, UNKNOWN, Finding
 from service.store.definitions import added_calendars, all_of, named
 from service.store.tables import RuleRow
 from service.web.current import current_service
 from service.web.explanations.finding import Slots, explain_finding, slots_for
 from service.web.pages.inputs import page_inputs
+from service.web.pages.paging import PER_PAGE, asked_page
 from service.web.stored.planning import stored_task
 from service.web.stored.status import feed_addresses
 
 blueprint = Blueprint("findings", __name__, url_prefix="/findings")
 
-_PER_PAGE = 50
-_PATIENCE = 60
+_SECONDS_FOR_SLOTS = 60
 
 
 @blueprint.get("")
 def index() -> str:
+    """One page of the findings that match the filters in the query."""
     with current_service.reading() as session:
         wanted, groups = _wanted(session)
         total = findings.count(session, wanted)
-        pages = max(-(-total // _PER_PAGE), 1)
-        page = min(max(request.args.get("page", 1, type=int), 1), pages)
-        rows = findings.matching(session, wanted, (page - 1) * _PER_PAGE, _PER_PAGE)
+        page = asked_page(total)
+        listed = findings.matching(session, wanted, page.offset, PER_PAGE)
         rules = [row.name for row in all_of(session, RuleRow)]
-        rule = wanted.rule if wanted.rule in rules else rows[0].rule if len({each.rule for each in rows}) == 1 else None
+        rule = wanted.rule if wanted.rule in rules else _only_rule_of(listed)
         feeds = feed_addresses(session, rule, wanted.shared) if rule and wanted.shared else None
-    shown = {"total": total, "page": page, "pages": pages, "wanted": wanted, "rules": rules, "rule": rule}
-    return render_template("findings.html", findings=rows, groups=groups, feeds=feeds, **shown)
+    return render_template(
+        "findings.html",
+        findings=listed,
+        groups=groups,
+        feeds=feeds,
+        total=total,
+        page=page.number,
+        pages=page.last,
+        wanted=wanted,
+        rules=rules,
+        rule=rule,
+    )
+
+
+def _only_rule_of(listed: list[Finding]) -> str | None:
+    rules = {finding.rule for finding in listed}
+    return rules.pop() if len(rules) == 1 else None
 
 
 def _wanted(session: Session) -> tuple[findings.Filter, list[tuple[str, int]]]:
-    """A search for the very name of a room means that room, so that Room 1 does not find Room 131."""
-    wanted = findings.Filter(*(request.args.get(key) or None for key in ("rule", "state", "q", "shared")))
+    """The filter that the query asks for, and the rooms or people that have findings, with their counts.
+
+    A search for the very name of a room means that room, so that Room 1 does not find Room 131.
+    """
+    given = {key: value for key, value in request.args.items() if value}
+    wanted = findings.Filter(given.get("rule"), given.get("state"), search=given.get("q"), shared=given.get("shared"))
     groups = findings.worst_groups(session, replace(wanted, search=None, shared=None))
     search = comparable(wanted.search or "")
     if search and not wanted.shared and _is_like_a_group(search, groups):
@@ -60,10 +79,13 @@ def _is_like_a_group(search: str, groups: list[tuple[str, int]]) -> bool:
 
 @blueprint.post("")
 def acknowledge_many() -> ResponseReturnValue:
+    """Acknowledges the open findings that were ticked, or all that match the filters."""
     with current_service.reading() as session:
-        matching = findings.matching(session, _wanted(session)[0])
-    chosen = set(request.form.getlist("id"))
-    ids = [each.id for each in matching if each.state == OPEN and ("all" in request.form or each.id in chosen)]
+        wanted, _ = _wanted(session)
+        ids = [finding.id for finding in findings.matching(session, wanted) if finding.state == OPEN]
+    if "all" not in request.form:
+        ticked = set(request.form.getlist("id"))
+        ids = [finding_id for finding_id in ids if finding_id in ticked]
     current_service.editor.acknowledge_all(ids, accepted=True)
     flash(f"Acknowledged {plural(len(ids), 'finding')}.", "done")
     return redirect(f"{url_for('.index')}?{urlencode(request.args)}", 303)
@@ -71,9 +93,11 @@ def acknowledge_many() -> ResponseReturnValue:
 
 @blueprint.get("/<finding_id>")
 def show(finding_id: str) -> str:
+    """One finding, with its pictures unless it is resolved or only a doubt."""
     with current_service.reading() as session:
         finding = findings.with_id(session, finding_id)
-        rule, added = RuleDefinition.parse(named(session, RuleRow, finding.rule).definition), added_calendars(session)
+        rule = RuleDefinition.parse(named(session, RuleRow, finding.rule).definition)
+        added = added_calendars(session)
         feeds = feed_addresses(session, finding.rule)
     view = problem = doubt = None
     if finding.state != RESOLVED and finding.kind != UNKNOWN:
@@ -87,20 +111,20 @@ def show(finding_id: str) -> str:
 
 @blueprint.get("/<finding_id>/moves")
 def moves(finding_id: str) -> str:
-    """A page of its own, since it takes longer. A script puts it into the finding's."""
+    """Where the finding's series could go. That takes longer, so it is a page that a script puts into the finding's."""
     with current_service.reading() as session:
         finding = findings.with_id(session, finding_id)
     task = stored_task(finding.rule)
-    slots = (
-        current_service.context.workers.run(slots_for, finding, task, timeout=_PATIENCE)
-        if finding.rule in task.rules
-        else Slots([], None)
-    )
+    if finding.rule in task.rules:
+        slots = current_service.context.workers.run(slots_for, finding, task, timeout=_SECONDS_FOR_SLOTS)
+    else:
+        slots = Slots([], None)
     return render_template("moves.html", finding=finding, slots=slots, doubt=task.doubt)
 
 
 @blueprint.post("/<finding_id>")
 def acknowledge(finding_id: str) -> ResponseReturnValue:
+    """Acknowledges one finding, or reopens it."""
     accepted = request.form.get("accepted") == "yes"
     current_service.editor.acknowledge(finding_id, accepted=accepted)
     flash("Acknowledged. It stays quiet until it changes." if accepted else "Reopened.", "done")

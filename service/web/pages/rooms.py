@@ -14,13 +14,13 @@ from service.findings import queries as findings
 from service.store.place_changes import PlaceChange, past_changes
 from service.web.current import current_service
 from service.web.pages import forms
+from service.web.pages.paging import PER_PAGE, asked_page
 from service.web.rooms.directory import Directory, Room, place_called
 from service.web.rooms.edits import RoomEdits
 from service.web.stored.status import FeedAddresses, feed_addresses
 
 blueprint = Blueprint("rooms", __name__, url_prefix="/rooms")
 
-_PER_PAGE = 50
 _MOST_BOOKINGS = 200
 # Messages travel in the session cookie, which browsers cap at 4 KB.
 _LONGEST_MESSAGE = 400
@@ -34,30 +34,31 @@ class _Booking(NamedTuple):
 
 @blueprint.get("")
 def index() -> str:
+    """The rooms that match the search `q`, those with the most clashes first."""
     search = request.args.get("q", "").strip()
     with current_service.reading() as session:
         directory = Directory(session)
         rooms = [room for room in directory.rooms() if _matches(room, search)]
-        pages = max(-(-len(rooms) // _PER_PAGE), 1)
-        page = min(max(request.args.get("page", 1, type=int), 1), pages)
-        shown = rooms[(page - 1) * _PER_PAGE : page * _PER_PAGE]
+        page = asked_page(len(rooms))
+        shown = rooms[page.offset : page.offset + PER_PAGE]
         return render_template(
             "rooms.html",
             directory=directory,
             rooms=[(room, _feeds(session, room)) for room in shown],
             total=len(rooms),
             search=search,
-            page=page,
-            pages=pages,
+            page=page.number,
+            pages=page.last,
             changes=past_changes(session),
         )
 
 
 @blueprint.get("/room")
 def show() -> str:
+    """One room, with its clashes, bookings, feeds and past changes."""
     with current_service.reading() as session:
         directory = Directory(session)
-        room = directory.room(place_called(request.args.get("name", ""), directory.places.all))
+        room = directory.room(place_called(_room_name(), directory.places.all))
         clashes = {rule: findings.soonest(session, findings.Filter(rule, room=room.place.name)) for rule in room.rules}
         return render_template(
             "room.html",
@@ -72,44 +73,53 @@ def show() -> str:
 
 @blueprint.post("/add")
 def add() -> ResponseReturnValue:
+    """Declares a room that has no booking yet."""
     name = forms.entered_name()
     return _change(lambda edits: edits.add(name), then=name)
 
 
 @blueprint.post("/merge")
 def merge() -> ResponseReturnValue:
+    """Makes the room another name of the room `into`."""
     into = request.form.get("into", "")
     return _change(lambda edits: edits.merge(_room_name(), into), then=into)
 
 
 @blueprint.post("/separate")
 def separate() -> ResponseReturnValue:
+    """Makes one `alias` of the room a room of its own again."""
     return _change(lambda edits: edits.separate(_room_name(), request.form.get("alias", "")), then=_room_name())
 
 
 @blueprint.post("/split")
 def split() -> ResponseReturnValue:
+    """Declares which rooms the room is made of."""
     return _change(lambda edits: edits.split(_room_name(), forms.lines("parts")))
 
 
 @blueprint.post("/describe")
 def describe_room() -> ResponseReturnValue:
-    seats, offer = request.form.get("seats", "").strip(), "offer" in request.form
+    """Stores the room's seats, and whether plans may move into it."""
+    seats = request.form.get("seats", "").strip()
+    offer = "offer" in request.form
     return _change(lambda edits: edits.describe(_room_name(), seats, offer=offer), then=_room_name())
 
 
 @blueprint.post("/ignore")
 def ignore() -> ResponseReturnValue:
+    """Declares that the name is no room."""
     return _change(lambda edits: edits.ignore(_room_name()))
 
 
 @blueprint.post("/restore")
 def restore() -> ResponseReturnValue:
+    """Makes an `ignored` name a room again."""
     return _change(lambda edits: edits.restore(request.form.get("ignored", "")))
 
 
 @blueprint.post("/undo")
 def undo() -> ResponseReturnValue:
+    """Takes back one of the past changes."""
     try:
         current_service.editor.undo_place_change(request.form.get("change", ""))
     except CoincideError as error:
@@ -123,7 +133,7 @@ def _room_name() -> str:
 
 
 def _change(work_out: Callable[[RoomEdits], PlaceChange], then: str | None = None) -> ResponseReturnValue:
-    """Goes on to the page of the room `then`, or else to the list."""
+    """Makes a change, and goes on to the page of the room `then`, or else to the list."""
     try:
         change = current_service.editor.change_places(lambda session: work_out(RoomEdits(session)))
     except CoincideError as error:
