@@ -22,6 +22,7 @@ blueprint = Blueprint("alerts", __name__)
 
 @blueprint.get("/alerts")
 def index() -> str:
+    """Every alert target, with what waits to be sent to it."""
     with current_service.reading() as session:
         targets = [target_status(session, row, current_service.context.tz) for row in all_of(session, TargetRow)]
     return render_template("alerts.html", targets=targets)
@@ -29,6 +30,7 @@ def index() -> str:
 
 @blueprint.post("/alerts/<name>/test")
 def send_test(name: str) -> ResponseReturnValue:
+    """Sends a trial message to a target, and says whether it arrived."""
     try:
         current_service.editor.send_test(name)
         flash(f"The test reached {name}.", "done")
@@ -54,16 +56,15 @@ class _TargetForm(DefinitionForm[TargetRow]):
 
     def choices(self) -> dict[str, Any]:
         with current_service.reading() as session:
-            return {"rules": [each.name for each in all_of(session, RuleRow)]}
+            return {"rules": [rule.name for rule in all_of(session, RuleRow)]}
 
     def field_to_blame(self) -> str:
         return self.kind
 
     def save(self, name: str) -> str:
         # Secrets are never shown again, so blank means unchanged.
-        _, warning = current_service.editor.save_target(
-            name, (self.row.definition if self.row else {}) | self.entered()
-        )
+        stored = self.row.definition if self.row else {}
+        _, warning = current_service.editor.save_target(name, stored | self.entered())
         if warning:
             flash(sentence(warning), "problem")
         return url_for(".index")

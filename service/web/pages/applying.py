@@ -51,6 +51,7 @@ def preview() -> ResponseReturnValue:
 
 @blueprint.post("/apply")
 def apply() -> ResponseReturnValue:
+    """Writes the plan that was previewed to the servers, all of it or nothing."""
     shown = ShownPlan.parse(request.form.get("plan", ""))
     try:
         task = task_of(shown)
@@ -65,6 +66,7 @@ def apply() -> ResponseReturnValue:
 
 @blueprint.get("/applied/<name>")
 def applied(name: str) -> str:
+    """What was written, with the button that undoes it. `name` is that of its folder of saved events."""
     folder = applying.saved_folder(name)
     writes = saved_in(folder)
     return render_template(
@@ -78,6 +80,7 @@ def applied(name: str) -> str:
 
 @blueprint.post("/applied/<name>/undo")
 def undo(name: str) -> ResponseReturnValue:
+    """Puts back the events that were saved when the plan was applied."""
     folder = applying.saved_folder(name)
     try:
         outcome = applying.undo(folder)

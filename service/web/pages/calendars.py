@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any, get_args
+from typing import Any, NamedTuple, cast, get_args
 
 import yaml
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from sqlalchemy.orm import Session
 
+from calendars import Series
 from calendars.errors import CoincideError
 from calendars.explain import describe
 from calendars.sequences import occurrence_starts
-from calendars.time import END_OF_TIME, instant_of
+from calendars.time import END_OF_TIME, Instant, instant_of
 from calendars.words import moment_words
 from service.config.calendar import CalendarDefinition
 from service.config.yaml_tree import YamlTree
 from service.errors import DefinitionError
 from service.findings import queries as findings
+from service.findings.finding import Finding
 from service.store.definitions import all_of, named, rules_using
 from service.store.purposes import Purpose, purposes_of
-from service.store.tables import CalendarRow
+from service.store.tables import CalendarRow, RuleRow
 from service.times import from_unix
 from service.web.current import current_service
 from service.web.pages import forms
@@ -27,7 +30,7 @@ from service.web.pages.definition_form import DefinitionForm, add_routes
 from service.web.pages.forms import FieldError, sentence
 from service.web.pages.uploads import earlier_upload, free_name
 from service.web.stored.editing import revised_options
-from service.web.stored.status import CalendarStatus, calendar_kind, calendar_status, rule_summary
+from service.web.stored.status import CalendarStatus, RuleSummary, calendar_kind, calendar_status, rule_summary
 
 blueprint = Blueprint("calendars", __name__)
 
@@ -40,14 +43,33 @@ _FETCH_OPTIONS = ("refresh", "stale_after")
 _NOT_SECRET = (*_OPTIONS, *_LISTED_OPTIONS, *_FETCH_OPTIONS)
 
 
+class _RuleResult(NamedTuple):
+    """What a rule has found: its soonest findings, their total, and the rooms or people that have most."""
+
+    rule: RuleSummary
+    soonest: list[Finding]
+    total: int
+    groups: list[tuple[str, int]]
+
+
+class _Previewed(NamedTuple):
+    """One series of a schedule that was typed, in words."""
+
+    title: str
+    recurrence: str
+    next_starts: list[str]
+
+
 @blueprint.get("/calendars")
 def index() -> str:
+    """Every calendar, with its state."""
     with current_service.reading() as session:
         return render_template("calendars.html", calendars=[_status(row) for row in all_of(session, CalendarRow)])
 
 
 @blueprint.get("/calendars/<name>")
 def show(name: str) -> str:
+    """One calendar: what was read, its warnings, and the rules that use it."""
     with current_service.reading() as session:
         row = named(session, CalendarRow, name)
         rules = [rule.name for rule in rules_using(session, row)]
@@ -56,19 +78,13 @@ def show(name: str) -> str:
 
 @blueprint.get("/added")
 def added() -> str:
-    """What was read, what it is taken for, and what came of it."""
+    """The page after adding calendars: what was read, what each is taken for, and what came of it."""
     with current_service.reading() as session:
         rows = [row for row in all_of(session, CalendarRow) if row.name in request.args.getlist("name")]
-        used = {row.name: rules_using(session, row) for row in rows}
-        wanted = {rule: findings.Filter(rule.name) for rules in used.values() for rule in rules}
-        results = {
-            rule: (rule_summary(session, rule), *findings.soonest(session, each), findings.worst_groups(session, each))
-            for rule, each in wanted.items()
-        }
-        counts = {
-            name: sum(results[rule][2] for rule in rules) if rules and not any(rule.pending for rule in rules) else None
-            for name, rules in used.items()
-        }
+        rules_by_calendar = {row.name: rules_using(session, row) for row in rows}
+        all_rules = {rule.name: rule for rules in rules_by_calendar.values() for rule in rules}
+        results = {name: _result_of(session, rule) for name, rule in all_rules.items()}
+        counts = {name: _finding_count(rules, results) for name, rules in rules_by_calendar.items()}
         stored = purposes_of(session)
         purposes = {row.name: stored.get(row.name, "diary") for row in rows}
         calendars = [_status(row) for row in rows]
@@ -83,17 +99,33 @@ def added() -> str:
     )
 
 
+def _result_of(session: Session, rule: RuleRow) -> _RuleResult:
+    wanted = findings.Filter(rule.name)
+    summary = rule_summary(session, rule)
+    soonest, total = findings.soonest(session, wanted)
+    return _RuleResult(summary, soonest, total, findings.worst_groups(session, wanted))
+
+
+def _finding_count(rules: Sequence[RuleRow], results: dict[str, _RuleResult]) -> int | None:
+    """How many findings those rules have. None if there is no rule, or one is still being checked."""
+    if not rules or any(rule.pending for rule in rules):
+        return None
+    return sum(results[rule.name].total for rule in rules)
+
+
 @blueprint.post("/added")
 def set_purpose() -> ResponseReturnValue:
-    purpose = next((each for each in get_args(Purpose) if each == request.form.get("purpose")), None)
-    if purpose is None:
+    """Stores what the calendars are, which decides the rule that checks them."""
+    purpose = request.form.get("purpose")
+    if purpose not in get_args(Purpose):
         raise DefinitionError("choose what the calendar is")
-    current_service.editor.set_purpose(request.form.getlist("calendar"), purpose)
+    current_service.editor.set_purpose(request.form.getlist("calendar"), cast("Purpose", purpose))
     return redirect(url_for(".added", name=request.args.getlist("name")), 303)
 
 
 @blueprint.post("/calendars/<name>/refresh")
 def refresh(name: str) -> ResponseReturnValue:
+    """Fetches a calendar from its source now."""
     current_service.editor.fetch_now(name)
     return redirect(url_for(".show", name=name), 303)
 
@@ -103,15 +135,16 @@ def _status(row: CalendarRow) -> CalendarStatus:
 
 
 def _schedule_text(row: CalendarRow | None) -> str:
-    schedule = {key: value for key, value in (row.definition if row else {}).items() if key in _SCHEDULE_KEYS}
-    return (
-        yaml.safe_dump(schedule, sort_keys=False, allow_unicode=True) if schedule.keys() & {"events", "cycle"} else ""
-    )
+    """The calendar's `events` or `cycle` as YAML, or nothing if it is of another kind."""
+    if row is None or not row.definition.keys() & {"events", "cycle"}:
+        return ""
+    schedule = {key: value for key, value in row.definition.items() if key in _SCHEDULE_KEYS}
+    return yaml.safe_dump(schedule, sort_keys=False, allow_unicode=True)
 
 
 class _CalendarForm(DefinitionForm[CalendarRow]):
     table, template, index = CalendarRow, "calendar_form.html", ".index"
-    _preview: Sequence[tuple[str, str, list[str]]] = ()
+    _preview: Sequence[_Previewed] = ()
 
     @staticmethod
     def kind_of(row: CalendarRow) -> str:
@@ -173,13 +206,16 @@ def _entered_options() -> dict[str, Any]:
 
 
 def _source(kind: str, row: CalendarRow | None) -> dict[str, Any]:
-    """Secrets are never shown, so blank means unchanged. Credentials do not follow to a new address."""
-    options = revised_options(row.definition if row else {}, _entered_options())
-    data = options | forms.texts(kind, *_FETCH_OPTIONS, *_CREDENTIALS)
-    if kind in data or row is None:
-        return {kind: "", **data}
-    kept = (kind,) if data.keys() & _CREDENTIALS else (kind, *_CREDENTIALS)
-    return {key: row.definition[key] for key in kept if key in row.definition} | data
+    """The definition of a calendar of the kind "url" or "caldav". Secrets are never shown, so blank means unchanged."""
+    stored = row.definition if row else {}
+    entered = revised_options(stored, _entered_options()) | forms.texts(kind, *_FETCH_OPTIONS, *_CREDENTIALS)
+    has_new_address = kind in entered
+    if has_new_address or row is None:
+        # Credentials do not follow to a new address.
+        return {kind: "", **entered}
+    has_new_credentials = any(key in entered for key in _CREDENTIALS)
+    kept = [kind] if has_new_credentials else [kind, *_CREDENTIALS]
+    return {key: stored[key] for key in kept if key in stored} | entered
 
 
 def _typed_schedule() -> tuple[YamlTree, dict[str, Any]]:
@@ -189,8 +225,7 @@ def _typed_schedule() -> tuple[YamlTree, dict[str, Any]]:
     return tree, tree.data | forms.texts("timezone")
 
 
-def _preview() -> list[tuple[str, str, list[str]]]:
-    """Each series of the schedule that was typed: its title, its recurrence in words, and its next starts."""
+def _preview() -> list[_Previewed]:
     tree, data = _typed_schedule()
     try:
         calendar = CalendarDefinition.parse(data).schedule("", current_service.context.tz)
@@ -198,16 +233,14 @@ def _preview() -> list[tuple[str, str, list[str]]]:
         raise tree.located(error) from None
     now = instant_of(from_unix(current_service.context.now()))
     return [
-        (
-            series.summary,
-            describe(series),
-            [
-                moment_words(start, each.part.zone)
-                for start, each in islice(occurrence_starts(series, now, END_OF_TIME), 3)
-            ],
-        )
+        _Previewed(series.summary, describe(series), _next_starts(series, now))
         for series in calendar.series[:_MOST_PREVIEWED]
     ]
+
+
+def _next_starts(series: Series, now: Instant) -> list[str]:
+    starts = islice(occurrence_starts(series, now, END_OF_TIME), 3)
+    return [moment_words(start, sequence.part.zone) for start, sequence in starts]
 
 
 def _save_schedule(name: str) -> None:
@@ -215,4 +248,7 @@ def _save_schedule(name: str) -> None:
     try:
         current_service.editor.save_calendar(name, data, "guess")
     except DefinitionError as error:
-        raise error if error.path[:1] in (("name",), ("timezone",)) else tree.located(error) from None
+        # These two have fields of their own. Any other fault is at a line of what was typed.
+        if error.path and error.path[0] in ("name", "timezone"):
+            raise
+        raise tree.located(error) from None

@@ -25,7 +25,8 @@ class DefinitionForm(ABC, Generic[Row]):
     index: ClassVar[str]
 
     def __init__(self, kind: str, row: Row | None) -> None:
-        self.kind, self.row = kind, row
+        self.kind = kind
+        self.row = row
 
     @staticmethod
     def kind_of(row: Row) -> str:
@@ -38,7 +39,7 @@ class DefinitionForm(ABC, Generic[Row]):
 
     @abstractmethod
     def save(self, name: str) -> str:
-        """Returns where to go next."""
+        """Stores what was entered under that name, and returns where to go next."""
 
     def stored(self) -> dict[str, Any]:
         """What the form starts with."""
@@ -49,7 +50,7 @@ class DefinitionForm(ABC, Generic[Row]):
         return {}
 
     def new_name(self) -> str:
-        """A form for something new must not replace what is there."""
+        """The name that was entered. It must be free: a form for something new replaces nothing."""
         name = forms.entered_name()
         with current_service.reading() as session:
             if any(row.name == name for row in all_of(session, self.table)):
@@ -57,26 +58,32 @@ class DefinitionForm(ABC, Generic[Row]):
         return name
 
     def field_to_blame(self) -> str:
-        """For an error that names none."""
+        """The field beside which to show an error that names none."""
         return ""
 
     def answer(self) -> ResponseReturnValue:
+        """Shows the form, or saves it. After a refusal it is shown again, with what was typed."""
         require_admin()
         if request.method == "GET":
             return self.page(self.stored(), None)
         try:
             location = self.save(self.row.name if self.row else self.new_name())
         except CoincideError as error:
-            path, message = (error.path, error.message) if isinstance(error, DefinitionError) else ((), str(error))
-            at_field = FieldError(".".join(map(str, path)) or self.field_to_blame(), sentence(message))
-            return self.page(self.entered() | forms.texts("name"), at_field), status_of(error)
+            return self.page(self.entered() | forms.texts("name"), self._at_field(error)), status_of(error)
         flash("Saved.", "done")
         return redirect(location, 303)
 
     def page(self, values: dict[str, Any], error: FieldError | None) -> str:
+        """The form with those values, and the error beside its field."""
         return render_template(
             self.template, kind=self.kind, row=self.row, values=values, error=error, **self.choices()
         )
+
+    def _at_field(self, error: CoincideError) -> FieldError:
+        if not isinstance(error, DefinitionError):
+            return FieldError(self.field_to_blame(), sentence(str(error)))
+        field = ".".join(map(str, error.path)) or self.field_to_blame()
+        return FieldError(field, sentence(error.message))
 
 
 def add_routes(blueprint: Blueprint, form: type[DefinitionForm[Row]], new_path: str) -> None:

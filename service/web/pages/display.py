@@ -14,12 +14,22 @@ from service.times import from_unix
 from service.web.current import current_service, public_address
 from service.web.pages.forms import sentence
 
+# A number is a Unix time, and a text is ISO 8601.
 _Time = int | str | datetime
+_OPTION_PHRASES = {
+    "per": "per {}",
+    "gap": "with a gap of {}",
+    "for": "lasting {}",
+    "every": "at least every {}",
+    "total": "and {} in all",
+    "horizon": "for the next {}",
+}
 
 
 def register(pages: Blueprint) -> None:
-    for each in when, ago, sentence, plural, list_words, rule_words, gate_words, webcal:
-        pages.add_app_template_filter(each)
+    """Gives the templates their filters and global functions."""
+    for to_words in when, ago, sentence, plural, list_words, rule_words, gate_words, webcal:
+        pages.add_app_template_filter(to_words)
     pages.add_app_template_filter(lambda shift: shift_words(seconds_of(shift)), "shift")
     pages.add_app_template_test(lambda text: bool(re.fullmatch(r"[\w.+'-]+@[\w.-]+", text)), "mail_address")
     pages.add_app_template_global(viewer_zone)
@@ -31,6 +41,7 @@ def register(pages: Blueprint) -> None:
 
 
 def viewer_zone() -> Zone:
+    """The zone that the browser has told us, or else the service's."""
     if "zone" not in g:
         g.zone = find_zone(unquote(request.cookies.get("zone", ""))) or zone_named(current_service.context.tz)
     zone: Zone = g.zone
@@ -44,11 +55,14 @@ def _instant(time: _Time) -> int:
 
 
 def when(time: _Time) -> str:
-    """With its zone, since a reason beside it may be in another."""
-    return f"{wall_words(viewer_zone().wall(_instant(time)) // 60 * 60)} ({viewer_zone().name})"
+    """A time to the minute. It names its zone, since a reason beside it may be in another."""
+    zone = viewer_zone()
+    wall = zone.wall(_instant(time)) // MINUTE * MINUTE
+    return f"{wall_words(wall)} ({zone.name})"
 
 
 def ago(time: _Time) -> str:
+    """Roughly how far a time is from now, such as "3 days ago" or "in 2 hours"."""
     seconds = _instant(time) - _instant(current_service.context.now())
     if abs(seconds) < 60:
         return "just now" if seconds <= 0 else "in a moment"
@@ -61,6 +75,7 @@ def ago(time: _Time) -> str:
 
 
 def webcal(address: str) -> str:
+    """The address in the form that a browser hands to a calendar app."""
     return re.sub(r"^https?", "webcal", address)
 
 
@@ -71,42 +86,40 @@ def _selector_words(selector: dict[str, Any]) -> str:
         for key, value in selector.items()
         if key not in ("calendar", "except") and value is not True
     ]
-    narrowed += [f"but not {list_words(selector['except'])}"] if "except" in selector else []
-    narrowed += ["free events too"] if selector.get("free") else []
+    if "except" in selector:
+        narrowed.append(f"but not {list_words(selector['except'])}")
+    if selector.get("free"):
+        narrowed.append("free events too")
     words = f"{names} ({', '.join(narrowed)})" if narrowed else names
     return f"the time outside {words}" if selector.get("outside") else words
 
 
-def _all(selectors: list[dict[str, Any]]) -> str:
+def _selectors_words(selectors: list[dict[str, Any]]) -> str:
     return list_words([_selector_words(selector) for selector in selectors])
 
 
 def rule_words(rule: dict[str, Any]) -> str:
+    """A rule's definition as a sentence."""
+    options = [phrase.format(rule[key]) for key, phrase in _OPTION_PHRASES.items() if key in rule]
+    return f"Must hold: {', '.join([_requirement_words(rule), *options])}."
+
+
+def _requirement_words(rule: dict[str, Any]) -> str:
     if "never" in rule:
-        words = f"no overlap {'between' if rule['never'][1:] else 'within'} {_all(rule['never'])}"
-    elif "each" in rule:
-        words = f"all of {_selector_words(rule['each'])} lies inside {_selector_words(rule['inside'])}"
-    elif "covered" in rule:
-        words = f"no hole in {_selector_words(rule['covered'])}"
-    elif "together" in rule:
-        words = f"a stretch that is shared by {_all(rule['together'])}"
-    else:
-        words = f"at most {rule['at_most']} at once of {_all(rule['of'])}"
-    options = {
-        "per": "per {}",
-        "gap": "with a gap of {}",
-        "for": "lasting {}",
-        "every": "at least every {}",
-        "total": "and {} in all",
-        "horizon": "for the next {}",
-    }
-    return (
-        "Must hold: "
-        + ", ".join([words, *(text.format(rule[key]) for key, text in options.items() if key in rule)])
-        + "."
-    )
+        relation = "between" if len(rule["never"]) > 1 else "within"
+        return f"no overlap {relation} {_selectors_words(rule['never'])}"
+    if "each" in rule:
+        return f"all of {_selector_words(rule['each'])} lies inside {_selector_words(rule['inside'])}"
+    if "covered" in rule:
+        return f"no hole in {_selector_words(rule['covered'])}"
+    if "together" in rule:
+        return f"a stretch that is shared by {_selectors_words(rule['together'])}"
+    return f"at most {rule['at_most']} at once of {_selectors_words(rule['of'])}"
 
 
 def gate_words(gate: dict[str, Any]) -> str:
-    opens = f"Open during {_all(gate['open'])}" if "open" in gate else "Always open"
-    return opens + (f", except during {_all(gate['closed'])}." if "closed" in gate else ".")
+    """A gate's definition as a sentence."""
+    words = f"Open during {_selectors_words(gate['open'])}" if "open" in gate else "Always open"
+    if "closed" in gate:
+        words += f", except during {_selectors_words(gate['closed'])}"
+    return f"{words}."

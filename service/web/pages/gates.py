@@ -15,6 +15,7 @@ blueprint = Blueprint("gates", __name__)
 
 @blueprint.get("/gates/<name>")
 def show(name: str) -> str:
+    """One gate, with its state now and the command that asks it."""
     with current_service.reading() as session:
         row = named(session, GateRow, name)
     return render_template("gate.html", gate=row, state=current_service.gate_cache.state(name))
@@ -28,7 +29,8 @@ class _GateForm(DefinitionForm[GateRow]):
         return super().stored() or {"open": [{"free": True}], "closed": [{"free": True}]}
 
     def entered(self) -> dict[str, Any]:
-        return {key: given for key in ("open", "closed") if (given := forms.selectors(key))}
+        entered = {key: forms.selectors(key) for key in ("open", "closed")}
+        return {key: selectors for key, selectors in entered.items() if selectors}
 
     def choices(self) -> dict[str, Any]:
         return {"calendars": forms.calendar_choices()}

@@ -22,6 +22,7 @@ _OPTIONS = ("gap", "per", "at_most", "for", "every", "total", "horizon", "schedu
 
 @blueprint.get("/rules")
 def index() -> str:
+    """Every rule and gate."""
     with current_service.reading() as session:
         rules = [rule_summary(session, row) for row in all_of(session, RuleRow)]
         return render_template("rules.html", rules=rules, gates=all_of(session, GateRow))
@@ -29,6 +30,7 @@ def index() -> str:
 
 @blueprint.get("/rules/<name>")
 def show(name: str) -> str:
+    """One rule, with its soonest findings, its feeds and its latest checks."""
     tz = current_service.context.tz
     with current_service.reading() as session:
         soonest, total = findings.soonest(session, findings.Filter(name))
@@ -44,22 +46,27 @@ def show(name: str) -> str:
 
 @blueprint.post("/rules/<name>/check")
 def check(name: str) -> ResponseReturnValue:
+    """Checks a rule now, ahead of its schedule."""
     current_service.editor.check_now(name)
     return redirect(url_for(".show", name=name), 303)
 
 
 @blueprint.post("/rules/<name>/count-free")
 def count_free(name: str) -> ResponseReturnValue:
+    """Changes a rule against overlaps so that free events count too."""
     with current_service.reading() as session:
         definition = named(session, RuleRow, name).definition
-    selectors = [each | {"free": True} for each in definition.get("never", ())]
-    current_service.editor.save_rule(name, definition | ({"never": selectors} if selectors else {}))
+    selectors = [selector | {"free": True} for selector in definition.get("never", ())]
+    if selectors:
+        definition = definition | {"never": selectors}
+    current_service.editor.save_rule(name, definition)
     flash("Free events now count in this rule.", "done")
     return redirect(url_for(".show", name=name), 303)
 
 
 @blueprint.post("/rules/<name>/feed-secret")
 def rotate(name: str) -> ResponseReturnValue:
+    """Gives a rule's feeds new addresses."""
     current_service.editor.rotate_feed_secret(name)
     flash("The feeds have new addresses. The old ones no longer work.", "done")
     return redirect(url_for(".show", name=name), 303)
@@ -73,14 +80,23 @@ class _RuleForm(DefinitionForm[RuleRow]):
         return RuleDefinition.parse(row.definition).kind
 
     def stored(self) -> dict[str, Any]:
-        return {"never": [{}, {"free": True}]} if not self.row and "freeze" in request.args else super().stored()
+        if self.row is None and "freeze" in request.args:
+            # Calendar apps mark holidays and freezes as free.
+            return {"never": [{}, {"free": True}]}
+        return super().stored()
 
     def entered(self) -> dict[str, Any]:
-        kind, options = self.kind, forms.texts(*_OPTIONS)
-        if kind in ("each", "covered"):
-            return {key: forms.selector(key) for key in (("each", "inside") if kind == "each" else (kind,))} | options
-        key = "of" if kind == "at_most" else kind
-        return {kind: "", key: forms.selectors(key) or [{}]} | options
+        return self._entered_selectors() | forms.texts(*_OPTIONS)
+
+    def _entered_selectors(self) -> dict[str, Any]:
+        """What was left blank is there but empty, so that the error names its field."""
+        if self.kind == "each":
+            return {"each": forms.selector("each"), "inside": forms.selector("inside")}
+        if self.kind == "covered":
+            return {"covered": forms.selector("covered")}
+        if self.kind == "at_most":
+            return {"at_most": "", "of": forms.selectors("of") or [{}]}
+        return {self.kind: forms.selectors(self.kind) or [{}]}
 
     def choices(self) -> dict[str, Any]:
         return {"calendars": forms.calendar_choices()}

@@ -13,11 +13,13 @@ blueprint = Blueprint("tokens", __name__, url_prefix="/tokens")
 
 @blueprint.get("")
 def index() -> str:
+    """The names of the read-only tokens."""
     return _page()
 
 
 @blueprint.post("")
 def add() -> ResponseReturnValue:
+    """Makes a read-only token. This answer is the only one that shows it."""
     try:
         with current_service.context.database.writing() as session:
             token = tokens.add_read_token(session, forms.entered_name())
@@ -28,6 +30,7 @@ def add() -> ResponseReturnValue:
 
 @blueprint.post("/<name>/remove")
 def remove(name: str) -> ResponseReturnValue:
+    """Revokes a token, which also ends the sessions that were begun with it."""
     with current_service.context.database.writing() as session:
         tokens.revoke_read_token(session, name)
     flash(f"Revoked {name}.", "done")
