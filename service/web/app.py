@@ -37,8 +37,10 @@ class _App(Flask):
 
 
 def create_app(context: Context, access: Access, scheduler: Scheduler, reloader: Reloader, session_key: str) -> Flask:
+    """The API and the pages of a running service. `session_key` signs the session cookies."""
     app = _App(__name__)
     public = urlsplit(context.settings.public_url or "")
+    prefix = public.path.rstrip("/")
     app.config.update(
         SECRET_KEY=session_key,
         MAX_CONTENT_LENGTH=MAX_FILE_BYTES + MEGABYTE,
@@ -46,7 +48,7 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, reloader:
         MAX_FORM_MEMORY_SIZE=8 * MEGABYTE,
         PERMANENT_SESSION_LIFETIME=timedelta(days=30),
         SESSION_COOKIE_NAME="coincide",
-        SESSION_COOKIE_PATH=public.path.rstrip("/") or "/",
+        SESSION_COOKIE_PATH=prefix or "/",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=public.scheme == "https",
         # The pages ask for the check themselves, once they know who is there.
@@ -65,24 +67,29 @@ def create_app(context: Context, access: Access, scheduler: Scheduler, reloader:
     for blueprint in api, pages, feeds.blueprint, health.blueprint:
         app.register_blueprint(blueprint)
     problems.register(app)
-    if hops := context.settings.proxies:
+    hops = context.settings.proxies
+    if hops:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=hops, x_proto=1, x_host=1, x_prefix=1)  # type: ignore[method-assign]
-    if prefix := public.path.rstrip("/"):
+    if prefix:
         app.wsgi_app = _under_prefix(app, prefix)  # type: ignore[method-assign,assignment]
     return app
 
 
 def _under_prefix(app: Flask, prefix: str) -> WSGIApplication:
     """A proxy may pass the prefix on or strip it. Where it is also the start of a route, the routes tell which."""
-    inner, routes = app.wsgi_app, app.url_map.bind("")
+    inner = app.wsgi_app
+    routes = app.url_map.bind("")
 
     def is_route(path: str) -> bool:
         return bool(path and routes.allowed_methods(path))
 
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path = environ["PATH_INFO"]
-        rest = path.removeprefix(prefix) if f"{path}/".startswith(f"{prefix}/") else path
-        environ["SCRIPT_NAME"], environ["PATH_INFO"] = prefix, rest if is_route(rest) or not is_route(path) else path
+        environ["SCRIPT_NAME"] = prefix
+        if path == prefix or path.startswith(f"{prefix}/"):
+            stripped = path.removeprefix(prefix)
+            if is_route(stripped) or not is_route(path):
+                environ["PATH_INFO"] = stripped
         return inner(environ, start_response)
 
     return answer

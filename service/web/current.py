@@ -18,6 +18,8 @@ from service.web.stored.gate_cache import GateCache
 
 @dataclass(frozen=True)
 class RunningService:
+    """What the views of one application share. It lives as long as the application does."""
+
     context: Context
     access: Access
     scheduler: Scheduler
@@ -27,6 +29,7 @@ class RunningService:
     calendar_cache: CalendarCache
 
     def reading(self) -> Session:
+        """A session in which to read the database. Use it in a `with` statement."""
         return self.context.database.reading()
 
 
@@ -34,10 +37,11 @@ current_service = cast("RunningService", LocalProxy(lambda: current_app.extensio
 
 
 def client_address() -> str:
+    """The IP address that the request came from, as far as the trusted proxies tell."""
     return request.remote_addr or ""
 
 
 def public_address(endpoint: str, **values: Any) -> str:
-    """By which others reach it: under `public_url`, or else as this request did."""
+    """The address by which others reach an endpoint: under `public_url`, or else as this request did."""
     base = (current_service.context.settings.public_url or request.url_root).rstrip("/")
     return base + url_for(endpoint, **values).removeprefix(request.script_root)

@@ -34,13 +34,18 @@ class Problem(TypedDict):
 
 
 def register(app: Flask) -> None:
+    """Makes the application answer every refusal, and a database that is down, in this way."""
     app.register_error_handler(CoincideError, _refused)
     app.register_error_handler(HTTPException, _http_error)
     app.register_error_handler(OperationalError, _database_down)
 
 
 def status_of(error: CoincideError) -> int:
-    return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
+    """The HTTP status with which to answer that error."""
+    for kind, status in _STATUSES.items():
+        if isinstance(error, kind):
+            return status
+    return 400
 
 
 def _refused(error: CoincideError) -> Response:
@@ -52,12 +57,11 @@ def _refused(error: CoincideError) -> Response:
 
 
 def _http_error(error: HTTPException) -> Response:
-    too_large = (
-        f"the request is larger than {MAX_FILE_BYTES // MEGABYTE} MB or has too many parts, the limits for one upload"
-    )
-    response = _answer(
-        error.code or 500, too_large if isinstance(error, RequestEntityTooLarge) else error.description or ""
-    )
+    detail = error.description or ""
+    if isinstance(error, RequestEntityTooLarge):
+        megabytes = MAX_FILE_BYTES // MEGABYTE
+        detail = f"the request is larger than {megabytes} MB or has too many parts, the limits for one upload"
+    response = _answer(error.code or 500, detail)
     response.headers.extend((name, value) for name, value in error.get_headers() if name != "Content-Type")
     return response
 
@@ -73,5 +77,6 @@ def _answer(status: int, detail: str, field: str | None = None) -> Response:
     if for_people:
         return make_response(render_template("problem.html", title=title, detail=detail), status)
     response = jsonify(Problem(type="about:blank", title=title, status=status, detail=detail, field=field))
-    response.status_code, response.content_type = status, "application/problem+json"
+    response.status_code = status
+    response.content_type = "application/problem+json"
     return response

@@ -16,27 +16,36 @@ from service.errors import DefinitionError, NotFoundError, TooManyAttemptsError
 from service.store.database import Database
 from service.store.tables import TokenRow
 
-ADMIN, READ = "admin", "read"
+ADMIN = "admin"
+READ = "read"
+# The role of the code in a sign-in link.
 _LINK = "link"
-_LINK_LIFE = 3600
+_LINK_SECONDS = 3600
 _MOST_GUESSES = 10
-_LOCKOUT = 300
+_LOCKOUT_SECONDS = 300
 _MOST_CLIENTS = 10_000
 
 
 @dataclass(frozen=True)
 class Identity:
+    """Whoever has shown a valid token. The role is `ADMIN` or `READ`."""
+
     role: str
     # Names the token in a session cookie, so that revoking the token ends the session.
     mark: str
 
 
 class Access:
-    """`admin_token` comes from the environment. While there is one, a stored admin token does not count."""
+    """Tells who holds a token, and locks out a client that keeps guessing.
+
+    `admin_token` comes from the environment. While there is one, a stored admin token does not count.
+    """
 
     def __init__(self, database: Database, session_key: str, admin_token: str | None) -> None:
-        self._database, self._key = database, session_key.encode()
+        self._database = database
+        self._key = session_key.encode()
         self._admin_hash = _hash(admin_token) if admin_token else None
+        # For each client, the hash of each wrong token that it has sent, and when it did.
         self._guesses: dict[str, dict[str, float]] = {}
         self._lock = threading.Lock()
 
@@ -48,13 +57,15 @@ class Access:
             return _add(session, ADMIN, ADMIN)
 
     def new_link_code(self) -> str:
+        """The code for a link that signs the admin in."""
         with self._database.writing() as session:
             session.execute(
-                delete(TokenRow).where(TokenRow.role == _LINK, TokenRow.created_at < time.time() - _LINK_LIFE)
+                delete(TokenRow).where(TokenRow.role == _LINK, TokenRow.created_at < time.time() - _LINK_SECONDS)
             )
             return _add(session, _LINK, _LINK)
 
     def by_token(self, token: str, client: str) -> Identity | None:
+        """Who holds that token, or None if it is wrong. `client` is the address that sent it."""
         self._admit(client)
         identity = self.by_mark(self._mark(_hash(token)))
         if identity is None:
@@ -62,17 +73,18 @@ class Access:
         return identity
 
     def by_link_code(self, code: str, client: str) -> Identity | None:
-        """A code works once, within an hour, so that a copy of it in a log is soon worth nothing."""
+        """The admin, if the code is good. It works once, within an hour, so a copy in a log is soon useless."""
         self._admit(client)
         with self._database.writing() as session:
             row = session.get(TokenRow, _hash(code))
-            if row is None or row.role != _LINK or row.created_at < time.time() - _LINK_LIFE:
+            if row is None or row.role != _LINK or row.created_at < time.time() - _LINK_SECONDS:
                 self._note_guess(client, code)
                 return None
             session.delete(row)
         return next((identity for identity in self._identities() if identity.role == ADMIN), None)
 
     def by_mark(self, mark: str) -> Identity | None:
+        """Who a session cookie with that mark stands for, or None if the token was revoked."""
         if self._admin_hash and hmac.compare_digest(self._mark(self._admin_hash), mark):
             return Identity(ADMIN, mark)
         return next((identity for identity in self._identities() if hmac.compare_digest(identity.mark, mark)), None)
@@ -88,32 +100,43 @@ class Access:
         return hmac.digest(self._key, token_hash.encode(), "sha256").hex()
 
     def _admit(self, client: str) -> None:
+        """Raises `TooManyAttemptsError` while the client is locked out for guessing."""
         with self._lock:
-            recent = [at for at in self._guesses.get(client, {}).values() if at > time.monotonic() - _LOCKOUT]
-        if len(recent) >= _MOST_GUESSES:
-            raise TooManyAttemptsError(int(min(recent) + _LOCKOUT - time.monotonic()) + 1)
+            times = self._recent_guesses(client).values()
+        if len(times) >= _MOST_GUESSES:
+            seconds_left = min(times) + _LOCKOUT_SECONDS - time.monotonic()
+            raise TooManyAttemptsError(int(seconds_left) + 1)
+
+    def _recent_guesses(self, client: str) -> dict[str, float]:
+        earliest = time.monotonic() - _LOCKOUT_SECONDS
+        return {guess: at for guess, at in self._guesses.get(client, {}).items() if at > earliest}
 
     def _note_guess(self, client: str, token: str) -> None:
         """Only different guesses count, so that a script with one revoked token locks nobody out."""
         with self._lock:
-            guesses = self._guesses.pop(client, {})
-            guesses = {guess: at for guess, at in guesses.items() if at > time.monotonic() - _LOCKOUT}
-            self._guesses[client] = {**guesses, _hash(token): time.monotonic()}
+            guesses = self._recent_guesses(client)
+            guesses[_hash(token)] = time.monotonic()
+            # The client goes to the end, so that the first is always the one that has been quiet longest.
+            self._guesses.pop(client, None)
+            self._guesses[client] = guesses
             if len(self._guesses) > _MOST_CLIENTS:
                 del self._guesses[next(iter(self._guesses))]
 
 
 def replace_admin_token(database: Database) -> str:
+    """Returns a new admin token. The old one and all sign-in links stop working."""
     with database.writing() as session:
         session.execute(delete(TokenRow).where(TokenRow.role.in_([ADMIN, _LINK])))
         return _add(session, ADMIN, ADMIN)
 
 
 def read_tokens(session: Session) -> Sequence[TokenRow]:
+    """The rows of the read-only tokens, by name."""
     return session.scalars(select(TokenRow).where(TokenRow.role == READ).order_by(TokenRow.name)).all()
 
 
 def add_read_token(session: Session, name: str) -> str:
+    """Returns a new read-only token. Only its hash is stored, so it cannot be shown again."""
     require_name(name)
     if any(row.name == name for row in read_tokens(session)):
         raise DefinitionError("there is a token of that name already", ("name",))
@@ -121,6 +144,7 @@ def add_read_token(session: Session, name: str) -> str:
 
 
 def revoke_read_token(session: Session, name: str) -> None:
+    """Deletes the read-only token of that name. Raises `NotFoundError`."""
     row = next((row for row in read_tokens(session) if row.name == name), None)
     if row is None:
         raise NotFoundError(f"there is no token called {name!r}")

@@ -59,21 +59,23 @@ def get_calendar(name: str) -> CalendarStatus:
 @documented(CalendarStatus, query=UploadOptions, body=CalendarDefinition, takes_files=True, statuses=(200, 201))
 def put_calendar(name: str) -> tuple[CalendarStatus, int]:
     """Stores a file or a zip, or a definition as in config.yaml but without `file`. A refusal changes nothing."""
-    options, files = query(UploadOptions), sent_files()
+    options = query(UploadOptions)
+    files = sent_files()
     if len(files) > 1:
         raise DefinitionError("send one file for each calendar, or a zip")
+    [(_, content)] = files
     given = {"timezone" if key == "tz" else key: value for key, value in options.stored().items()}
     if "ignore" in given:
         # An empty `ignore=` takes the earlier patterns away.
         given["ignore"] = list(filter(None, options.ignore))
-    if _is_definition(files[0][1]):
+    if _is_definition(content):
         if options.tz:
             raise DefinitionError("with a JSON body, give the zone as its `timezone`", ("tz",))
         if given:
-            raise DefinitionError("with a JSON body, give this as a key of it", (*given,)[:1])
+            raise DefinitionError("with a JSON body, give this as a key of it", (next(iter(given)),))
         is_new = current_service.editor.save_calendar(name, json_body())
     else:
-        is_new = current_service.editor.upload(name, files[0][1], given)
+        is_new = current_service.editor.upload(name, content, given)
     return get_calendar(name), saved(is_new)
 
 
@@ -99,10 +101,12 @@ def get_source(name: str) -> Response:
         content = named(session, CalendarRow, name).content
     if content is None:
         raise NotFoundError(f"the calendar {name!r} has no file")
-    if not (is_ics := is_only_ics(content)):
+    is_ics = is_only_ics(content)
+    if not is_ics:
         require_token(admin=True)
-    media = "application/zip" if is_zip(content) else "text/calendar" if is_ics else "text/plain"
-    return Response(content, content_type=media)
+    if is_zip(content):
+        return Response(content, content_type="application/zip")
+    return Response(content, content_type="text/calendar" if is_ics else "text/plain")
 
 
 @blueprint.post("/<name>/refresh")

@@ -29,15 +29,7 @@ def feed(secret: str, feed_format: str) -> Response:
         )
         if rule is None:
             abort(404, "there is no such feed; its address may have been changed")
-        row = session.get(FeedBodyRow, (rule.name, feed_format))
-        if overdue := why_overdue(current_service.context, session, rule):
-            etag, body = failed(job_for(current_service.context, session, rule), overdue).publication.bodies[
-                feed_format
-            ]
-            row = FeedBodyRow(etag=etag, body=body)
-        elif row and (shared := "".join(filter(str.isprintable, request.args.get("shared", ""))).strip()):
-            etag, body = _filtered(session, rule, shared).bodies[feed_format]
-            row = FeedBodyRow(etag=etag, body=body)
+        row = _current_body(session, rule, feed_format)
         if row is None:
             # An empty feed would pass for an all-clear.
             raise ServiceUnavailable("the rule is being checked for the first time", retry_after=5)
@@ -48,11 +40,29 @@ def feed(secret: str, feed_format: str) -> Response:
     return response
 
 
+def _current_body(session: Session, rule: RuleRow, feed_format: str) -> FeedBodyRow | None:
+    """What the last check wrote, or its part for one room. If the next check is overdue, a feed that says so."""
+    context = current_service.context
+    written = session.get(FeedBodyRow, (rule.name, feed_format))
+    overdue = why_overdue(context, session, rule)
+    shared = "".join(filter(str.isprintable, request.args.get("shared", ""))).strip()
+    if overdue:
+        publication = failed(job_for(context, session, rule), overdue).publication
+    elif written and shared:
+        publication = _filtered(session, rule, shared)
+    else:
+        return written
+    etag, body = publication.bodies[feed_format]
+    return FeedBodyRow(etag=etag, body=body)
+
+
 def _filtered(session: Session, rule: RuleRow, shared: str) -> Publication:
     """What belongs to no room, such as a doubt, is in every room's feed."""
     own = findings.matching(session, findings.Filter(rule.name, shared=shared))
     general = findings.without_series(session, rule.name)
-    whole, now = session.get_one(FeedBodyRow, (rule.name, "ics")).body, rule.checked_at or 0
+    whole = session.get_one(FeedBodyRow, (rule.name, "ics")).body
+    now = rule.checked_at or 0
     topics = filtered_topics(rule.name, RuleDefinition.parse(rule.definition), general + own, whole, now)
-    versions, site = session.get_one(FeedRow, rule.name).versions, site_of(current_service.context, session)
+    versions = session.get_one(FeedRow, rule.name).versions
+    site = site_of(current_service.context, session)
     return publish(f"{rule.name}, {shared[:100]}", topics, versions, now, site)

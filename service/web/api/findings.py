@@ -39,7 +39,7 @@ def list_findings() -> FindingList:
     with current_service.reading() as session:
         page = findings.matching(session, wanted, options.offset, options.limit)
         return {
-            "findings": [each.as_json(current_service.context.tz) for each in page],
+            "findings": [finding.as_json(current_service.context.tz) for finding in page],
             "total": findings.count(session, wanted),
         }
 

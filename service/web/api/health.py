@@ -83,8 +83,8 @@ def _rule_metrics(session: Session, now: int) -> list[Metric]:
     counts = findings.counts_by_rule(session)
     for rule in all_of(session, RuleRow):
         result = current_result(session, rule)
-        for each in "ok", "violated", "unknown":
-            status.add_metric([rule.name, each], result["status"] == each)
+        for possible in "ok", "violated", "unknown":
+            status.add_metric([rule.name, possible], result["status"] == possible)
         if result["status"] == "violated":
             start = unix_of(datetime.fromisoformat(result["first"]["start"])) if result["first"] else now
             next_violation.add_metric([rule.name], max(start - now, 0))

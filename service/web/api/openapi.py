@@ -12,6 +12,7 @@ from pydantic import BaseModel, TypeAdapter
 from service.web.problems import Problem
 
 _View = TypeVar("_View", bound=Callable[..., Any])
+_STATUSES_WITHOUT_BODY = (204, 304)
 _BINARY = {"type": "string", "contentMediaType": "text/calendar"}
 _FILES = {
     "text/calendar": {"schema": _BINARY},
@@ -22,6 +23,8 @@ _FILES = {
 
 @dataclass(frozen=True)
 class Operation:
+    """What `documented` was told about one view."""
+
     returns: type | None
     query: type[BaseModel] | None
     body: type[BaseModel] | None
@@ -44,6 +47,11 @@ def documented(
     statuses: Sequence[int] = (200,),
     public: bool = False,
 ) -> Callable[[_View], _View]:
+    """Puts a view into the description, with the view's docstring as its text.
+
+    `returns` types its JSON answer, and `media` lists its other kinds of answer. A `public` view needs no token.
+    """
+
     def register(view: _View) -> _View:
         OPERATIONS[view] = Operation(returns, query, body, takes_files, media, statuses, public)
         return view
@@ -52,6 +60,7 @@ def documented(
 
 
 def describe(app: Flask, server: str) -> dict[str, Any]:
+    """The OpenAPI document of the application's documented views."""
     schemas: dict[str, Any] = {}
     paths: dict[str, dict[str, Any]] = {}
     for rule in app.url_map.iter_rules():
@@ -71,7 +80,25 @@ def describe(app: Flask, server: str) -> dict[str, Any]:
 
 
 def _operation(view: Callable[..., Any], arguments: list[str], schemas: dict[str, Any]) -> dict[str, Any]:
+    """Describes one view. The models that it refers to are added to `schemas`."""
     operation = OPERATIONS[view]
+    described = {
+        "operationId": view.__name__,
+        "description": " ".join((view.__doc__ or "").split()),
+        "parameters": _parameters(operation, arguments, schemas),
+        "responses": _responses(operation, schemas),
+    }
+    accepted = dict(_FILES) if operation.takes_files else {}
+    if operation.body:
+        accepted["application/json"] = {"schema": _reference(operation.body, schemas)}
+    if accepted:
+        described["requestBody"] = {"required": True, "content": accepted}
+    if operation.public:
+        described["security"] = []
+    return described
+
+
+def _parameters(operation: Operation, arguments: list[str], schemas: dict[str, Any]) -> list[dict[str, Any]]:
     parameters = [{"name": name, "in": "path", "required": True, "schema": {"type": "string"}} for name in arguments]
     if operation.query:
         query = _schema(operation.query, schemas)
@@ -79,26 +106,21 @@ def _operation(view: Callable[..., Any], arguments: list[str], schemas: dict[str
             {"name": name, "in": "query", "required": name in query.get("required", ()), "schema": schema}
             for name, schema in query["properties"].items()
         ]
+    return parameters
+
+
+def _responses(operation: Operation, schemas: dict[str, Any]) -> dict[str, Any]:
     content: dict[str, Any] = {media.partition(";")[0]: {} for media in operation.media}
     if operation.returns:
         content["application/json"] = {"schema": _reference(operation.returns, schemas)}
-    responses: dict[str, Any] = {
-        str(status): {"description": "Done"} | ({} if status in (204, 304) else {"content": content})
-        for status in operation.statuses
-    }
+    responses: dict[str, Any] = {}
+    for status in operation.statuses:
+        responses[str(status)] = {"description": "Done"}
+        if status not in _STATUSES_WITHOUT_BODY:
+            responses[str(status)]["content"] = content
     problem = {"application/problem+json": {"schema": _reference(Problem, schemas)}}
-    described = {
-        "operationId": view.__name__,
-        "description": " ".join((view.__doc__ or "").split()),
-        "parameters": parameters,
-        "responses": responses | {"default": {"description": "Refused or failed", "content": problem}},
-    }
-    accepted = dict(_FILES) if operation.takes_files else {}
-    if operation.body:
-        accepted["application/json"] = {"schema": _reference(operation.body, schemas)}
-    if accepted:
-        described["requestBody"] = {"required": True, "content": accepted}
-    return described | ({"security": []} if operation.public else {})
+    responses["default"] = {"description": "Refused or failed", "content": problem}
+    return responses
 
 
 def _schema(model: type, schemas: dict[str, Any]) -> dict[str, Any]:

@@ -13,23 +13,29 @@ Options = TypeVar("Options", bound=Definition)
 
 # A line of a crontab has more.
 _MOST_WORDS_OF_A_SETTING = 5
+# The + of an offset arrives as a space unless it was escaped.
+_TIME_WITH_SPACE_FOR_PLUS = re.compile(r"^(\d{4}-\d\d-\d\dT[\d:.]+) (\d\d:?\d\d)$")
 
 
 def query(model: type[Options]) -> Options:
-    """Takes the command line's spelling too: `include-free`, and a flag with no value."""
-    flags = {name for name, field in model.model_fields.items() if field.annotation is bool}
-    given = {key.replace("-", "_"): value for key, value in request.args.items()}
-    # The + of an offset arrives as a space unless it was escaped.
-    given = {key: re.sub(r"^(\d{4}-\d\d-\d\dT[\d:.]+) (\d\d:?\d\d)$", r"\1+\2", value) for key, value in given.items()}
-    lists = {
-        key: request.args.getlist(key)
-        for key in given
-        if key in model.model_fields and model.model_fields[key].default == []
-    }
-    return model.parse({key: value or key in flags or None for key, value in given.items()} | lists)
+    """The request's query as that model. It takes the command line's spelling too: `include-free`, and a bare flag."""
+    given: dict[str, object] = {}
+    for spelling, text in request.args.items():
+        key = spelling.replace("-", "_")
+        field = model.model_fields.get(key)
+        if field and field.default == []:
+            given[key] = request.args.getlist(key)
+        elif text:
+            given[key] = _TIME_WITH_SPACE_FOR_PLUS.sub(r"\1+\2", text)
+        elif field and field.annotation is bool:
+            given[key] = True
+        else:
+            given[key] = None
+    return model.parse(given)
 
 
 def json_body() -> object:
+    """The request's body as JSON, whatever type it claims. Raises `DefinitionError`."""
     try:
         return json.loads(request.get_data())
     except (ValueError, RecursionError) as error:
@@ -50,4 +56,5 @@ def sent_files() -> list[tuple[str, bytes]]:
 
 
 def saved(is_new: bool) -> int:
+    """The HTTP status for a PUT that has stored something."""
     return 201 if is_new else 200

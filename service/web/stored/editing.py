@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 from urllib.parse import urlsplit
 
 from sqlalchemy import Select, select
@@ -35,7 +35,13 @@ from service.store.tables import CalendarRow, FeedRow, GateRow, Named, PlaceRow,
 # Most checks end well within this, and a caller then reads their result in its next request.
 _PATIENCE = 5
 
+# What a new calendar is for. With None it is given no purpose, as through the API.
 _Wish: TypeAlias = Purpose | Literal["guess"] | None
+
+
+class _Stored(NamedTuple):
+    is_new: bool
+    rules_to_check: list[str]
 
 
 def revised_options(definition: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -45,56 +51,55 @@ def revised_options(definition: Mapping[str, Any], given: Mapping[str, Any]) -> 
 
 
 class Editor:
-    """The methods that save return whether the name was new."""
+    """Makes a change, and waits a few seconds for the rules that it touches to be checked again.
+
+    The methods that save return whether the name was new.
+    """
 
     def __init__(self, context: Context) -> None:
-        self._context, self._database = context, context.database
+        self._context = context
+        self._database = context.database
 
     def upload(self, name: str, content: bytes, options: Mapping[str, Any]) -> bool:
-        """Of an earlier upload's options, those that are not given are kept. An empty one is removed."""
-        is_new, rules = self._store_upload(name, content, options)
-        self._check(rules)
-        return is_new
+        """Stores a file. An earlier upload's options are kept unless they are given; an empty one is removed."""
+        stored = self._store_upload(name, content, options)
+        self._check(stored.rules_to_check)
+        return stored.is_new
 
     def upload_all(
         self, contents: Mapping[str, bytes], options: Mapping[str, Any], purposes: Mapping[str, Purpose]
     ) -> dict[str, CoincideError]:
-        """As from a page: a new one gets its purpose, or else a guess. Returns why each refused one was refused."""
-        refusals, rules = {}, []
+        """Stores several files, and returns why each refused one was refused. A missing purpose is guessed."""
+        refusals = {}
+        rules = []
         for name, content in contents.items():
             try:
-                rules += self._store_upload(name, content, options, purposes.get(name, "guess"))[1]
+                rules += self._store_upload(name, content, options, purposes.get(name, "guess")).rules_to_check
             except CoincideError as error:
                 refusals[name] = error
         self._check(rules)
         return refusals
 
-    def _store_upload(
-        self, name: str, content: bytes, options: Mapping[str, Any], purpose: _Wish = None
-    ) -> tuple[bool, list[str]]:
+    def _store_upload(self, name: str, content: bytes, options: Mapping[str, Any], purpose: _Wish = None) -> _Stored:
         earlier = self._earlier_calendar(name)
         given = revised_options(earlier.definition if earlier else {}, options)
         return self._store_calendar(name, CalendarOptions.parse(given), Copy(content), purpose)
 
     def save_calendar(self, name: str, data: object, purpose: _Wish = None) -> bool:
+        """Stores a calendar's definition. A source is fetched first, and must be readable."""
         self._earlier_calendar(name)
         if isinstance(data, dict) and "file" in data:
             raise DefinitionError("only config.yaml can name a file on the server; upload it instead", ("file",))
         definition = CalendarDefinition.parse(data)
-        context = self._context
-        copy = (
-            fetch(definition, context.http(trusted=False), context.config.folder)
-            if definition.is_fetched
-            else Copy(None)
-        )
-        is_new, rules = self._store_calendar(name, definition, copy, purpose)
-        self._check(rules)
-        return is_new
+        if definition.is_fetched:
+            copy = fetch(definition, self._context.http(trusted=False), self._context.config.folder)
+        else:
+            copy = Copy(None)
+        stored = self._store_calendar(name, definition, copy, purpose)
+        self._check(stored.rules_to_check)
+        return stored.is_new
 
-    def _store_calendar(
-        self, name: str, definition: CalendarOptions, copy: Copy, purpose: _Wish
-    ) -> tuple[bool, list[str]]:
-        """Also returns the rules to check."""
+    def _store_calendar(self, name: str, definition: CalendarOptions, copy: Copy, purpose: _Wish) -> _Stored:
         reading = read_checked(self._context, name, definition.stored(), copy.content)
         with self._database.writing() as session:
             is_new = changeable(session, CalendarRow, name) is None
@@ -104,9 +109,10 @@ class Editor:
             if is_new and purpose:
                 chosen = reading.summary["looks_like"] if purpose == "guess" else purpose
                 rules += assign(session, {name: chosen}, self._context.now())
-        return is_new, rules
+        return _Stored(is_new, rules)
 
     def set_purpose(self, names: Sequence[str], purpose: Purpose) -> None:
+        """Says what the calendars are, which puts them into the built-in rule for that purpose."""
         with self._database.writing() as session:
             for name in names:
                 changeable(session, CalendarRow, named(session, CalendarRow, name).name)
@@ -114,6 +120,7 @@ class Editor:
         self._check(rules)
 
     def save_rule(self, name: str, data: object) -> bool:
+        """Stores a rule, given as in config.yaml, and checks it."""
         require_name(name)
         definition = RuleDefinition.parse(data)
         with self._database.writing() as session:
@@ -123,6 +130,7 @@ class Editor:
         return is_new
 
     def save_gate(self, name: str, data: object) -> bool:
+        """Stores a gate, given as in config.yaml."""
         require_name(name)
         definition = GateDefinition.parse(data)
         with self._database.writing() as session:
@@ -131,6 +139,7 @@ class Editor:
         return is_new
 
     def save_place(self, name: str, data: object) -> bool:
+        """Declares a place, as a change that can be undone."""
         definition = PlaceDefinition.parse(data)
         with self._database.reading() as session:
             is_new = session.get(PlaceRow, name) is None
@@ -138,13 +147,15 @@ class Editor:
         return is_new
 
     def remove_place(self, name: str) -> None:
+        """Takes back a place's declaration, as a change that can be undone."""
+
         def removal(session: Session) -> PlaceChange:
             return PlaceChange(f"Removed {name} through the API.", {named(session, PlaceRow, name).name: None})
 
         self.change_places(removal)
 
     def change_places(self, work_out: Callable[[Session], PlaceChange]) -> PlaceChange:
-        """The change is worked out in the transaction that makes it, so that none is lost to another."""
+        """Makes a change to the places. It is worked out in its own transaction, so none is lost to another."""
         with self._database.writing() as session:
             change = work_out(session)
             rules = place_changes.make(session, change)
@@ -152,12 +163,13 @@ class Editor:
         return change
 
     def undo_place_change(self, change_id: str) -> None:
+        """Puts the places of that change back as they were before it."""
         with self._database.writing() as session:
             rules = place_changes.undo(session, change_id)
         self._check(rules)
 
     def save_target(self, name: str, data: object) -> tuple[bool, str | None]:
-        """Also returns a warning, if the address rule will keep its alerts from it."""
+        """Stores an alert target. Also returns a warning, if its alerts could not reach it."""
         require_name(name)
         definition = TargetDefinition.parse(data)
         if definition.apprise:
@@ -167,11 +179,13 @@ class Editor:
         with self._database.writing() as session:
             is_new = changeable(session, TargetRow, name) is None
             rules = [rule.name for rule in definitions.all_of(session, RuleRow)]
-            if unknown := next((rule for rule in definition.rules if rule not in rules), None):
-                raise DefinitionError(f"there is no rule {unknown!r}.{nearest_words(unknown, rules)}", ("rules",))
+            for rule in definition.rules:
+                if rule not in rules:
+                    raise DefinitionError(f"there is no rule {rule!r}.{nearest_words(rule, rules)}", ("rules",))
             definitions.save_target(session, name, definition.stored(), self._context.now())
         self._context.wake()
-        return is_new, self._why_unreachable(host) if host else None
+        warning = self._why_unreachable(host) if host else None
+        return is_new, warning
 
     def _why_unreachable(self, host: str) -> str | None:
         try:
@@ -183,6 +197,7 @@ class Editor:
         return None
 
     def remove(self, table: type[Named], name: str) -> None:
+        """Removes a calendar, rule, gate or alert target."""
         with self._database.writing() as session:
             changeable(session, table, name)
             rules = definitions.remove(session, named(session, table, name))
@@ -191,39 +206,46 @@ class Editor:
         self._check(rules)
 
     def acknowledge(self, finding_id: str, *, accepted: bool) -> Finding:
+        """Acknowledges a finding, or with `accepted=False` reopens it."""
         return self.acknowledge_all([finding_id], accepted=accepted)[0]
 
     def acknowledge_all(self, ids: Sequence[str], *, accepted: bool) -> list[Finding]:
-        """Their rules fall due, so that the feeds show it."""
+        """Acknowledges or reopens the findings. Their rules fall due, so that the feeds show it."""
         with self._database.writing() as session:
-            changed = [findings.acknowledge(session, each, accepted=accepted) for each in ids]
+            changed = [findings.acknowledge(session, finding_id, accepted=accepted) for finding_id in ids]
             for name in {finding.rule for finding in changed}:
                 rule = named(session, RuleRow, name)
+                rule.next_run_at = min(rule.next_run_at, self._context.now())
                 # A check that is under way would write the feeds as they were.
-                rule.next_run_at, rule.revision = min(rule.next_run_at, self._context.now()), rule.revision + 1
+                rule.revision += 1
         self._context.wake()
         return changed
 
     def check_now(self, name: str) -> None:
+        """Has a rule checked ahead of its schedule."""
         with self._database.writing() as session:
             definitions.want_check(named(session, RuleRow, name))
         self._check([name])
 
     def fetch_now(self, name: str) -> None:
+        """Has a source fetched ahead of its schedule, and waits a few seconds for that."""
         with self._database.writing() as session:
             row = named(session, CalendarRow, name)
             if row.next_fetch_at is None:
                 raise DefinitionError(f"{name} has no source to fetch")
-            row.next_fetch_at = now = self._context.now()
+            now = self._context.now()
+            row.next_fetch_at = now
         self._wait_until_none(
             select(CalendarRow.name).where(CalendarRow.name == name, CalendarRow.next_fetch_at <= now)
         )
 
     def rotate_feed_secret(self, name: str) -> None:
+        """Gives a rule's feeds new addresses. The old ones stop working."""
         with self._database.writing() as session:
             session.get_one(FeedRow, named(session, RuleRow, name).name).secret = definitions.new_feed_secret()
 
     def send_test(self, name: str) -> None:
+        """Sends a trial message to an alert target at once, past the outbox. Raises why it did not arrive."""
         with self._database.reading() as session:
             target = named(session, TargetRow, name)
         send(self._context, target, outbox.new_message_id(), trial_payload(self._context.now()))
@@ -237,6 +259,7 @@ class Editor:
         self._wait_until_none(select(RuleRow.name).where(RuleRow.name.in_(rules), RuleRow.pending))
 
     def _wait_until_none(self, query: "Select[str]") -> None:
+        """Wakes the scheduler, and waits until the query finds nothing or patience runs out."""
         self._context.wake()
         deadline = time.monotonic() + _PATIENCE
         while time.monotonic() < deadline and not self._context.workers.stopped:

@@ -129,20 +129,26 @@ def _iso(seconds: int | None, tz: str) -> str | None:
 
 
 def calendar_kind(row: CalendarRow) -> str:
-    return (
-        CalendarDefinition.parse(row.definition).kind
-        if row.definition.keys() - CalendarOptions.model_fields.keys()
-        else "upload"
-    )
+    """The key that names the calendar's source, such as "url" or "events", or "upload" if it has only options."""
+    if row.definition.keys() <= CalendarOptions.model_fields.keys():
+        return "upload"
+    return CalendarDefinition.parse(row.definition).kind
+
+
+def _calendar_state(row: CalendarRow, now: int, tz: str) -> Literal["ok", "stale", "expired"]:
+    if doubt_about(row, now, tz):
+        return "expired"
+    return "stale" if row.error else "ok"
 
 
 def calendar_status(row: CalendarRow, now: int, tz: str) -> CalendarStatus:
+    """A calendar's state, and the summary that was made when it was last read."""
     reading = row.reading
     return {
         "name": row.name,
         "kind": calendar_kind(row),
         "from_config": row.from_config,
-        "state": "expired" if doubt_about(row, now, tz) else "stale" if row.error else "ok",
+        "state": _calendar_state(row, now, tz),
         "error": row.error,
         "definition": {key: value for key, value in row.definition.items() if key not in _SECRET_KEYS},
         "timezone": reading.get("timezone"),
@@ -165,22 +171,32 @@ def calendar_status(row: CalendarRow, now: int, tz: str) -> CalendarStatus:
 
 
 def current_result(session: Session, row: RuleRow) -> dict[str, Any]:
-    """One from before the last change, or that is overdue, proves nothing and above all must not pass for "ok"."""
-    if overdue := why_overdue(current_service.context, session, row):
+    """The result of the rule's last check, if that still counts, and else an unknown one.
+
+    A result from before the last change, or one that is overdue, proves nothing and must not pass for "ok".
+    """
+    overdue = why_overdue(current_service.context, session, row)
+    if overdue:
         return _PENDING | {"reason": overdue}
-    return _PENDING if row.pending else row.result | {"pending": False}
+    if row.pending:
+        return _PENDING
+    return row.result | {"pending": False}
 
 
 def feed_addresses(session: Session, rule: str, shared: str | None = None) -> FeedAddresses:
+    """Where a rule's feeds are. With `shared`, those of one room or person."""
     secret = session.get_one(FeedRow, rule).secret
-    ics, atom, json = (
-        public_address("feeds.feed", secret=secret, feed_format=name, shared=shared) for name in ("ics", "atom", "json")
-    )
-    return {"ics": ics, "atom": atom, "json": json}
+
+    def address(feed_format: str) -> str:
+        return public_address("feeds.feed", secret=secret, feed_format=feed_format, shared=shared)
+
+    return {"ics": address("ics"), "atom": address("atom"), "json": address("json")}
 
 
 def rule_summary(session: Session, row: RuleRow) -> RuleSummary:
-    result, tz = current_result(session, row), current_service.context.tz
+    """A rule's result, schedule and feeds, without its findings."""
+    result = current_result(session, row)
+    tz = current_service.context.tz
     return {
         "name": row.name,
         "status": result["status"],
@@ -200,6 +216,7 @@ def rule_summary(session: Session, row: RuleRow) -> RuleSummary:
 
 
 def rule_status(session: Session, row: RuleRow) -> RuleStatus:
+    """A rule's summary, with the conflicts and offenders that are not resolved."""
     tz = current_service.context.tz
     known = findings.matching(session, findings.Filter(row.name))
     conflicts = [finding.conflict_json(tz) for finding in known if finding.kind == CONFLICT]
@@ -208,7 +225,7 @@ def rule_status(session: Session, row: RuleRow) -> RuleStatus:
 
 
 def runs_of(session: Session, rule: str, tz: str) -> list[RunStatus]:
-    """Latest first."""
+    """The checks of a rule that are on record, latest first."""
     return [
         {
             "started_at": from_unix(run.started_at, tz).isoformat(),
@@ -222,6 +239,7 @@ def runs_of(session: Session, rule: str, tz: str) -> list[RunStatus]:
 
 
 def target_status(session: Session, row: TargetRow, tz: str) -> TargetStatus:
+    """An alert target without its address, and what has not reached it yet."""
     backlog = outbox.backlog(session, row.name)
     return {
         "name": row.name,
@@ -232,12 +250,12 @@ def target_status(session: Session, row: TargetRow, tz: str) -> TargetStatus:
         "set_aside": backlog.set_aside,
         "refused": [
             {
-                "id": each.message_id,
-                "title": as_text(each.payload, each.message_id, 0)[0],
-                "created_at": from_unix(each.created_at, tz).isoformat(),
-                "error": each.error,
+                "id": message.message_id,
+                "title": as_text(message.payload, message.message_id, 0)[0],
+                "created_at": from_unix(message.created_at, tz).isoformat(),
+                "error": message.error,
             }
-            for each in outbox.set_aside(session, row.name)
+            for message in outbox.set_aside(session, row.name)
         ],
         "error": backlog.error,
         "last_sent_at": _iso(backlog.last_sent_at, tz),
