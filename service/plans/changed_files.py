@@ -17,7 +17,10 @@ from service.times import parse_datetime
 
 
 class ChangedFile(NamedTuple):
-    """`name` is its name in the calendar's folder, or empty for a single file. A new file has no `old` bytes."""
+    """A file before and after a plan. A new file has no `old` bytes.
+
+    `name` is its name in the calendar's folder, or empty if the calendar is a single file.
+    """
 
     calendar: str
     name: str
@@ -26,7 +29,7 @@ class ChangedFile(NamedTuple):
 
 
 def changes_of(plan: Plan) -> list[Change]:
-    """What its moves do to each copy of each series."""
+    """What the plan's moves do to each copy of each series."""
     return [change for move in plan.moves for change in move.changes]
 
 
@@ -35,14 +38,17 @@ def repaired(task: Task, sources: Mapping[str, Source], changes: Sequence[Change
 
     Each is read back, and every series in it compared with the plan. Raises `InvalidValueError` on any difference.
     """
-    since, changed = instant_of(task.since), []
+    since = instant_of(task.since)
+    changed = []
     for names in _sharing_a_file(sources):
         own_changes = [change for change in changes if change.before.calendar in names]
         if not own_changes:
             continue
         source = sources[names[0]]
         files = _rewritten(task, source, own_changes, now)
-        for name in (name for name in names if name in task.calendars):
+        for name in names:
+            if name not in task.calendars:
+                continue
             in_calendar = [change for change in own_changes if change.before.calendar == name]
             require_as_planned(task.calendars[name], in_calendar, sources[name].read(files), since)
         changed += _differences(own_changes[0].before.calendar, source.files, files)
@@ -65,6 +71,7 @@ def _sharing_a_file(sources: Mapping[str, Source]) -> Iterable[list[str]]:
 
 
 def _rewritten(task: Task, source: Source, changes: list[Change], now: datetime) -> list[File]:
+    """All files of the source after the changes. Those that were passed over or unread stay as they are."""
     opened = [(name, content) for name, content in source.files if isinstance(content, bytes)]
     settled = [(name, content) for name, content in source.files if not isinstance(content, bytes)]
     if source.is_config:
@@ -74,8 +81,9 @@ def _rewritten(task: Task, source: Source, changes: list[Change], now: datetime)
 
 
 def _config_with(task: Task, content: bytes, changes: list[Change]) -> bytes:
-    """The series of a calendar of `events` come in the order of those."""
-    root, edits = YamlTree(content, "the config").root, []
+    """The config with the changes made in its `events`. A calendar's series come in the order of those."""
+    root = YamlTree(content, "the config").root
+    edits = []
     for change in changes:
         calendar = task.calendars[change.before.calendar]
         events = root.at("calendars", calendar.name, "events") if isinstance(root, Keys) else None

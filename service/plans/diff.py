@@ -15,7 +15,10 @@ _NEEDS_QUOTING = re.compile(rf'{_CONTROL.pattern}|[\t\n"\\]')
 
 
 def diff_of(files: Iterable[ChangedFile], paths: Mapping[str, PurePath] | None = None) -> str:
-    """Of a file in UTF-8, `patch` can apply it. `paths` says where calendars lie; others go by their names."""
+    """One diff of all the files, which `patch` can apply to those in UTF-8.
+
+    `paths` says where calendars lie. The others go by their names.
+    """
     lines: list[str] = []
     for file in files:
         place = (paths or {}).get(file.calendar, PurePath(file.calendar)) / file.name
@@ -24,7 +27,7 @@ def diff_of(files: Iterable[ChangedFile], paths: Mapping[str, PurePath] | None =
 
 
 def for_display(diff: str) -> str:
-    """The same, with each control character spelt out, so that a file's text cannot drive a terminal."""
+    """The diff with each control character spelt out, so that a file's text cannot drive a terminal."""
     return _CONTROL.sub(lambda match: ascii(match[0]).strip("'"), diff.replace("\r\n", "\n"))
 
 
@@ -32,9 +35,12 @@ def _diff_of_file(place: PurePath, file: ChangedFile) -> Iterator[str]:
     """A zip gives the diffs of its members."""
     old_members = {} if file.old is None else dict(unpacked([("", file.old)]))
     for member, new in unpacked([("", file.new)]):
-        old, name = old_members.get(member), _header_name((place / member).as_posix())
-        if old != new:
-            yield from difflib.unified_diff(_lines(old or b""), _lines(new), _NO_FILE if old is None else name, name)
+        old = old_members.get(member)
+        if old == new:
+            continue
+        name = _header_name((place / member).as_posix())
+        old_name = _NO_FILE if old is None else name
+        yield from difflib.unified_diff(_lines(old or b""), _lines(new), old_name, name)
 
 
 def _header_name(name: str) -> str:
@@ -46,5 +52,6 @@ def _header_name(name: str) -> str:
 
 
 def _lines(data: bytes) -> list[str]:
-    text = decoded(narrowed(data) if b"\0" in data[:8] or b"\n" not in data else data)[0]
+    may_be_wide = b"\0" in data[:8] or b"\n" not in data
+    text = decoded(narrowed(data) if may_be_wide else data)[0]
     return [line for line in re.split(r"(?<=\n)", text) if line]

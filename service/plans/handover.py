@@ -43,14 +43,14 @@ class PlanWithFilesJson(PlanJson):
 
 @dataclass(frozen=True)
 class Handover:
-    """What the calendars were read from, each as one file or zip, and the name to give to each file."""
+    """Makes the API's answer. Each calendar's source is one file or zip, and is given back under its file name."""
 
     sources: Mapping[str, Source]
     file_names: Mapping[str, str]
     may_see_secrets: bool
 
     def answer(self, task: Task, options: PlanOptions, now: datetime) -> PlanWithFilesJson:
-        """If the files cannot be written as planned, the moves are still given: they can be made by hand."""
+        """Makes the plan. If its files cannot be written as planned, the moves are still given, to be made by hand."""
         plan = task.plan(options)
         changes = changes_of(plan)
         try:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import yaml
 
-from calendars import Calendar, Notice
+from calendars import Calendar, Notice, Series
 from calendars.formats import File, kind_of
 from calendars.model import is_same_meeting
 from calendars.repair import Change, change_of
@@ -26,13 +26,17 @@ _SUFFIXES = {"zip": ".zip", "ics": ".ics", "timer": ".timer", "manifests": ".yam
 
 
 class ChosenMove(NamedTuple):
-    """A move of an earlier answer."""
+    """A move of a plan that was shown. `shift` is in seconds, and `location` is the new one, if any."""
 
     calendar: str
     uid: str
     line: int | None
     shift: int
     location: str | None
+
+    def is_of(self, series: Series) -> bool:
+        """Whether a series with the move's UID is the very one that was to move."""
+        return series.calendar == self.calendar and series.origin is not None and series.origin.line == self.line
 
 
 class Proposal(NamedTuple):
@@ -43,13 +47,18 @@ class Proposal(NamedTuple):
 
 
 class Download(NamedTuple):
+    """A file for the browser to save."""
+
     name: str
     content: bytes
 
 
 @dataclass(frozen=True)
 class StoredTask:
-    """`doubt` is why its sources cannot be trusted, if they cannot."""
+    """A task whose calendars are not read yet, so that it is cheap to hand to a worker.
+
+    `doubt` is why its sources cannot be trusted, if they cannot.
+    """
 
     rules: dict[str, RuleDefinition]
     calendars: list[StoredCalendar]
@@ -66,15 +75,17 @@ class StoredTask:
         return {stored.name: _source_of(stored, self.tz) for stored in self.calendars}
 
     def plan(self, options: PlanOptions) -> Proposal:
+        """The plan for a page. Its files are only made once the user asks for them."""
         plan = self._task().plan(options)
         return Proposal(plan_json(plan), [{change.before.calendar for change in move.changes} for move in plan.moves])
 
     def plan_with_files(self, options: PlanOptions, may_see_secrets: bool) -> PlanWithFilesJson:
+        """The plan for the API, with its changed files and their diff."""
         file_names = {stored.name: _file_name(stored) for stored in self.calendars}
         return Handover(self._sources(), file_names, may_see_secrets).answer(self._task(), options, self.since)
 
     def changed_files(self, moves: Sequence[ChosenMove], remaining: int) -> list[ChangedFile]:
-        """One for each calendar that those moves change. `remaining` is how many faults their plan left."""
+        """A file for each calendar that those moves change. `remaining` is how many faults their plan left."""
         task = self._task()
         changes = [change for move in moves for change in self._changes(task, move)]
         files = repaired(task, self._sources(), changes, self.since)
@@ -107,23 +118,18 @@ class StoredTask:
         return [_with_file(by_name[file.calendar], file.new) for file in files]
 
     def _changes(self, task: Task, move: ChosenMove) -> list[Change]:
-        namesakes = [each for calendar in task.calendars.values() for each in calendar.series if each.uid == move.uid]
-        found = [
-            each
-            for each in namesakes
-            if each.calendar == move.calendar and each.origin and each.origin.line == move.line
-        ]
-        if not found:
+        """What the move does to its series, and to each copy of that in other calendars."""
+        calendars = task.calendars.values()
+        namesakes = [series for calendar in calendars for series in calendar.series if series.uid == move.uid]
+        moved = next((series for series in namesakes if move.is_of(series)), None)
+        if moved is None:
             raise DefinitionError(f"{move.calendar[:100]} has changed since the plan was made; plan again")
-        copies = (each for each in namesakes if is_same_meeting(each, found[0]))
-        return [
-            change_of(each, move.shift, move.location, instant_of(self.since), task.calendars.values())
-            for each in copies
-        ]
+        copies = [series for series in namesakes if is_same_meeting(series, moved)]
+        return [change_of(copy, move.shift, move.location, instant_of(self.since), calendars) for copy in copies]
 
 
 def _source_of(stored: StoredCalendar, tz: str) -> Source:
-    """One that is defined by its events is taken as a config of just that calendar."""
+    """The calendar as one file. One that is defined by its events becomes a config of just that calendar."""
 
     def read(files: list[File]) -> Calendar:
         return _with_file(stored, only_content(files)).read(tz)

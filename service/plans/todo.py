@@ -89,8 +89,10 @@ def _event_lines(move: MoveJson) -> list[str]:
 
 
 def _steps_for_a_series(move: MoveJson) -> list[str]:
-    start, zone = datetime.fromisoformat(move["before"]["start"]), _own_zone(move)
-    first_day = day_words((zone.wall(instant_of(start)) if zone else wall_of(start)) // DAY)
+    start = datetime.fromisoformat(move["before"]["start"])
+    zone = _own_zone(move)
+    wall = zone.wall(instant_of(start)) if zone else wall_of(start)
+    first_day = day_words(wall // DAY)
     return [
         f"Open it on {first_day}, make the change, and save it for “this and following” events.",
         "Then check that dates which were cancelled are still free, and that those moved by hand have the change too.",

@@ -34,7 +34,7 @@ class Remote(NamedTuple):
 
 
 class Planned(NamedTuple):
-    """`content` is the fetched zip that was planned on. `repaired` is that zip after the moves, if it has any."""
+    """A calendar of a plan. `content` is the zip that was planned on, and `repaired` is that after its moves, if any."""
 
     remote: Remote
     content: bytes
@@ -173,7 +173,8 @@ def _require_privileges(name: str, server: CalDavCalendar, privileges: list[str]
 
 def _require_possible(writes: list[Write], opened: Mapping[str, Opened]) -> None:
     for name, calendar in opened.items():
-        if own := [write for write in writes if write.calendar == name]:
+        own = [write for write in writes if write.calendar == name]
+        if own:
             _require_possible_in(name, calendar.server, own)
 
 
@@ -188,7 +189,8 @@ def _require_possible_in(name: str, server: CalDavCalendar, writes: list[Write])
 
 def _writes_for(planned: Planned, listing: Listing) -> Iterator[Write]:
     """The coming part of a split series comes first: a kill half-way then leaves it twice, rather than not at all."""
-    name, files = planned.remote.name, _members(pack(listing.files()))
+    name = planned.remote.name
+    files = _members(pack(listing.files()))
     # So the ETags of this listing are those of the very versions that were planned on.
     if files != _members(planned.content):
         raise DefinitionError(f"{name} has changed since the plan was made. Nothing was changed; plan again")
@@ -219,10 +221,12 @@ def _once_each(writes: list[Write]) -> list[Write]:
 
 
 def _reversal(saved: Saved, folder: Path, opened: Mapping[str, Opened]) -> Write:
+    """The write that undoes a saved one. Refuses if that would lose somebody's later edit."""
     calendar = opened.get(saved.calendar)
     if calendar is None or calendar.listing.url != saved.calendar_url:
         raise DefinitionError(f"{saved.calendar} is missing, or has another address than it had. Nothing was changed")
-    before, after = saved_text(folder, saved.before), saved_text(folder, saved.after)
+    before = saved_text(folder, saved.before)
+    after = saved_text(folder, saved.after)
     current = by_url(calendar.listing).get(unquote(saved.url))
     text = current.text if current else None
     if not is_same_event(text, after) and not is_same_event(text, before):

@@ -30,7 +30,7 @@ def is_same_event(one: str | None, other: str | None) -> bool:
 
 
 def first_value(text: str, name: str) -> str:
-    """Of that property in the resource's events, or else an empty text."""
+    """The first value of that property in the resource's events, or else an empty text."""
     return next((found.value for event in _properties(text) for found in event if found.name == name), "")
 
 

@@ -32,7 +32,7 @@ _SAVED_LIST = TypeAdapter(list[Saved])
 
 
 def save(writes: Sequence[Write], calendars: Mapping[str, Opened], backups: Path) -> Path:
-    """Returns the new folder below `backups`, once all is on the disk. Raises `DefinitionError`."""
+    """Saves both sides of each write in a new folder below `backups`, and returns that. Raises `DefinitionError`."""
     try:
         backups.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix=f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-", dir=backups))
@@ -54,7 +54,7 @@ def save(writes: Sequence[Write], calendars: Mapping[str, Opened], backups: Path
 
 
 def file_name(position: int, side: str) -> str:
-    """Of the copy from "before" or "after" the write at that position."""
+    """The name of the copy from "before" or "after" the write at that position."""
     return f"{position + 1}-{side}.ics"
 
 
@@ -68,7 +68,7 @@ def saved_in(folder: Path) -> list[Saved]:
 
 
 def saved_text(folder: Path, name: str | None) -> str | None:
-    """Raises `DefinitionError`."""
+    """The text of the saved copy of that name, or None for no name. Raises `DefinitionError`."""
     try:
         return None if name is None else (folder / Path(name).name).read_bytes().decode()
     except (OSError, UnicodeDecodeError):

@@ -36,6 +36,7 @@ class Write(NamedTuple):
 
     @property
     def old_text(self) -> str | None:
+        """The resource's text before the write, or None if there was none."""
         return self.old.text if self.old else None
 
     @property
@@ -46,6 +47,7 @@ class Write(NamedTuple):
 
     @property
     def label(self) -> str:
+        """How a message names the event."""
         return label_of(self.old_text or self.new or "", self.calendar)
 
 
@@ -57,7 +59,10 @@ class Left(NamedTuple):
 
 
 class Failure(NamedTuple):
-    """`is_unanswered` if the server never said what became of a write, so that it may yet carry it out."""
+    """Why the writes were taken back, and those that could not be.
+
+    `is_unanswered` if the server never said what became of a write, so that it may yet carry it out.
+    """
 
     why: str
     left: list[Left]
@@ -87,13 +92,13 @@ class _Sent:
 
 
 def label_of(text: str, calendar: str) -> str:
-    """Such as: “Choir” in rooms."""
+    """How a message names the event in that text, such as: “Choir” in rooms."""
     title = first_value(text, "SUMMARY") or first_value(text, "UID")
     return f"“{title[:100]}” in {calendar}"
 
 
 def by_url(listing: Listing) -> dict[str, Version]:
-    """Look up `unquote(url)`, since a server may quote a name in its own way."""
+    """The resources by their unquoted URLs. Look up `unquote(url)`, since a server may quote in its own way."""
     return {unquote(version.url): version for version in listing.versions}
 
 
@@ -103,14 +108,14 @@ def _was_edited(old: Version, new: Version) -> bool:
 
 @dataclass
 class Transaction:
-    """`should_stop` is asked between the writes. Once it says yes, they are taken back."""
+    """One run of writes. `should_stop` is asked between them, and once it says yes, they are taken back."""
 
     calendars: Mapping[str, Opened]
     should_stop: Callable[[], bool]
     _sent: list[_Sent] = field(default_factory=list)
 
     def run(self, writes: Sequence[Write]) -> Failure | None:
-        """None if all were made, and nothing else has changed in any of the calendars."""
+        """Makes the writes. Returns None if all were made, and nothing else has changed in the calendars."""
         try:
             for write in writes:
                 self._require_going_on()
@@ -157,7 +162,8 @@ class Transaction:
             raise _StoppedError(f"{name} could not be read again: {error}") from None
         if after.zone != before.zone:
             raise _StoppedError(f"the time zone of {name} was changed meanwhile")
-        old, new = by_url(before), by_url(after)
+        old = by_url(before)
+        new = by_url(after)
         # Two calendars of a config may be one collection.
         sent_here = [sent for sent in self._sent if self.calendars[sent.write.calendar].listing.url == before.url]
         for sent in sent_here:
@@ -175,13 +181,16 @@ class Transaction:
         for sent in reversed(self._sent):
             if any(other.write.series == sent.write.series for other in left):
                 left.append(Left(sent.write, "without it, a part of the series would be missing"))
-            elif fault := self._take_back(sent, known):
+                continue
+            fault = self._take_back(sent, known)
+            if fault:
                 left.append(Left(sent.write, fault))
         return Failure(why, left, is_unanswered=any(not sent.is_answered for sent in self._sent))
 
     def _take_back(self, sent: _Sent, known: dict[str, dict[str, Version]]) -> str | None:
-        """Returns why it could not. `known` is what each calendar was last seen to hold."""
-        name, fault = sent.write.calendar, None
+        """Undoes a write, or returns why it could not. `known` is what each calendar was last seen to hold."""
+        name = sent.write.calendar
+        fault = None
         for _ in range(_TRIES_TO_PUT_BACK):
             try:
                 if name not in known:

@@ -31,10 +31,12 @@ class RoomEdits:
 
     def merge(self, name: str, into: str) -> PlaceChange:
         """The first becomes another name of the second, which takes over what was declared about it."""
-        merged, kept = self._room(name), self._room(into)
+        merged = self._room(name)
+        kept = self._room(into)
         if merged == kept:
             raise DefinitionError("those are one room already; choose another")
-        old, new = self._definition(merged), self._definition(kept)
+        old = self._definition(merged)
+        new = self._definition(kept)
         definition = self._revised(
             kept,
             aliases=[*new.aliases, merged.name, *old.aliases],
