@@ -34,7 +34,7 @@ class Remote(NamedTuple):
 
 
 class Planned(NamedTuple):
-    """A calendar of a plan. `content` is the zip that was planned on, and `repaired` is that after its moves, if any."""
+    """A calendar of a plan. `content` is the zip that was planned on, and `repaired` is that after any moves."""
 
     remote: Remote
     content: bytes

@@ -179,9 +179,9 @@ class Editor:
         with self._database.writing() as session:
             is_new = changeable(session, TargetRow, name) is None
             rules = [rule.name for rule in definitions.all_of(session, RuleRow)]
-            for rule in definition.rules:
-                if rule not in rules:
-                    raise DefinitionError(f"there is no rule {rule!r}.{nearest_words(rule, rules)}", ("rules",))
+            unknown = next((rule for rule in definition.rules if rule not in rules), None)
+            if unknown:
+                raise DefinitionError(f"there is no rule {unknown!r}.{nearest_words(unknown, rules)}", ("rules",))
             definitions.save_target(session, name, definition.stored(), self._context.now())
         self._context.wake()
         warning = self._why_unreachable(host) if host else None
