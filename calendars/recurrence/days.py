@@ -24,8 +24,6 @@ LAST_DAY: Day = END_OF_TIME // DAY + 2
 PHASES = 364
 # A season is a mask of the days of the year, with 1 January as bit 0. This one has them all.
 WHOLE_YEAR = (1 << 366) - 1
-_FIRST_MONTHS = (1 << 240) - 1
-_FIRST_DECADES = (1 << 30_000) - 1
 
 
 class Days(ABC):
@@ -161,14 +159,8 @@ def between(low: int, high: int, count: int) -> int:
 
 def lowest(bits: int) -> int:
     """The position of the first day in a mask that is not empty."""
-    # Arithmetic takes as long as the whole mask, and `&` only as long as the shorter one.
-    early = bits & _FIRST_MONTHS
-    if not early:
-        early = bits & _FIRST_DECADES
-    if not early:
-        early = bits
-    up_to_lowest = early ^ (early - 1)
-    return up_to_lowest.bit_length() - 1
+    lowest_bit = bits & -bits
+    return lowest_bit.bit_length() - 1
 
 
 def positions(bits: int) -> Iterator[int]:

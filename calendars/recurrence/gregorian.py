@@ -14,7 +14,7 @@ from operator import or_
 from typing import NamedTuple
 
 from calendars.recurrence.days import WHOLE_YEAR, Cycle, Days, mask_of_days, mask_of_runs, ones, positions, smear
-from calendars.time import CYCLE_DAYS, CYCLE_YEARS, Day, ceil_div, date_of, first_day_of
+from calendars.time import CYCLE_DAYS, CYCLE_YEARS, Day, date_of, first_day_of
 
 
 class Period(NamedTuple):
@@ -213,19 +213,6 @@ class DatesOfYear(Cycle):
 
     def __init__(self, pattern: int) -> None:
         super().__init__(pattern, CYCLE_DAYS)
-
-    def mask(self, first: Day, count: int) -> int:
-        # Shifting 400 years to get at a few days takes as long as all of them.
-        start = first % CYCLE_DAYS
-        if count > 64 or start + count > CYCLE_DAYS:
-            return super().mask(first, count)
-        byte, bit = divmod(start, 8)
-        nearby = int.from_bytes(self._bytes[byte : byte + 9], "little")
-        return (nearby >> bit) & ones(count)
-
-    @cached_property
-    def _bytes(self) -> bytes:
-        return self.pattern.to_bytes(ceil_div(CYCLE_DAYS, 8), "little")
 
     def season_from(self, first: Day) -> int:
         return self._season

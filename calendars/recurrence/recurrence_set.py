@@ -85,10 +85,6 @@ def exrule_set(exrule: ExRule, start: Wall) -> RecurrenceSet:
 
 def is_on_rule(rule: RRule, start: Wall) -> bool:
     """Whether the rule itself gives DTSTART."""
-    is_plain = rule == RRule(rule.freq, rule.interval, rule.occurrences, by_day=rule.by_day, week_start=rule.week_start)
-    weekday = start // DAY % 7
-    if is_plain and (not rule.by_day or (0, weekday) in rule.by_day):
-        return True
     return _has(progressions_of(rule, start), start)
 
 

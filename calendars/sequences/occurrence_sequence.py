@@ -72,14 +72,7 @@ class OccurrenceSequence(Progression, TwoPhaseSequence):
         last = (instant - self.opens) // DAY
         if first == last:
             return first * DAY + self.opens
-        count = last + 1 - first
-        start_days = 0
-        if self.day_sets:
-            # Where the rule alone leaves one day, the zone need not be asked.
-            rule_days, lead = self.day_sets[0]
-            start_days = rule_days.mask(first + lead, count)
-        if start_days.bit_count() != 1:
-            start_days = self.mask(first, count)
+        start_days = self.mask(first, last + 1 - first)
         latest_day = first + start_days.bit_length() - 1
         return latest_day * DAY + self.opens
 
