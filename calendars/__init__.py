@@ -43,10 +43,13 @@ _MODULES = ("errors", "time", "model", "sequences", "formats", "conflicts", "rul
 
 
 def __getattr__(name: str) -> object:
+    """Imports a package only when one of its names is first used, so that a command loads no more than it needs."""
     if name in __all__:
-        for module in _MODULES:
-            if hasattr(loaded := import_module(f"{__name__}.{module}"), name):
-                return globals().setdefault(name, getattr(loaded, name))
+        for module_name in _MODULES:
+            module = import_module(f"{__name__}.{module_name}")
+            if hasattr(module, name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
