@@ -28,6 +28,10 @@ Both of those save work in long windows with:
     day_kinds        which days are the same for some sequences
     abridged         a short calendar with one day of each kind
 
+A shape is the spans of one day as a flat tuple of their edges, in seconds: 09:00 to 12:00 and 13:00 to 17:00 is
+(32400, 43200, 46800, 61200). In the load modules, a part is such a span of one occurrence, and no `Part` of a series.
+`calendars.recurrence.Progression` explains a sequence's `origin`, `step` and `step_period`.
+
 Throughout, a day's position is its distance from the first day of the window, and a mask is an integer with a bit for
 each position. Examples write masks with the first day on the left. `budget.spend` charges for work in rough steps, and
 raises `WorkLimitError` when a window has taken too many.

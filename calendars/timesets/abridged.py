@@ -9,9 +9,12 @@ this short calendar, and its result is spread back. In a sketch with three kinds
     result on it      0 1     1     0     1
     spread back       0 1 1 0 1 1 0 1 1 0 1 1 0 1 1 ...
 
-Only eras are abridged: long ranges of days in which no sequence begins, has an exception or ends. All other days are
-kept. The standing days of the short calendar are all but the lead-ins: an example stands for its kind, and a kept day
-for itself.
+(An example that closely follows the one before needs no lead-in of its own. The sketch leaves that saving out.)
+
+Only eras are abridged: long ranges of days that come after every sequence has begun and has had its last exception, and
+in which none ends. All other days are kept. The standing days of the short calendar are all but the lead-ins: an
+example stands for its kind, and a kept day for itself. tests/calendars/test_abridged.py compares the results with
+those of the whole calendar.
 """
 
 from collections.abc import Iterator, Sequence
@@ -35,6 +38,8 @@ _LONGEST_LAP = 3 * CYCLE_DAYS
 _LONGEST_CYCLE = 25_000
 # Eras begin and end at multiples of this from the window's start, so that the rooms of a rule share one abridgement.
 _ROUND_DAYS = 512
+# Those who read a sequence look back one day more than its occurrences are long. A second day is to spare.
+_DAYS_LOOKED_BACK = 2
 
 
 class Abridgement:
@@ -121,7 +126,17 @@ class _Chapter(NamedTuple):
 
 
 class _Excerpts(Abridgement):
-    """Of `long_days`, it keeps one example of each kind in each era, and all that are in no era."""
+    """Of `long_days`, it keeps one example of each kind in each era, and all that are in no era.
+
+    Say the long calendar begins on day 100, days 100 and 101 are kept, the examples are days 110 and 140, and a lead-in
+    is one day. An excerpt is a standing day with its lead-in.
+
+        index among standing days    0     1           2           3
+        chosen_days                  100   101         110         140      days of the long calendar
+        lengths                      1     1           2           2        of the excerpts
+        _positions                   0     1           3           5        in the short calendar
+        cut_from                     100   101   109   110   139   140      for every short position
+    """
 
     def __init__(self, long_days: range, eras: tuple[range, ...], criteria: KindCriteria) -> None:
         self._first = long_days.start
@@ -140,7 +155,7 @@ class _Excerpts(Abridgement):
         self.standing = self._positions
 
         # A sequence is also asked about a few days before the window. They are the same in both calendars.
-        self._origin = self._first - criteria.overrun_days - 2
+        self._origin = self._first - criteria.overrun_days - _DAYS_LOOKED_BACK
         # By short day, counted from `_origin`: the `Day` that it is cut from. A lead-in moves with its standing day.
         cut_from = np.arange(self.count) + np.repeat(chosen_days - self._positions, lengths)
         self._cut_from = np.append(np.arange(self._origin, self._first), cut_from)
@@ -180,12 +195,14 @@ class _Excerpts(Abridgement):
         count = int(equivalents.max()) + 1
         long_column = column_of(days.mask(self._origin + lead, count), count)
         short_column = long_column.take(equivalents)
+        # `Cycle` only serves to hold a mask here. It is as long as the short calendar, so it never comes round.
         return Cycle(mask_of(short_column), len(short_column), self._origin)
 
     def _earliest_equivalents(self, period: int) -> NDArray[np.integer]:
         """`_cut_from`, moved back by whole periods as far as the first era's start, and counted from `_origin`.
 
-        A set with that period is the same there, so only one period of it need be written out.
+        A set with that period is the same there, so only one period of it need be written out. With a period
+        of 7 and an era from day 110, day 140 becomes day 112. A day before the era stays, as the smaller of the two.
         """
         in_first_period = self._first_era_start + (self._cut_from - self._first_era_start) % period
         equivalents: NDArray[np.integer] = np.minimum(self._cut_from, in_first_period) - self._origin
@@ -210,7 +227,8 @@ def _excerpt_lengths(chosen_days: NDArray[np.integer], first: Day, criteria: Kin
     """For each chosen day: how many days are cut out for it, which are its lead-in and then itself."""
     distances = np.diff(chosen_days, prepend=first - 1)
     shortest = criteria.overrun_days + 1
-    # Only whole step periods may be left out, or steps would land on other times of day.
+    # Only whole step periods may be left out, or steps would land on other times of day. With a step period
+    # of 7, a distance of 30 and a shortest excerpt of 3, the excerpt has 9 days, which leaves out 21.
     needed = shortest + (distances - shortest) % criteria.step_period
     # A day that closely follows the one chosen before just continues that one's excerpt. A distance is negative after
     # an example that lies beyond its era.

@@ -21,7 +21,7 @@ from calendars.recurrence import ones
 
 Column: TypeAlias = NDArray[np.integer] | NDArray[np.bool_]
 
-# An array that is indexed by code may be this long: in all, and for each day.
+# An array that is indexed by code may be as long as the smaller of these limits: one in all, and one for each day.
 _MOST_CODES = 1 << 22
 _MOST_CODES_A_DAY = 64
 

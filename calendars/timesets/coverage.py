@@ -40,9 +40,17 @@ def time_uncovered(times: TimeSet, sequences: Sequence[OccurrenceSequence]) -> T
     for family in families(present, lambda sequence: [sequence], window):
         if times.is_nothing:
             break
-        times_of_day_asked = shared_by(1, times.shapes)
+        times_of_day_asked = _in_any(times.shapes)
         times -= _cover(family, window, complement(times_of_day_asked))
     return times
+
+
+def _in_any(shapes: Sequence[Shape]) -> Shape:
+    return shared_by(1, shapes)
+
+
+def _in_all(shapes: Sequence[Shape]) -> Shape:
+    return shared_by(len(shapes), shapes)
 
 
 def _may_touch(sequence: OccurrenceSequence, window: Window) -> bool:
@@ -55,7 +63,7 @@ def _cover(sequences: list[OccurrenceSequence], window: Window, unasked: Shape) 
     short_window = Window(window.first, abridgement.count, window.budget)
     short_cover = _cover_in_batches(sequences, abridgement, short_window, unasked)
 
-    # Shapes that only lead-ins have are dropped.
+    # Shapes that only lead-ins have are dropped, by numbering those of the standing days anew.
     standing_numbers = short_cover.shape_numbers[abridgement.standing]
     classes = classes_of([standing_numbers], len(standing_numbers))
     shapes = [short_cover.shapes[number] for number in standing_numbers[classes.examples]]
@@ -73,7 +81,7 @@ def _cover_in_batches(
     for batch in batches:
         if not batch or cover.is_everything:
             break
-        covered_every_day = shared_by(len(cover.shapes), cover.shapes)
+        covered_every_day = _in_all(cover.shapes)
         layers = layers_of(map(abridgement.shorten, batch), short_window, covered_every_day)
         cover = short_window.union(chain([cover], layers))
     return cover

@@ -68,7 +68,8 @@ def criteria_for(sequences: Iterable[OccurrenceSequence]) -> KindCriteria:
     short_periods = set()
     yearly_sets = set()
     by_date = False
-    # A sequence starts on a day if the day that is `lead` days later is in the set.
+    # A sequence starts on a day if the day that is `lead` days later is in the set. Sets are of local dates and
+    # sequences are in UTC, so 00:30 on a Monday in Berlin is a start on Sunday with a lead of 1.
     leads = {0}
     for days, lead in day_sets:
         if days.period % CYCLE_DAYS != 0:
@@ -92,7 +93,19 @@ def criteria_for(sequences: Iterable[OccurrenceSequence]) -> KindCriteria:
 
 
 def kinds_in(era: range, criteria: KindCriteria) -> DayKinds:
-    """The kinds of days in as many whole laps as cover the era. So an example may lie after its end."""
+    """The kinds of days in as many whole laps as cover the era. So an example may lie after its end.
+
+    A class is of positions within a lap, and a kind is of days in all laps. Take a lap of 3 days whose surroundings are
+    A A B, and a cycle of 2 days. The surroundings repeat with each lap, but the turn in the cycle does not:
+
+        day            0  1  2  | 3  4  5
+        surroundings   A  A  B  | A  A  B
+        turn           0  1  0  | 1  0  1
+        class          0  1  2  | 0  1  2      by the first lap alone
+        kind           0  1  2  | 1  0  3      by surroundings and turn
+
+    Two positions of one class are of one kind in every lap, so only one day of each class in each lap is looked at.
+    """
     lap_days = criteria.lap_days
     lap_count = (len(era) + lap_days - 1) // lap_days
     # By the position of a day in the first lap: a number for its surroundings, and its turn.
@@ -136,6 +149,7 @@ def _surroundings_in_sets(start: Day, count: int, sets: frozenset[Days], neighbo
 
 def _dates(start: Day, count: int, neighbours: range) -> NDArray[np.integer]:
     """For `count` days from `start`: numbers that are equal for the same date in the same kind of year."""
+    # Two years are of one kind if every rule picks the same dates in both, and for that many days around them.
     years = year_kinds(max(-neighbours[0], neighbours[-1]))
     from_day_zero = np.concatenate([366 * kind + np.arange(length, dtype=np.int32) for kind, length in years])
     # Those 400 years are turned to begin at `start`, and repeated.

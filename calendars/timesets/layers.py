@@ -71,6 +71,7 @@ def _pieces(sequence: OccurrenceSequence, window: Window) -> Iterator[_Piece]:
         for lags, shape in _shapes_by_lags(times, sequence.length):
             if shape:
                 # The days that come any of `lags` days after a start, now counted from the window's first.
+                # The shift goes to the last lag, and `smear` spreads that towards earlier days, over the other lags.
                 days = smear(start_days, len(lags) - 1) >> (days_back - lags[-1])
                 yield _Piece(shape, days & ones(window.count))
 
@@ -127,6 +128,7 @@ class _GrowingLayer:
             if changed_days:
                 days_by_ticks[new_ticks] |= changed_days
                 class_days ^= changed_days
+            # The days that did not change keep their class. A class that has none left is dropped.
             if ticks in days_by_ticks:
                 days_by_ticks[ticks] |= class_days
             elif class_days:

@@ -43,6 +43,7 @@ class Load:
 
     def __init__(self, meetings: Iterable[Copies], window: Window) -> None:
         self._window = window
+        # A meeting is a list of sequences for each of its copies, so chaining them gives all its sequences.
         tables = [LoadTable(family, window) for family in families(meetings, chain.from_iterable, window)]
         # By slot: the time of day at which it begins. A slot begins wherever one of any table does.
         self._slot_starts = np.array(sorted({time for table in tables for time in table.slot_starts.tolist()}))

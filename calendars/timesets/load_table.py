@@ -107,7 +107,11 @@ def _slot_starts(span_lists: Sequence[Sequence[DaySpan]]) -> NDArray[np.int64]:
 
 
 def _memberships(masks: Sequence[int], count: int) -> NDArray[np.uint8]:
-    """A row for each of `count` days, with a bit for each mask that says if the day is in it, packed in bytes."""
+    """A row for each of `count` days, with a bit for each mask that says if the day is in it, packed in bytes.
+
+    This transposes a table of bits, from masks by days to days by masks. The masks come with the first day as their
+    lowest bit. A row has the first mask as its highest bit, which is how `np.unpackbits` gives them back in order.
+    """
     size = (count + 7) // 8
     data = b"".join([days.to_bytes(size, "little") for days in masks])
     # A row for each run of eight days, with a byte for each mask. Bit n of a byte is for day n of the run.

@@ -63,6 +63,7 @@ class RecurringLoad:
         """Adds the sequences of one meeting. Where several start at one instant, only the longest counts."""
         # Starts from this many days before the window can reach into it, so masks of starts begin there.
         days_back = max((sequence.length for sequence in meeting), default=0) // DAY + 1
+        # `split_days` gives sets of days that do not overlap, each with all the starts that such a day has.
         for start_days, starts in split_days(self._starts_of(meeting, days_back), self._window.budget):
             cuts = _cut(starts)
             for lag, parts in cuts.parts_by_lag.items():
@@ -92,6 +93,11 @@ class RecurringLoad:
                 yield days, _Starts(times, sequence.length)
 
     def _add_whole_days(self, start_days: int, days_back: int, lags: range, number: int) -> None:
+        """Notes a rise on the first whole day that each occurrence holds, and a fall on the day after its last.
+
+        With lags 1 to 3, a start on day 10 rises on day 11 and falls on day 14. A start on day -2 falls on day 2, but
+        its rise on day -1 is before the window. So it is for every fall in the window's first `len(lags)` days.
+        """
         in_window = ones(self._window.count)
         first_days = start_days >> (days_back - lags.start)
         days_after_last = start_days >> (days_back - lags.stop)

@@ -70,7 +70,11 @@ def search_forever(
     """The first span that `finder` finds in a set made of `sequences`, if it begins before `until`.
 
     `foresight` is how many seconds past a span's start the finder must see to know it. A span that never ends is given
-    as ending at `until`. One whose end lies beyond the work limit ends with the longest window that was worked out.
+    as ending at `until`. One whose end lies beyond the work limit ends with the longest window that was worked out,
+    and the result does not tell that end from a real one.
+
+    With stops at days 30, 400, 9,000 and the proof at 146,000, a search that finds nothing may go 30, 400, and then leap
+    to 146,000. If that is too much work, it falls back on 9,000, and reports that as how far it has checked.
     """
     first = since // DAY
     margin = foresight // DAY + _MARGIN_DAYS
@@ -79,6 +83,7 @@ def search_forever(
     # A stop is the day up to which a window is searched. One period shows whether there is a span, and two its end.
     until_day = (until + DAY - 1) // DAY
     proof_stop = min(repeats_from + repetition.period, until_day)
+    # The one day more is for a span that begins within a day: its period counts from the next midnight.
     last_stop = min(repeats_from + 2 * repetition.period + 1, until_day)
     early_stops = [first + days for days in _EARLY_LOOKS if first + 2 * days < proof_stop]
     stops = sorted({*early_stops, proof_stop, last_stop})
@@ -92,8 +97,10 @@ def search_forever(
         try:
             span = finder(Window(first, stop + margin - first, Budget(MAX_SET_STEPS)))
         except WorkLimitError:
+            # Longer windows would be too much work as well.
             stops = [day for day in stops if day < stop]
             continue
+        # Shorter windows can show nothing more.
         stops = [day for day in stops if day > stop]
         checked_until = min(stop * DAY, until)
 

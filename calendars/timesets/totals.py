@@ -10,6 +10,9 @@ What a period holds is the sum of two parts:
 - the base: all that the set has on as many whole days as fit the length, from the midnight before the period's start;
 - the correction: what the period has after those days, less what the first of them has before the period starts.
 
+In the example, 3 days from Friday 12:00 have a base of 8 hours: Friday, Saturday and Sunday. The correction is Monday's
+3 hours before noon less Friday's 3, which is 0.
+
 Bases come from a running total. The correction, as a curve over the time of day of the start, depends only on the
 shapes of the days at the period's two ends. So one curve serves a whole class of days.
 """
