@@ -259,7 +259,11 @@ def test_an_interruption_puts_the_calendar_back(rooms, relay, tmp_path, signal_n
         relay.pass_on(request)
 
     before, relay.on_write = rooms.contents(), {2: interrupt, 3: interrupt}
-    with subprocess.Popen([COMMAND, *PLAN, "--apply", "--yes"], cwd=tmp_path, stderr=subprocess.PIPE) as process:
+    # A shell has its background commands ignore Ctrl-C. A child inherits that, but not a handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen([COMMAND, *PLAN, "--apply", "--yes"], cwd=tmp_path, stderr=subprocess.PIPE)
+    signal.signal(signal.SIGINT, inherited)
+    with process:
         assert b"it was interrupted" in process.stderr.read()
     assert (process.returncode, rooms.contents()) == (2, before)
 

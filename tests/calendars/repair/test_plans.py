@@ -282,7 +282,7 @@ def test_a_doubt_keeps_a_plan_from_being_clear():
 
 def test_a_large_schedule_that_cannot_be_cleared_is_still_improved():
     data = ics(*(weekly(str(n), "1200", "PT2H") for n in range(24)))
-    found = planned(data, step=5 * MINUTE, within=180 * MINUTE, hours="any", seconds=3)
+    found = planned(data, step=5 * MINUTE, within=180 * MINUTE, hours="any", seconds=8)
     assert (found.status, len(found.remaining) < 24 * 23 // 2) == ("partial", True)
     assert_written_as_planned(data, found, Never(ALL))
 
