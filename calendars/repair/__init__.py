@@ -15,7 +15,7 @@ A plan goes through these modules, from top to bottom:
 They share the words of `options` (meeting, option, choice) and of `faults` (fault, cut). The optimiser only ever
 proposes. That a plan is clear and harmless always rests on the ordinary check.
 
-`suggestions` and `under_rules` try the same candidates for one meeting, and need no optimiser.
+`suggestions` and `under_rules` try the candidates of one meeting, writable or not, and need no optimiser.
 
 A move is worked out by `moves` for an event and by `rescheduling` for a job, and `changes` describes it. `rewriting`
 and `config_events` put it into the text of a file, and `guard` proves that this text reads as planned.

@@ -56,7 +56,10 @@ def _earliest_shift(copies: Sequence[Series], since: Instant) -> int | None:
 
 
 def _usual_shifts(copies: Sequence[Series], usage: CalendarUsage, allowed: Leeway) -> list[int]:
-    """The allowed shifts that keep to `allowed.hours`."""
+    """The allowed shifts that keep to `allowed.hours`.
+
+    "auto" means any time for a job, the calendar's weekdays if the step is whole days, and else the calendar's hours.
+    """
     shifts = allowed.shifts()
     if allowed.hours == "any":
         return shifts

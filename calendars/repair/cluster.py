@@ -6,9 +6,11 @@ No model can hold all days to come, so it starts with a few typical ones and is 
 2. Check the proposal with the ordinary check, which looks at all time.
 3. Add what the check found to the model.
 
-The model never forbids a sound choice. So once the check finds nothing that the model did not foresee, the model's
-best is the true best. Here Choir, on Mondays 18:00-19:00, may move in steps of 30 minutes. Board, on Mondays
-18:30-19:30, is kept, and so is a Jubilee on one Monday of 2060, 17:00-18:00:
+This is the method of lazy constraints. The model never forbids a choice that the check can prove sound. So once the
+check finds nothing that the model did not foresee, the model's best is the true best.
+
+Here Choir, on Mondays 18:00-19:00, may move in steps of 30 minutes. Board, on Mondays 18:30-19:30, is kept, and so is
+a Jubilee on one Monday of 2060, 17:00-18:00:
 
     round 1   model: a typical Monday     proposal: Choir at 17:30   check: it meets the Jubilee
     round 2   model: that Monday as well  proposal: Choir at 19:30   check: clear, so this is the best
@@ -112,7 +114,7 @@ class Cluster:
         faults = self._problem.faults_of(proposal.choice, self._constraints)
         broken = {fault.constraint for fault in faults}
         holding = [constraint for constraint in self._constraints if constraint not in broken]
-        is_harmless = self.safety.allows(proposal.choice, (), holding, seconds_left)
+        is_harmless = self.safety.check_and_learn(proposal.choice, seconds_left, holding=holding)
         if is_harmless:
             self._keep_if_better(proposal.choice, faults)
         foreseen = proposal.faults | self._knowledge.unavoidable
@@ -153,7 +155,8 @@ class Cluster:
             proposal = model.solve(min(seconds_left(), _MOST_SECONDS_AT_A_TIME), start=choice)
             if proposal is None or proposal.choice == choice:
                 break
-            if self.safety.allows(proposal.choice, held, (), seconds_left):
+            # If it does harm, `safety` learns that, and so the next model proposes something else.
+            if self.safety.check_and_learn(proposal.choice, seconds_left, checked=held):
                 return proposal.choice
         return choice
 

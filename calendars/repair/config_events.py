@@ -42,13 +42,13 @@ def _written_like(old: str, moment: datetime) -> str:
     return text.replace("+00:00", "Z") if old.endswith("Z") else text
 
 
-def rewritten_yaml(data: bytes, changes: Iterable[tuple[Keys, Mapping[str, str]]]) -> bytes:
-    """`changes` are mappings that were read from `data`, each with new values for some keys.
+def rewritten_yaml(data: bytes, new_values: Iterable[tuple[Keys, Mapping[str, str]]]) -> bytes:
+    """`new_values` has mappings that were read from `data`, each with new values for some keys.
 
     Raises `InvalidValueError` for a key that cannot be changed in its mapping alone.
     """
     edits = []
-    for keys, values in changes:
+    for keys, values in new_values:
         for key, value in values.items():
             slot = slot_of(keys, key)
             if slot is None:

@@ -21,9 +21,9 @@ from calendars.rules import AtMost, Inside, Never, Rule, SelectedTime, Selection
 from calendars.solver import ANY_SIDE
 from calendars.time import HOUR, Instant, seconds_of
 
-_WINDOW_WORDS = re.compile(r"(?i)freeze|frozen|holiday|window|blackout|closure|embargo")
-# What lasts this long is taken for a window, whatever it is called.
-_WINDOW_LENGTH = 12 * HOUR
+_FREEZE_WORDS = re.compile(r"(?i)freeze|frozen|holiday|window|blackout|closure|embargo")
+# What lasts this long is taken for a freeze, whatever it is called.
+_FREEZE_LENGTH = 12 * HOUR
 # The side of the window in an `inside` rule.
 _WINDOW_SIDE = 1
 
@@ -96,8 +96,10 @@ class Constraint:
             if side not in self.outside_times and selection.picks(series, details)
         ]
         if sides and len(self.selections) == 1:
+            # A single selection is compared with itself.
             return [ANY_SIDE]
         if len(sides) > 1 and self.counts_pairs:
+            # Whichever side another occurrence is on, this one is also on a different side.
             return [ANY_SIDE]
         return sides
 
@@ -105,7 +107,7 @@ class Constraint:
         """Whether the series may be moved to clear this rule.
 
         In a rule such as "no job during a freeze", people expect the job to move. So between several selections,
-        what looks like a window stays, unless the user named its calendar as one to move (`is_named`).
+        what looks like a freeze stays, unless the user named its calendar as one to move (`is_named`).
         """
         if self.limit is None:
             return False
@@ -114,7 +116,7 @@ class Constraint:
         sides_with_series = len(self.selections) - len(self.outside_times)
         if is_named or sides_with_series == 1:
             return True
-        return not any(_is_like_a_window(series, part) for part in series.parts)
+        return not any(_is_like_a_freeze(series, part) for part in series.parts)
 
 
 def _limit_of(rule: Rule) -> int | None:
@@ -125,9 +127,9 @@ def _limit_of(rule: Rule) -> int | None:
     return None
 
 
-def _is_like_a_window(series: Series, part: Part) -> bool:
+def _is_like_a_freeze(series: Series, part: Part) -> bool:
     length = part.length.nominal if isinstance(part, Recurrence) else part.end - part.start
-    if part.details.free or length >= _WINDOW_LENGTH:
+    if part.details.free or length >= _FREEZE_LENGTH:
         return True
     names = " ".join([series.calendar, series.summary, *part.details.categories])
-    return _WINDOW_WORDS.search(names) is not None
+    return _FREEZE_WORDS.search(names) is not None

@@ -18,7 +18,7 @@ def sparing_left_out_dates(series: Series, shifts: Sequence[int], since: Instant
         if not allowed:
             break
         nearby = _starts_around(series, zone, day, reach, since)
-        # One run of many may be left out, and the date still be in use.
+        # Only a date with no run left must stay free. One that lost one run of many is still in use.
         if all(start // DAY != day for start in nearby):
             allowed = [shift for shift in allowed if all((start + shift) // DAY != day for start in nearby)]
     return allowed

@@ -1,4 +1,11 @@
-"""Faults are what a plan counts and tries to end: a conflict, an offender, or the violation of a whole rule."""
+"""Faults are what a plan counts and tries to end: a conflict, an offender, or the violation of a whole rule.
+
+Conflict, Offender   what the ordinary check finds: two series that overlap, or one that leaves its window
+Violation            either of those, or a whole violated rule, in one form
+Fault                a violation in terms of meetings, as the search knows it
+harm                 a new fault of a safeguard
+Clash                a violation as the finished plan reports it
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias

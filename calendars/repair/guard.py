@@ -33,9 +33,9 @@ def require_as_planned(before: Calendar, changes: Sequence[Change], read_back: C
         if not keeps_past(change.before):
             _require_shifted(before, change, since)
     expected, found = _unmatched(planned, read_back.series)
-    expected_by_traits, found_by_traits = _by_traits(expected), _by_traits(found)
-    for traits in {**expected_by_traits, **found_by_traits}:
-        _require_same(before, expected_by_traits[traits], found_by_traits[traits], since)
+    expected_by_description, found_by_description = _by_description(expected), _by_description(found)
+    for description in {**expected_by_description, **found_by_description}:
+        _require_same(before, expected_by_description[description], found_by_description[description], since)
 
 
 def _require_no_new_doubt(before: Calendar, read_back: Calendar) -> None:
@@ -48,7 +48,7 @@ def _require_no_new_doubt(before: Calendar, read_back: Calendar) -> None:
 
 def _require_shifted(calendar: Calendar, change: Change, since: Instant) -> None:
     """A job's new expression must mean its old times, shifted, and nothing else."""
-    _require_same(calendar, [shifted(change.before, change.shift, 0)], [change.after], since)
+    _require_same(calendar, [shifted(change.before, change.shift, since=0)], [change.after], since)
 
 
 def _unmatched(planned: Iterable[Series], read_back: Iterable[Series]) -> tuple[list[Series], list[Series]]:
@@ -72,19 +72,19 @@ def _as_written(series: Series) -> Hashable:
     return series.uid, *parts
 
 
-def _by_traits(all_series: Iterable[Series]) -> defaultdict[Hashable, list[Series]]:
+def _by_description(all_series: Iterable[Series]) -> defaultdict[Hashable, list[Series]]:
     """Each series, cut into those of its parts that have the same title, place, people and so on."""
     groups: defaultdict[Hashable, list[Series]] = defaultdict(list)
     for series in all_series:
         parts: defaultdict[Hashable, list[Part]] = defaultdict(list)
         for part in series.parts:
-            parts[_traits(part)].append(part)
-        for traits, own in parts.items():
-            groups[traits].append(replace(series, parts=tuple(own)))
+            parts[_description(part)].append(part)
+        for description, own in parts.items():
+            groups[description].append(replace(series, parts=tuple(own)))
     return groups
 
 
-def _traits(part: Part) -> Hashable:
+def _description(part: Part) -> Hashable:
     """All that a rule can see of an occurrence, but for its times."""
     details = part.details
     invited = details.invited

@@ -37,7 +37,11 @@ def new_clashes(safeguard: Safeguard, choice: Choice, suspects: Sequence[Meeting
 
 def _was_there(fault: Fault, start: Instant | None, before: FaultTimes) -> bool:
     """A pair that could not be decided before is no excuse for a sure clash."""
-    return fault in before and (start is None or before[fault] is not None)
+    if fault not in before:
+        return False
+    is_sure = start is not None
+    was_sure = before[fault] is not None
+    return was_sure or not is_sure
 
 
 def harmless_to(standing: Iterable[Series], copies: list[Series], safeguard: Safeguard) -> Sieve:

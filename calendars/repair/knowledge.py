@@ -51,7 +51,7 @@ class Knowledge:
             if constraint.limit is None:
                 self.unavoidable.add(fault)
             elif constraint.counts_pairs and not constraint.outside_times:
-                # Conflicts can be thousands, and the typical days show nearly all. So their own days are left out.
+                # Conflicts can be thousands, and the typical days show nearly all. With no time, no day is sampled.
                 to_clear[fault] = None
             else:
                 to_clear[fault] = start
@@ -81,6 +81,7 @@ class Knowledge:
         overlapping = [option for option in meeting.options if self._overlaps_itself(option, fault.constraint)]
         options_differ = 0 < len(overlapping) < len(meeting.options)
         if not options_differ:
+            # If all overlap, no move helps. If none does, the fault is not reproduced here, and no cut could end it.
             self.unavoidable.add(fault)
         self._cuts += [Cut([option], fault) for option in overlapping]
 

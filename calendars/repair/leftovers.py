@@ -69,7 +69,7 @@ def _out_of_reach(allowed: Leeway) -> str:
 def _obstacle(
     constraint: Constraint, violation: Violation, result: RuleResult, movable: Collection[Series]
 ) -> str | None:
-    """What keeps any plan from ending the violation, if something definite does."""
+    """A definite reason why the violation is left, if one is known."""
     if constraint.limit is None:
         return f"a plan does not clear this kind of rule. {result.reason}"
     conflict = violation.evidence

@@ -56,8 +56,9 @@ class _Rivalry(NamedTuple):
     """Two parties at one moment, each as its variables. To take one of each is to have that fault."""
 
     fault: Fault
-    earlier: set[Variable]
-    later: set[Variable]
+    # The party whose variables have the lower numbers comes first.
+    first: set[Variable]
+    second: set[Variable]
 
 
 class Model:
@@ -146,8 +147,10 @@ class Model:
     def _keep_pairs_apart(self, constraint: Constraint, entries_by_moment: list[list[_Entry]]) -> None:
         """Where all parties of a moment compete, one row says "at most one of these". Elsewhere each pair gets rows.
 
-        The one row is far tighter, which makes HiGHS quick. But it cannot tell which pair is at fault, so a tolerated
-        constraint needs the rows for pairs as well.
+        That clique row is far tighter, which makes HiGHS quick. But it cannot tell which pair is at fault, so a
+        tolerated constraint needs the rows for pairs as well. It would be wrong if some pair may overlap: one whose
+        roles do not compete, whose fault is excused, or whose meetings are both held. An `inside` rule never gets
+        one, since it compares meetings only with the time outside their window.
         """
         # For one option and one fault: the other meeting's options that meet it at any moment.
         rivals: defaultdict[tuple[Variable, Fault], set[Variable]] = defaultdict(set)
@@ -166,8 +169,8 @@ class Model:
                 self._add_row(1, {entry.variable: 1 for entry in moment}, faults)
             if not all_compete or constraint in self._tolerated:
                 for rivalry in rivalries:
-                    for variable in rivalry.earlier:
-                        rivals[variable, rivalry.fault] |= rivalry.later
+                    for variable in rivalry.first:
+                        rivals[variable, rivalry.fault] |= rivalry.second
         for (variable, fault), others in rivals.items():
             self._add_row(1, dict.fromkeys([variable, *sorted(others)], 1), [fault])
 
@@ -181,8 +184,8 @@ class Model:
                 continue
             meetings = frozenset(party.meeting for party in (one, other) if party.meeting is not None)
             # In the order of their variables, so that a pair is the same way round at every moment.
-            earlier, later = sorted([parties[one], parties[other]], key=min)
-            rivalries.append(_Rivalry(Fault(constraint, meetings), earlier, later))
+            first, second = sorted([parties[one], parties[other]], key=min)
+            rivalries.append(_Rivalry(Fault(constraint, meetings), first, second))
         return rivalries
 
     def _limit_count(self, constraint: Constraint, moment: list[_Entry]) -> None:
@@ -195,12 +198,15 @@ class Model:
             if party.role.side == ANY_SIDE:
                 factors[variable] += 1
             else:
+                # Of several entries in one role the last variable stands. The others are in no row, and cost nothing.
                 in_progress[party.role] = self._program.add_variable()
         for variable, party in moment:
             if party.role in in_progress:
                 self._program.require_at_most(0, {variable: 1, in_progress[party.role]: -1})
         factors.update(in_progress.values())
 
+        # A fault that is paid for must lift the limit altogether (big-M), so this bounds the row's sum: each selection
+        # adds 1 at most, and each meeting takes one option, which adds no more than the largest factor.
         meetings = {entry.party.meeting for entry in moment}
         highest_count = len(in_progress) + len(meetings) * max(factors.values())
         excess = highest_count - constraint.limit

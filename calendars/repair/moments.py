@@ -101,7 +101,7 @@ class Moments:
             self._constraint.roles(copy, option.details_after(part.details))
             for copy in meeting.copies
             for part in copy.parts
-            for option in meeting.options_by_details
+            for option in meeting.representative_options
         )
 
     def add_typical_days(self, seconds_left: Callable[[], float]) -> None:
@@ -119,18 +119,19 @@ class Moments:
         if count <= 0:
             return []
         zones = frozenset(sequence.part.zone for sequence in sequences)
-        usual_days = ones(count) & ~_days_near_clock_changes(zones, first, count)
+        usual_day_mask = ones(count) & ~_days_near_clock_changes(zones, first, count)
         start_days = (
-            (sequence.days_with_starts(first, count) & usual_days, number) for number, sequence in enumerate(sequences)
+            (sequence.days_with_starts(first, count) & usual_day_mask, number)
+            for number, sequence in enumerate(sequences)
         )
         try:
             kinds_of_day = split_days(start_days, Budget(_MOST_STEPS))
         except WorkLimitError:
             return list(range(first, first + min(_FALLBACK_DAYS, count)))
         # From a mask of the sequences that start together to a mask of the days on which they do.
-        days_of = {sum(1 << number for number in numbers): days for days, numbers in kinds_of_day}
-        fullest = maximal(days_of)[:_MOST_TYPICAL_DAYS]
-        return [first + lowest(days_of[combination]) for combination in fullest]
+        day_masks = {sum(1 << number for number in numbers): day_mask for day_mask, numbers in kinds_of_day}
+        sequence_masks = maximal(day_masks.keys())[:_MOST_TYPICAL_DAYS]
+        return [first + lowest(day_masks[sequence_mask]) for sequence_mask in sequence_masks]
 
     def add_day(self, day: Day) -> None:
         """Samples that day in UTC, unless it or its like was sampled before."""
@@ -150,7 +151,9 @@ class Moments:
         layouts = self._lay_out(present, period)
         for side, outside_time in self._constraint.outside_times.items():
             spans = outside_time.over(Window(day, 1, Budget(MAX_SET_STEPS))).spans()
-            layouts[None][None, Role(None, side)] = list(spans)
+            # An outside time belongs to no room or person, and None stands where an option would.
+            role = Role(group=None, side=side)
+            layouts[role.group][None, role] = list(spans)
         for layout in layouts.values():
             self._sweep(layout, period)
 
@@ -162,7 +165,8 @@ class Moments:
         is_near_change = any(_has_clock_change(zone, around) for zone in zones)
         is_near_start = period.start - margin < self._scope.since
         if meeting.moves and (is_near_change or is_near_start):
-            # These only tell whether the meeting is about at all. Each option's own times are worked out later.
+            # These only tell whether the meeting occurs nearby, so a generous range does no harm. Each option's own
+            # times are worked out later.
             tracks = self._tracks(meeting.unmoved, around.widened(before=7 * DAY, after=0))
             return _MeetingDay(meeting, tracks, is_regular=False)
         tracks = self._tracks(meeting.unmoved, period.widened(self._longest_shift, self._longest_shift))
@@ -282,6 +286,7 @@ def _days_near_clock_changes(zones: frozenset[Zone], first: Day, count: int) -> 
     for zone in zones:
         for change in zone.changes_from(first * DAY):
             days |= change_days(zone, change, True).mask(first - _UNUSUAL_DAYS, count + 2 * _UNUSUAL_DAYS)
+    # That mask starts 3 days early. So its bits n to n + 6 are the days from 3 before day n to 3 after it.
     return smear(days, 2 * _UNUSUAL_DAYS)
 
 

@@ -35,6 +35,7 @@ def _asked_again(details: Details) -> Details:
     """At a new time all answers are open again (RFC 5546), so whoever declined may come. The organiser is not asked."""
     invited = details.invited
     returning = sorted(invited.declined - {details.organizer.casefold()})
+    # The labels name all invited resources, also those that declined.
     resources = {label.address.casefold() for label in invited.labels}
     invited = invited._replace(
         attendees=(*invited.attendees, *returning),
@@ -49,6 +50,7 @@ def shifted(series: Series, shift: int, since: Instant, room: RoomMove | None = 
     if not shift and room is None:
         return series
     parts = tuple(moved for part in series.parts for moved in _shifted(part, shift, since, room))
+    # The parts that it would have without its edits are those of the old times, so they are dropped.
     return replace(series, parts=parts, unedited=())
 
 

@@ -31,7 +31,8 @@ def with_organizer_hints(remaining: Sequence[Clash], calendars: Mapping[str, Cal
 
     def with_hint(clash: Clash) -> Clash:
         own = {comparable(part.details.organizer) for series in clash.series for part in series.parts}
-        organizer = min(usual & own if clash.series else usual, default=None)
+        concerned = (usual & own) if clash.series else usual
+        organizer = min(concerned, default=None)
         if organizer is None:
             return clash
         hint = f"No move may give an organiser a new clash, and {ignoring_words(organizer)}"

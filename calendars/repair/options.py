@@ -4,8 +4,8 @@
     Options   unmoved;  in Oak;  30 minutes later;  30 minutes earlier
     Choice    {Choir: 30 minutes earlier, Board: unmoved}
 
-A meeting is a series together with its copies in other calendars, which must all move alike. A job is a meeting with
-one copy. Meetings and options are compared by identity, so they are cheap as keys.
+A meeting is a series together with its copies in other calendars, which must all move alike. A scheduled job is
+planned as a meeting too. Meetings and options are compared by identity, so they are cheap as keys.
 """
 
 from collections.abc import Iterable, Mapping
@@ -70,7 +70,7 @@ class Meeting:
         return [self.unmoved, *self.moves]
 
     @cached_property
-    def options_by_details(self) -> list[Option]:
+    def representative_options(self) -> list[Option]:
         """One option for each way of changing the place and people. All shifts do that alike, so one stands for all."""
         kinds = {(option.room, option.shift != 0): option for option in self.options}
         return list(kinds.values())

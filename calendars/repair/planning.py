@@ -21,7 +21,7 @@ from calendars.repair.leftovers import leftovers_of
 from calendars.repair.notes import order_warnings, with_organizer_hints
 from calendars.repair.options import Meeting, Option, after_moves
 from calendars.repair.problem import PlanningProblem
-from calendars.repair.report import Plan, Results, moves_in_words, status_of
+from calendars.repair.report import Plan, Results, reported_moves, status_of
 from calendars.repair.search import Search
 from calendars.repair.usage import CalendarUsage
 from calendars.rules import Rule, check_rule
@@ -108,6 +108,7 @@ def plan(
     if taken:
         repaired = after_moves(calendars, taken)
         after = {constraint: check(constraint.rule, repaired) for constraint in constraints}
+    # A result has `checked_until` only if the check stopped at the work limit.
     is_fully_checked = not any(result.checked_until for result in after.values())
     is_optimal = candidates.is_complete and is_proved and is_fully_checked
 
@@ -120,7 +121,7 @@ def plan(
     return Plan(
         status=status_of(after),
         optimal=is_optimal,
-        moves=moves_in_words(taken, before, after, scope),
+        moves=reported_moves(taken, before, after, scope),
         remaining=remaining,
         warnings=warnings + order_warnings(taken),
     )
@@ -184,7 +185,10 @@ def _count_room_moves(meetings: Iterable[Meeting]) -> int:
 
 
 def _with_few_rooms(candidates: _Candidates, places: Places) -> _Candidates:
-    """Room moves join all meetings into one cluster. Keeping each to a block of rooms makes small clusters again."""
+    """Room moves join all meetings into one cluster. Keeping each to a block of rooms makes small clusters again.
+
+    With the rooms A to F, a meeting in B may go to A or C, and one in D to E or F.
+    """
     names = sorted({move.room.name for meeting in candidates.meetings for move in meeting.moves if move.room})
     block_of = {place: index // _ROOMS_IN_A_BLOCK for index, name in enumerate(names) for place in places.read(name)}
 

@@ -36,6 +36,7 @@ class PlanningProblem:
         faults: FaultTimes = {}
         for constraint in constraints:
             for violation in violations_in(self.check(constraint.rule, calendars)):
+                # The windows are only there to be referred to. What is wrong with one is no fault of this choice.
                 if not all(series in meeting_of for series in violation.series):
                     continue
                 meetings = frozenset(meeting_of[series] for series in violation.series)

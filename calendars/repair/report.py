@@ -79,7 +79,7 @@ def status_of(results: Results) -> Literal["clear", "partial", "unknown"]:
     return "clear"
 
 
-def moves_in_words(taken: list[Option], before: Results, after: Results, scope: Scope) -> list[Move]:
+def reported_moves(taken: list[Option], before: Results, after: Results, scope: Scope) -> list[Move]:
     """A `Move` for each option that is taken, in the order of their next occurrences."""
     moved = {copy for option in taken for copy in option.copies}
     ended_by: defaultdict[Series, list[Clash]] = defaultdict(list)
@@ -122,7 +122,7 @@ def _move_of(option: Option, ends: list[Clash], scope: Scope) -> Move:
 
     before = _next_span(series, scope, scope.since)
     if old_text:
-        # A job shows the same run before and after, though that may now be just before the start of the check.
+        # What has an expression shows the same run before and after, though that may now lie in the past.
         after = _next_span(moved, scope, instant_of(before.start) + option.shift)
     else:
         after = _next_span(moved, scope, scope.since)

@@ -57,6 +57,7 @@ def _sees_same_date(job: JobOrigin, schedule: Schedule, shift: int) -> bool:
         return not shift
     offsets = {0, *test.offsets}
     if test.may_follow_work:
+        # The date may be tested as late as the end of the run.
         offsets |= {offset + job.length.nominal for offset in test.offsets}
     moments = [start + offset for start in schedule.times_of_day for offset in offsets]
     return all(moment // DAY == (moment + shift) // DAY for moment in moments)
@@ -100,6 +101,7 @@ def _by_start(entry: Entry, series: Series, shift: int) -> Entry | None:
     if entry.start is None or entry.start.utcoffset() or entry.schedule or entry.fixed_keys & {"start", "end"}:
         return None
     rules = [part for part in series.parts if isinstance(part, Recurrence)]
+    # `changed_parts` is empty if the RRULE can stay as it is, and None if no RRULE would do.
     if any(rule.last is not None or changed_parts(rule, shift) != {} for rule in rules):
         return None
     # Across a clock change, a shifted `end` would give it another length, and a `start` in UTC another time of day.
@@ -115,7 +117,7 @@ def _by_offset(entry: Entry, shift: int) -> Entry | None:
 
 
 def schedule_text(series: Series) -> str | None:
-    """Its expressions, if it is a job."""
+    """The expressions of a job, or of a config's event that has one. Other series have none."""
     origin = series.origin
     if isinstance(origin, JobOrigin):
         return "; ".join(" ".join(written.schedule.text.split()) for written in origin.schedules)

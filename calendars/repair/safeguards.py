@@ -33,9 +33,9 @@ class Safeguard(Constraint):
             return False
         [selector] = rule.selectors
         names_all = set(selector.calendars) == set(self._everything.calendars)
-        takes_all = names_all and selector == Selector(selector.calendars, free=selector.free)
+        has_no_filter = selector == Selector(selector.calendars, free=selector.free)
         compares_alike = rule.per == self.sharing.per and not isinstance(self.sharing, UnsureSharing)
-        return takes_all and (rule.per is None or compares_alike)
+        return names_all and has_no_filter and (rule.per is None or compares_alike)
 
     def clashes(self, own: Collection[Series], others: Iterable[Series]) -> dict[Pair, Instant | None]:
         """The clashes of `own` series with each other and with `others`, each with its first time.

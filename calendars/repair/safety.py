@@ -43,16 +43,18 @@ class Safety:
     def _bystanders(self) -> Choice:
         return all_unmoved(self._find_bystanders())
 
-    def allows(
+    def check_and_learn(
         self,
         choice: Choice,
-        checked: Collection[Meeting],
-        holding: Collection[Constraint],
         seconds_left: Callable[[], float],
+        *,
+        checked: Collection[Meeting] = (),
+        holding: Collection[Constraint] = (),
     ) -> bool:
-        """Whether the choice makes no new clash. If it makes one, later models know better.
+        """Returns whether the choice makes no new clash. Each that it makes is recorded, and later models forbid it.
 
-        The `checked` meetings are known to do each other no harm, and the constraints in `holding` are known to hold.
+        The `checked` meetings are known to do each other no harm, so only the others are suspects. Without any, the
+        suspects are the meetings that move. The constraints in `holding` are known to hold.
         """
         if checked:
             # One that is unmoved again may now be in the way of a checked move.
@@ -82,6 +84,7 @@ class Safety:
         standing = (series for bystander in self._bystanders for series in bystander.copies)
         sieve = harmless_to(standing, meeting.copies, safeguard)
         harmless = set(sieve(meeting.moves))
+        # A safeguard is never tolerated, so these cuts are hard, and one fault can stand for any bystander's.
         self._cuts += [Cut([move], fault) for move in meeting.moves if move not in harmless]
 
     def _keep_apart(self, safeguard: Safeguard, start: Instant | None, seconds_left: Callable[[], float]) -> None:

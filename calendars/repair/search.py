@@ -6,8 +6,8 @@ the other, each keeping clear of the others where they then are. Only if that go
     rule: no clash per room      Elm: Choir, Board        Oak: Piano, Chess      Choir and Piano have one teacher
 
 1. Elm and Oak are two clusters. If no proposal gives the teacher a clash, their best moves are the best of all.
-2. If a move of Choir was refused because of Piano, which could have made way, Elm is "hemmed in". Then all four are
-   solved again as one cluster.
+2. If a proposal for Elm broke a safeguard, and a neighbour such as Piano can move and so might make way, Elm is
+   "hemmed in". Then all four are solved again as one cluster, if that `_is_worth_joining`.
 3. Last, the whole plan is checked for harm.
 """
 
@@ -27,7 +27,7 @@ from calendars.repair.safeguards import safeguards_of
 from calendars.repair.safety import Safety
 from calendars.rules import AtMost, Inside
 
-# In options. HiGHS seldom betters the plan for more.
+# Clusters are joined up to this many options. With more, HiGHS seldom finds a better plan in time.
 _MOST_JOINED = 5000
 
 # Of the time that is left, a cluster gets this many even shares, within those bounds. The last gets all of it.
@@ -183,7 +183,10 @@ def _share_of_time(deadline: float, clusters_left: int) -> Callable[[], float]:
 
 
 def _connected(links: _Links) -> Iterator[set[Meeting]]:
-    """Two that can move are together if they share a link. One that cannot is with all that it shares one with."""
+    """The connected components of the meetings that can move, each with the immovable ones that it is linked to.
+
+    An immovable meeting may be in several components, but never joins them into one.
+    """
     linked = _meetings_by_link(links)
     placed: set[Meeting] = set()
     for first in links:
@@ -216,7 +219,7 @@ def _links_of(meeting: Meeting, constraints: Sequence[Constraint]) -> set[_Link]
         (copy, option.details_after(details))
         for copy in meeting.copies
         for details in {part.details for part in copy.parts}
-        for option in meeting.options_by_details
+        for option in meeting.representative_options
     }
     links = set()
     for constraint in constraints:

@@ -110,6 +110,7 @@ def _keeping_to(copies: list[Series], rule: Rule, calendars: Mapping[str, Calend
     def keeps_to_rule(option: Option) -> bool:
         moved_calendars = after_moves(calendars, [option])
         if is_violated_as_a_whole:
+            # The move cannot be asked to mend the rule, only to add nothing to its violation.
             return is_blameless(rule, calendars, moved_calendars, option.series, since)
         after = check_rule(rule, moved_calendars, since=since)
         if after.checked_until is not None:

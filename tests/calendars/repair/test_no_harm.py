@@ -75,7 +75,7 @@ def test_a_booking_system_that_freezes_the_plan_is_named_and_can_be_ignored():
 
 
 def test_the_last_check_withdraws_what_the_model_let_through(monkeypatch):
-    monkeypatch.setattr("calendars.repair.safety.Safety.allows", lambda *_: True)
+    monkeypatch.setattr("calendars.repair.safety.Safety.check_and_learn", lambda *_, **__: True)
     others = weekly("fixed 9", 9, "Oak", TUTOR), weekly("fixed 11", 11, "Oak", TUTOR)
     found = planned(calendar(*clash_in_elm(TUTOR), *others, name="a"))
     assert (found.moves, found.status, found.optimal) == ([], "partial", False)
