@@ -71,7 +71,7 @@ def abridge(sequences: Sequence[OccurrenceSequence], window: Window) -> Abridgem
     if not eras:
         return whole
     criteria = criteria_for(sequence for sequence in sequences if sequence.last >= eras[0].start)
-    if criteria.lap_days > _LONGEST_LAP or criteria.cycle_days > min(_LONGEST_CYCLE, window.count // 8):
+    if criteria.lap_days > _LONGEST_LAP or criteria.joint_cycle > min(_LONGEST_CYCLE, window.count // 8):
         return whole
     stop = window.first + window.count
     if eras[-1].stop == stop:

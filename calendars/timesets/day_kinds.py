@@ -29,7 +29,7 @@ class KindCriteria(NamedTuple):
     """What two days must agree in to be of one kind. Sequences with equal criteria can share an abridged calendar."""
 
     # The length of the joint short cycle, in days. The two must have the same turn in it.
-    cycle_days: int
+    joint_cycle: int
     # Sets of days that repeat only with the 400 years, such as a zone's summer time. They must agree in each.
     yearly_sets: frozenset[Days]
     # Whether they must have the same date, in the same kind of year. That settles every `DatesOfYear` at once.
@@ -38,7 +38,7 @@ class KindCriteria(NamedTuple):
     neighbours: range
     # For how many days after its own an occurrence can run on.
     overrun_days: int
-    # After how many days all steps land on the same times of day again. It divides `cycle_days`.
+    # After how many days all steps land on the same times of day again. It divides `joint_cycle`.
     step_period: int
 
     @property
@@ -72,6 +72,7 @@ def criteria_for(sequences: Iterable[OccurrenceSequence]) -> KindCriteria:
     # sequences are in UTC, so 00:30 on a Monday in Berlin is a start on Sunday with a lead of 1.
     leads = {0}
     for days, lead in day_sets:
+        # A set that follows dates repeats with the Gregorian calendar's 400 years, or a multiple of those.
         if days.period % CYCLE_DAYS != 0:
             short_periods.add(days.period)
             continue
@@ -83,7 +84,7 @@ def criteria_for(sequences: Iterable[OccurrenceSequence]) -> KindCriteria:
 
     overrun_days = reach // DAY
     return KindCriteria(
-        cycle_days=lcm(*step_periods, *short_periods),
+        joint_cycle=lcm(*step_periods, *short_periods),
         yearly_sets=frozenset(yearly_sets),
         by_date=by_date,
         neighbours=range(min(leads) - overrun_days, max(leads) + 1),
@@ -105,6 +106,7 @@ def kinds_in(era: range, criteria: KindCriteria) -> DayKinds:
         kind           0  1  2  | 1  0  3      by surroundings and turn
 
     Two positions of one class are of one kind in every lap, so only one day of each class in each lap is looked at.
+    In a lap of A A A B, days 0 and 2 would be of one class. A real lap has far more days than classes.
     """
     lap_days = criteria.lap_days
     lap_count = (len(era) + lap_days - 1) // lap_days
@@ -113,14 +115,14 @@ def kinds_in(era: range, criteria: KindCriteria) -> DayKinds:
     if criteria.by_date:
         dates = _dates(era.start, lap_days, criteria.neighbours)
         surroundings = classes_of([surroundings, dates], lap_days).numbers
-    turns = np.arange(lap_days) % criteria.cycle_days
+    turns = np.arange(lap_days) % criteria.joint_cycle
     classes = classes_of([surroundings, turns], lap_days)
 
     # The candidates are one day of each class in each lap, lap after lap, as distances from the era's start.
     lap_starts = np.arange(lap_count) * lap_days
     candidates = np.add.outer(lap_starts, classes.examples).ravel()
     candidate_surroundings = np.tile(surroundings[classes.examples], lap_count)
-    kinds = classes_of([candidate_surroundings, candidates % criteria.cycle_days], len(candidates))
+    kinds = classes_of([candidate_surroundings, candidates % criteria.joint_cycle], len(candidates))
 
     # Number the kinds anew, in the order of their examples.
     examples, new_numbers = np.unique(candidates[kinds.examples], return_inverse=True)

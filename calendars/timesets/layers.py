@@ -40,10 +40,10 @@ class _Piece(NamedTuple):
     days: int  # A mask, from the window's first day.
 
 
-def layers_of(sequences: Iterable[OccurrenceSequence], window: Window, known: Shape) -> Iterator[TimeSet]:
-    """Sets whose union holds all that the sequences cover, and nothing else but some of `known`.
+def layers_of(sequences: Iterable[OccurrenceSequence], window: Window, unasked: Shape) -> Iterator[TimeSet]:
+    """Sets whose union holds all that the sequences cover, and nothing else but some of `unasked`.
 
-    `known` is the times that the caller has as covered on every day. Days that differ only there are not told apart.
+    `unasked` is the times that the caller has as covered on every day. Days that differ only there count as alike.
     """
     single_spans = []
     days_by_shape: defaultdict[Shape, int] = defaultdict(int)
@@ -58,7 +58,7 @@ def layers_of(sequences: Iterable[OccurrenceSequence], window: Window, known: Sh
         else:
             for piece in _pieces(sequence, window):
                 days_by_shape[piece.shape] |= piece.days
-    yield from _layers_of_pieces(days_by_shape, window, known)
+    yield from _layers_of_pieces(days_by_shape, window, unasked)
     if single_spans:
         yield window.of_spans(single_spans)
 
@@ -72,6 +72,7 @@ def _pieces(sequence: OccurrenceSequence, window: Window) -> Iterator[_Piece]:
             if shape:
                 # The days that come any of `lags` days after a start, now counted from the window's first.
                 # The shift goes to the last lag, and `smear` spreads that towards earlier days, over the other lags.
+                # With lags 1 to 2, the starts 10000 become 00100, and then 01100. `>>` moves days to the left here.
                 days = smear(start_days, len(lags) - 1) >> (days_back - lags[-1])
                 yield _Piece(shape, days & ones(window.count))
 
@@ -88,14 +89,14 @@ def _shapes_by_lags(times: range, length: int) -> Iterator[tuple[range, Shape]]:
             yield lags, (opens, closes)
 
 
-def _layers_of_pieces(days_by_shape: Mapping[Shape, int], window: Window, known: Shape) -> Iterator[TimeSet]:
+def _layers_of_pieces(days_by_shape: Mapping[Shape, int], window: Window, unasked: Shape) -> Iterator[TimeSet]:
     tick = gcd(DAY, *chain.from_iterable(days_by_shape))
-    layer = _GrowingLayer(window, tick, known)
+    layer = _GrowingLayer(window, tick, unasked)
     for shape, days in days_by_shape.items():
         layer.add(shape, days)
         if layer.class_count > _MOST_CLASSES:
             yield layer.finished()
-            layer = _GrowingLayer(window, tick, known)
+            layer = _GrowingLayer(window, tick, unasked)
     yield layer.finished()
 
 
@@ -106,11 +107,11 @@ class _GrowingLayer:
     and the union of two shapes is one OR.
     """
 
-    def __init__(self, window: Window, tick: int, known: Shape) -> None:
+    def __init__(self, window: Window, tick: int, unasked: Shape) -> None:
         self._window = window
         self._tick = tick
         # An entry for each class: from the mask of the ticks that are covered, to the mask of the class's days.
-        self._days_by_ticks = {self._ticks_inside(known): ones(window.count)}
+        self._days_by_ticks = {self._ticks_inside(unasked): ones(window.count)}
 
     @property
     def class_count(self) -> int:

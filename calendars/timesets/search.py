@@ -73,8 +73,9 @@ def search_forever(
     as ending at `until`. One whose end lies beyond the work limit ends with the longest window that was worked out,
     and the result does not tell that end from a real one.
 
-    With stops at days 30, 400, 9,000 and the proof at 146,000, a search that finds nothing may go 30, 400, and then
-    leap to 146,000. If that is too much work, it falls back on 9,000, and reports that as how far it has checked.
+    Say that the proof needs 2,800 years, and there is no span. Windows of 2 months, 4 years and 28 years find none, so
+    the answer seems far, and the search leaps to 2,800. If that is too much work, it falls back on 400 years, and
+    reports that as how far it has checked.
     """
     first = since // DAY
     margin = foresight // DAY + _MARGIN_DAYS

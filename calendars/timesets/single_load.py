@@ -4,7 +4,8 @@ They are few enough to be listed, and each is cut at its midnights. One from Mon
 part 22-24 of Monday, the whole of Tuesday and Wednesday, and the part 0-6 of Thursday.
 
 One meeting may come in several copies, from several files. Its starts on one instant count once, with the longest
-length. But an occurrence that an edit moved onto another is a second one, so edits are counted apart.
+length. But an occurrence that an edit moved onto another is a second one, so edits are counted apart: if
+this week's choir is put off to the very time of next week's, two are in progress then.
 """
 
 from collections import Counter, defaultdict

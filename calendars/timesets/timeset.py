@@ -307,7 +307,7 @@ class TimeSet:
 
 def _has_run(mask: int, length: int) -> bool:
     """Whether a mask has that many days in a row."""
-    # With the first day on the left and a length of 2:  mask 0110, missing 100111, cannot_begin_run 101111.
+    # With the first day on the left and a length of 2:  mask 0110, missing 10011, cannot_begin_run 10111.
     # The days after the mask's last count as missing, so that no run goes past it.
     missing = mask ^ ones(mask.bit_length() + length)
     cannot_begin_run = smear(missing, length - 1)
