@@ -7,6 +7,7 @@ An error never quotes the file, which may hold secrets.
 import re
 from collections.abc import Iterator
 from copy import copy
+from itertools import takewhile
 from typing import Any, NamedTuple, TypeAlias
 
 import yaml
@@ -228,13 +229,17 @@ class YamlReader:
 
     def _sequence(self, path: tuple[str | int, ...]) -> Items:
         items = Items()
-        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+        for event in self._events_until(yaml.SequenceEndEvent):
             items.append(self._node(event, (*path, len(items))))
         return items
 
+    def _events_until(self, end: type[yaml.Event]) -> Iterator[yaml.Event]:
+        """The parser's next events. The one that ends the list or mapping is taken, but not given."""
+        return takewhile(lambda event: not isinstance(event, end), self._events)
+
     def _mapping(self, path: tuple[str | int, ...]) -> Keys:
         keys, merged = Keys(), Items()
-        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+        for event in self._events_until(yaml.MappingEndEvent):
             key = self._node(event, (*path, ""))
             if not isinstance(key, Text):
                 raise YamlError(key.line, "a key must be plain text", path)

@@ -22,8 +22,9 @@ def outcome_of_calendar(calendar: Component, lines: Lines) -> Joined | Passed | 
 
 
 def _problem_in_calendar(calendar: Component) -> str | None:
-    if misplaced := [name for name in calendar.names if name in SCHEDULING or name == "DURATION"]:
-        return f"a line with {misplaced[0]} stands outside any event"
+    for name in calendar.names:
+        if name in SCHEDULING or name == "DURATION":
+            return f"a line with {name} stands outside any event"
     if any(map(may_be_about_time, calendar.strays)):
         return "a stray line with a date or a rule stands outside any event"
     for scale in map(text_of, calendar.all("CALSCALE")):

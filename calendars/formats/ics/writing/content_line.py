@@ -44,8 +44,9 @@ def like(model: str, name: str, *walls: Wall) -> str:
     """A line for those wall times, with the zone and the type of the line `model`."""
     head, value = split_dates(model)
     parameters = "".join(head.partition(";")[1:])
-    suffix = "".join(_SUFFIX.findall(value)[:1]).upper()
-    if "TZID" in parameters.upper() and suffix[:1] in "+-":
+    suffixes = _SUFFIX.findall(value)
+    suffix = suffixes[0].upper() if suffixes else ""
+    if "TZID" in parameters.upper() and suffix.startswith(("+", "-")):
         suffix = ""
     values = [stamp_text(wall, is_date=len(value) <= _LONGEST_DATE) + suffix for wall in walls]
     return f"{name}{parameters}:{','.join(values)}"

@@ -208,7 +208,8 @@ class _Walk:
             return self._test(words, flow)
         if is_sleep(words):
             return _Ends(self._sleep(words, flow))
-        if (script := inline_script(words)) is not None:
+        script = inline_script(words)
+        if script is not None:
             self._setting = self._setting._replace(is_bash=self._setting.is_bash or name == "bash")
             return self.script(shell.unquoted(script), flow)
         return self._do_work(flow)

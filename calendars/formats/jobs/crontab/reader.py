@@ -161,7 +161,8 @@ class _Reader:
         return Passed(_NO_JOB, number)
 
     def _job(self, number: int, line: str, noted: str | None) -> Job | Passed:
-        if not (match := _LINE.fullmatch(line)):
+        match = _LINE.fullmatch(line)
+        if not match:
             raise InvalidValueError("it needs five fields, or a nickname such as @daily, and then a command")
         if match[1].lower() == "@reboot":
             return Passed(_AT_BOOT, number)

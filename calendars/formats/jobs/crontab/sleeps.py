@@ -73,8 +73,10 @@ def wait_of(words: Sequence[str]) -> Wait | None:
 def _inline_code(words: Sequence[str]) -> str:
     """What `perl -e` or its like is given to run."""
     name = program_name(words[0])
-    if name == "awk" and len(words) == 2 and (program := _AWK_PROGRAM.fullmatch(unquoted(words[1]))):
-        return program[1]
+    if name == "awk" and len(words) == 2:
+        program = _AWK_PROGRAM.fullmatch(unquoted(words[1]))
+        if program:
+            return program[1]
     is_inline = _INTERPRETER.fullmatch(name) and _INLINE_OPTIONS.fullmatch(" ".join(words[1:-1]))
     return unquoted(words[-1]) if is_inline else ""
 

@@ -25,7 +25,8 @@ def read_cron_job(keys: Keys) -> Job | Passed | Unread:
     name = text_at(keys, "metadata", "name") or text_at(keys, "metadata", "generateName") or "unnamed"
     if is_true(keys, "spec", "suspend"):
         return Passed(_SUSPENDED, keys.line, f"CronJob/{short_title(name)}")
-    if (text := text_at(keys, "spec", "schedule")) is None:
+    text = text_at(keys, "spec", "schedule")
+    if text is None:
         raise InvalidValueError("it has no spec.schedule; if it is a patch, check the output of `kustomize build`")
     try:
         return _job(keys, str(name), text)

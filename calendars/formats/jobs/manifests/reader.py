@@ -129,7 +129,8 @@ def shows_schedules(outcomes: Sequence[JobOutcome]) -> bool:
 def _outcomes_of(document: Document, file: str, application: str | None) -> Sequence[JobOutcome]:
     node, name = document.node, document.name
     try:
-        if isinstance(node, Keys) and (outcomes := _schedules_in(document.kind, node, application)):
+        outcomes = _schedules_in(document.kind, node, application) if isinstance(node, Keys) else None
+        if outcomes:
             return outcomes
     except InvalidValueError as error:
         advice = f". {setting_aside(name)}" if name else ""

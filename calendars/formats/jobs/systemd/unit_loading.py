@@ -41,6 +41,7 @@ class Unit:
 
     @property
     def files(self) -> list[UnitFile]:
+        """All of its files, in the order in which systemd reads them."""
         return [self.main, *self.drop_ins]
 
 
