@@ -84,10 +84,8 @@ def _doubt_ignored_recurrence(edit: VEvent, versions: list[VEvent]) -> None:
 
 
 def _single(event: VEvent, edited: bool) -> Single:
-    start, length = event.instant, event.length
-    # Most one-offs have an exact length, which spares a second look at the zone.
-    end = length.end(event.start, event.zone) if length.wall else start + length.exact
-    return Single(start, end, event.zone, event.details, edited)
+    end = event.length.end(event.start, event.zone)
+    return Single(event.instant, end, event.zone, event.details, edited)
 
 
 def _edited_parts(masters: list[Master], edits: list[VEvent]) -> list[Part]:
