@@ -22,9 +22,11 @@ class Guard:
 
     @classmethod
     def allowing(cls, networks: Iterable[str]) -> Self:
+        """A guard that also lets through those networks, written like "10.0.0.0/8"."""
         return cls(tuple(map(ip_network, networks)))
 
     def permits(self, text: str) -> bool:
+        """Whether that IP address may be reached."""
         address = _unwrapped(ip_address(text.partition("%")[0]))
         if any(address in network for network in self.allowed):
             return True
@@ -33,6 +35,7 @@ class Guard:
         return address.is_global and not address.is_multicast and address not in _PROTOCOL_ASSIGNMENTS
 
     def check(self, text: str) -> None:
+        """Raises `FetchError` unless that IP address may be reached."""
         if not self.permits(text):
             raise FetchError(
                 "the address leads to a private or loopback network; "
@@ -41,9 +44,8 @@ class Guard:
 
     def addresses_of(self, host: str) -> list[str]:
         """Looks a name up, and checks all that it leads to."""
-        addresses = list(
-            dict.fromkeys(str(row[4][0]) for row in socket.getaddrinfo(host, None, type=socket.SOCK_STREAM))
-        )
+        answers = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
+        addresses = list(dict.fromkeys(str(socket_address[0]) for *_, socket_address in answers))
         for address in addresses:
             self.check(address)
         return addresses

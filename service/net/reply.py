@@ -2,12 +2,14 @@
 
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from http import HTTPStatus
 
 from calendars.limits import MEGABYTE
 from service.errors import FetchError
 
+_GZIP_FORMAT = zlib.MAX_WBITS | 16
 _HINTS = {401: "; check the credentials", 403: "; check the credentials", 407: "; check the proxy's credentials"}
 
 
@@ -21,16 +23,23 @@ class Reply:
     address: str = ""
 
     def require(self, *statuses: int) -> None:
+        """Raises `FetchError` unless the status is one of those."""
         if self.status not in statuses:
             raise FetchError(status_words(self.status))
 
 
 def status_words(status: int) -> str:
-    phrase = next((f" {known.phrase}" for known in HTTPStatus if known == status), "")
-    return f"the {'proxy' if status == 407 else 'server'} answered {status}{phrase}{_HINTS.get(status, '')}"
+    """Such as "the server answered 401 Unauthorized; check the credentials"."""
+    who = "proxy" if status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED else "server"
+    words = f"the {who} answered {status}"
+    # A server may make up a status of its own.
+    with suppress(ValueError):
+        words += f" {HTTPStatus(status).phrase}"
+    return words + _HINTS.get(status, "")
 
 
 def read_body(chunks: Iterable[bytes], encoding: str, limit: int) -> bytes:
+    """The whole body, unzipped. Raises `FetchError` as soon as it grows past `limit` bytes."""
     content = bytearray()
     if encoding.lower() in ("gzip", "x-gzip"):
         chunks = _unzipped(chunks, limit)
@@ -46,8 +55,13 @@ def _unzipped(chunks: Iterable[bytes], limit: int) -> Iterator[bytes]:
     member = None
     for chunk in chunks:
         while chunk:
-            member = member or zlib.decompressobj(zlib.MAX_WBITS | 16)
+            if member is None:
+                member = zlib.decompressobj(_GZIP_FORMAT)
             yield member.decompress(chunk, limit + 1)
-            chunk, member = (member.unused_data, None) if member.eof else (member.unconsumed_tail, member)
-    if member:
+            if member.eof:
+                chunk = member.unused_data
+                member = None
+            else:
+                chunk = member.unconsumed_tail
+    if member is not None:
         raise zlib.error("cut short")

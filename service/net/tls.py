@@ -9,6 +9,10 @@ import truststore
 
 from service.errors import FetchError
 
+# By OpenSSL's codes for a failed verification.
+_FAULTS = {9: "is not valid yet", 10: "has expired", 62: "is for another host name", 64: "is for another address"}
+_UNTRUSTED = "is not trusted; name a private CA's file in SSL_CERT_FILE"
+
 
 def own_authorities() -> str | None:
     """The path of that file, once it is known to hold certificates."""
@@ -24,8 +28,10 @@ def own_authorities() -> str | None:
 
 @cache
 def tls_context() -> ssl.SSLContext:
+    """The context for all connections of this process. Raises `FetchError` if that file cannot be read."""
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    if path := own_authorities():
+    path = own_authorities()
+    if path:
         context.load_verify_locations(path)
         # To OpenSSL that variable replaces the system's file.
         with suppress(OSError):
@@ -34,11 +40,12 @@ def tls_context() -> ssl.SSLContext:
 
 
 def certificate_fault(error: BaseException | None, whose: str) -> str | None:
-    """If it, or what caused it, is a failure of TLS."""
+    """Words for the failure of TLS that is or caused the error, if any. `whose` is "server" or "proxy"."""
     while error is not None and not isinstance(error, ssl.SSLError):
         error = error.__cause__ or error.__context__
+    if error is None:
+        return None
     if not isinstance(error, ssl.SSLCertVerificationError):
-        return f"the TLS connection to the {whose} failed" if error else None
-    faults = {9: "is not valid yet", 10: "has expired", 62: "is for another host name", 64: "is for another address"}
-    untrusted = "is not trusted; name a private CA's file in SSL_CERT_FILE"
-    return f"the {whose}'s TLS certificate {faults.get(getattr(error, 'verify_code', 0), untrusted)}"
+        return f"the TLS connection to the {whose} failed"
+    fault = _FAULTS.get(getattr(error, "verify_code", 0), _UNTRUSTED)
+    return f"the {whose}'s TLS certificate {fault}"
