@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import URL, Connection, MetaData, func, select
 
 from service.errors import SetupError
-from service.store.database import Database, explaining, open_engine, sqlite_url
+from service.store.database import Database, explaining, open_engine, sqlite_url, with_snapshots
 from service.store.schema import migrate, revision_of
 from service.store.tables import Base
 
@@ -26,6 +26,7 @@ def write_backup(url: URL, file: Path) -> None:
 
 
 def restore_backup(file: Path, url: URL) -> None:
+    """Fills an empty database. It upgrades a copy of the backup to today's schema, and leaves the file as it is."""
     with TemporaryDirectory() as folder, explaining(f"cannot restore {file}"):
         try:
             copy_url = sqlite_url(shutil.copyfile(file, Path(folder) / "backup"))
@@ -58,19 +59,17 @@ def _folder_beside(file: Path) -> Iterator[Path]:
 @contextmanager
 def _transaction(url: URL, *, must_exist: bool = False) -> Iterator[Connection]:
     engine = open_engine(url, must_exist=must_exist)
-    snapshot = (
-        engine if engine.dialect.name == "sqlite" else engine.execution_options(isolation_level="REPEATABLE READ")
-    )
     try:
-        with snapshot.begin() as connection:
+        with with_snapshots(engine).begin() as connection:
             yield connection
     finally:
         engine.dispose()
 
 
 def _copy(source: Connection, target: Connection) -> None:
-    sources, targets = MetaData(), MetaData()
+    sources = MetaData()
     sources.reflect(source)
+    targets = MetaData()
     targets.reflect(target)
     for name, table in targets.tables.items():
         if name == "alembic_version":

@@ -5,7 +5,7 @@ import os
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,9 +20,13 @@ from service.store.schema import migrate
 
 # For a transaction that holds a lock: the server frees it within a minute if we vanish, and never because we are busy.
 _WHILE_LOCKED = {
-    "tcp_keepalives_idle": 20, "tcp_keepalives_interval": 10, "tcp_keepalives_count": 3,
-    "idle_in_transaction_session_timeout": 0, "transaction_timeout": 0,
-}  # fmt: skip
+    "tcp_keepalives_idle": 20,
+    "tcp_keepalives_interval": 10,
+    "tcp_keepalives_count": 3,
+    "idle_in_transaction_session_timeout": 0,
+    "transaction_timeout": 0,
+}
+# Sets those that this version of PostgreSQL has, until the transaction ends.
 _SET_WHILE_LOCKED = [
     case((func.current_setting(name, True).is_not(None), func.set_config(name, str(value), True)))
     for name, value in _WHILE_LOCKED.items()
@@ -31,10 +35,15 @@ _SET_WHILE_LOCKED = [
 
 def data_folder(config: Config, data: Path | None) -> Path:
     """Where the service keeps its files. `data` is the folder that was given on the command line."""
-    return data or (config.folder / config.values.server.data if config.values.server.data else Path("data"))
+    if data is not None:
+        return data
+    if config.values.server.data:
+        return config.folder / config.values.server.data
+    return Path("data")
 
 
 def database_url(config: Config, data: Path | None) -> URL:
+    """That of COINCIDE_DATABASE, or else of the config, or else of an SQLite file in the data folder."""
     given = os.environ.get("COINCIDE_DATABASE") or from_environment(config.values.server.database or "")
     if not given:
         return sqlite_url(data_folder(config, data) / "coincide.db")
@@ -50,10 +59,12 @@ def database_url(config: Config, data: Path | None) -> URL:
 
 
 def sqlite_url(path: Path) -> URL:
+    """The URL of that file, by its absolute path."""
     return URL.create("sqlite", database=str(path.resolve()))
 
 
 def open_engine(url: URL, *, must_exist: bool = False) -> Engine:
+    """An engine for either database. A missing SQLite file is made, for its owner only, unless it `must_exist`."""
     if url.get_backend_name() != "sqlite":
         try:
             from service.store.postgres import postgres_engine
@@ -75,6 +86,13 @@ def open_engine(url: URL, *, must_exist: bool = False) -> Engine:
     return engine
 
 
+def with_snapshots(engine: Engine) -> Engine:
+    """The engine, set so that a transaction sees one snapshot. SQLite's always do."""
+    if engine.dialect.name == "sqlite":
+        return engine
+    return engine.execution_options(isolation_level="REPEATABLE READ")
+
+
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None
     connection.execute("PRAGMA journal_mode = WAL")
@@ -87,6 +105,7 @@ def _begin_sqlite(connection: Connection) -> None:
 
 @contextmanager
 def explaining(what: str) -> Iterator[None]:
+    """Turns a database's error into a `SetupError` whose message begins with `what`."""
     try:
         yield
     except (DBAPIError, sqlite3.Error) as error:
@@ -94,15 +113,14 @@ def explaining(what: str) -> Iterator[None]:
 
 
 class Database:
-    """Brings the schema up to date when it is opened."""
+    """SQLite, or PostgreSQL, which several services may share. Opening it brings the schema up to date."""
 
     def __init__(self, url: URL, *, must_exist: bool = False) -> None:
-        self.url, self.engine = url, open_engine(url, must_exist=must_exist)
+        self.url = url
+        self.engine = open_engine(url, must_exist=must_exist)
         self.is_shared = self.engine.dialect.name == "postgresql"
         self._writer = self.engine.execution_options(writes=True)
-        self._reader = (
-            self.engine.execution_options(isolation_level="REPEATABLE READ") if self.is_shared else self.engine
-        )
+        self._reader = with_snapshots(self.engine)
         self._claims: dict[str, threading.Lock] = {}
         self._cleanup = ExitStack()
         self._cleanup.callback(self.engine.dispose)
@@ -120,10 +138,11 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        """Closes the connections, and lets another service use the SQLite file."""
         self._cleanup.close()
 
     def reading(self) -> Session:
-        """One snapshot."""
+        """A session that sees one snapshot, whatever is written meanwhile."""
         return Session(self._reader)
 
     @contextmanager
@@ -134,18 +153,25 @@ class Database:
                 session.execute(select(func.pg_advisory_xact_lock(_lock_key("write")), *_SET_WHILE_LOCKED))
             yield session
 
+    def claim(self, task: str) -> AbstractContextManager[bool]:
+        """Yields whether the caller got the task of that name. The claim ends with the block, or with the process."""
+        return self._claim_among_services(task) if self.is_shared else self._claim_among_threads(task)
+
     @contextmanager
-    def claim(self, job: str) -> Iterator[bool]:
-        """Yields whether this process got the job. The claim ends with the block, or with the process."""
-        if not self.is_shared:
-            lock = self._claims.setdefault(job, threading.Lock())
-            with ExitStack() as stack:
-                if won := lock.acquire(blocking=False):
-                    stack.callback(lock.release)
-                yield won
-            return
+    def _claim_among_services(self, task: str) -> Iterator[bool]:
+        try_lock = select(func.pg_try_advisory_xact_lock(_lock_key(task)), *_SET_WHILE_LOCKED)
         with self.engine.connect() as connection, connection.begin():
-            yield bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_lock_key(job)), *_SET_WHILE_LOCKED)))
+            yield bool(connection.scalar(try_lock))
+
+    @contextmanager
+    def _claim_among_threads(self, task: str) -> Iterator[bool]:
+        lock = self._claims.setdefault(task, threading.Lock())
+        is_ours = lock.acquire(blocking=False)
+        try:
+            yield is_ours
+        finally:
+            if is_ours:
+                lock.release()
 
     def serve_alone(self) -> None:
         """SQLite has no locks to share out work, so a second service on it would send every alert twice."""

@@ -40,13 +40,13 @@ class PastChange:
 
 
 def past_changes(session: Session) -> list[PastChange]:
-    """Latest first."""
+    """The changes that are still kept, latest first."""
     row = session.get(SettingRow, _KEY)
     return [PastChange(**stored) for stored in json.loads(row.value)] if row else []
 
 
 def make(session: Session, change: PlaceChange) -> list[str]:
-    """Returns the rules to check."""
+    """Stores the change, and keeps what is needed to undo it. Returns the rules to check."""
     for name in change.definitions:
         _require_place_name(name)
     before = _stored(session, change.definitions)

@@ -8,6 +8,8 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 
 class Base(DeclarativeBase):
+    """Gives each Python type a column type that both databases have."""
+
     type_annotation_map: ClassVar = {str: Text, int: BigInteger, bytes: LargeBinary, dict[str, Any]: JSON}
 
 
@@ -24,6 +26,8 @@ class Named(Base):
 
 
 class CalendarRow(Named):
+    """An upload, a source that is fetched, or events written in a definition."""
+
     __tablename__ = "calendars"
     noun = "calendar"
 
@@ -44,6 +48,8 @@ class CalendarRow(Named):
 
 
 class RuleRow(Named):
+    """A rule, with the result of its last check and the time of its next."""
+
     __tablename__ = "rules"
     noun = "rule"
 
@@ -58,6 +64,7 @@ class RuleRow(Named):
 
     @hybrid_property
     def pending(self) -> bool:
+        """Whether the rule or its calendars have changed since its last check."""
         return self.wanted != self.checked
 
     @pending.inplace.expression
@@ -79,6 +86,8 @@ class PlaceRow(Named):
 
 
 class TargetRow(Named):
+    """Where alerts go: a webhook, or an address for Apprise."""
+
     __tablename__ = "targets"
     noun = "alert target"
 
@@ -97,6 +106,8 @@ class FeedRow(Base):
 
 
 class FeedBodyRow(Base):
+    """A rule's feed in one format, as its last check wrote it."""
+
     __tablename__ = "feed_bodies"
 
     rule: Mapped[str] = mapped_column(primary_key=True)
@@ -106,6 +117,8 @@ class FeedBodyRow(Base):
 
 
 class FindingRow(Base):
+    """The fields of a `Finding`, and the text that searches look through."""
+
     __tablename__ = "findings"
     __table_args__ = (Index("findings_by_rule", "rule", "state", "start"), Index("findings_by_start", "start"))
 
@@ -126,6 +139,8 @@ class FindingRow(Base):
 
 
 class RunRow(Base):
+    """One of the latest checks of a rule."""
+
     __tablename__ = "runs"
 
     id: Mapped[int] = mapped_column(Integer, primary_key=True)
@@ -158,6 +173,8 @@ class MessageRow(Base):
 
 
 class TokenRow(Base):
+    """An access token. Only its hash is kept."""
+
     __tablename__ = "tokens"
 
     hash: Mapped[str] = mapped_column(primary_key=True)
@@ -170,6 +187,8 @@ SESSION_KEY = "session key"
 
 
 class SettingRow(Base):
+    """Whatever else the service remembers, as text under a key."""
+
     __tablename__ = "settings"
 
     key: Mapped[str] = mapped_column(primary_key=True)
