@@ -8,7 +8,8 @@ class DefinitionError(CoincideError):
 
     def __init__(self, message: str, path: tuple[str | int, ...] = ()) -> None:
         super().__init__(message, path)
-        self.message, self.path = message, path
+        self.message = message
+        self.path = path
 
     def __str__(self) -> str:
         return f"{'.'.join(map(str, self.path))}: {self.message}" if self.path else self.message
@@ -26,14 +27,17 @@ class DeliveryError(FetchError):
     ) -> None:
         """`pause` is the seconds for which the target wants nothing. `delivered_to` are those who did get it."""
         super().__init__(message, refused, pause, delivered_to)
-        self.message, self.refused, self.pause, self.delivered_to = message, refused, pause, delivered_to
+        self.message = message
+        self.refused = refused
+        self.pause = pause
+        self.delivered_to = delivered_to
 
     def __str__(self) -> str:
         return self.message
 
 
 class NotFoundError(CoincideError):
-    pass
+    """Nothing is stored under that name or id."""
 
 
 class ReadOnlyError(CoincideError):
@@ -49,13 +53,15 @@ class SetupError(CoincideError):
 
 
 class TooManyAttemptsError(CoincideError):
+    """A client has sent too many wrong tokens, and must wait `retry_after` seconds."""
+
     def __init__(self, retry_after: int) -> None:
         super().__init__(f"too many wrong tokens; try again in {retry_after} seconds")
         self.retry_after = retry_after
 
 
 def cause_of(error: Exception) -> str:
-    """Fit to show. Any error but our own is a fault: its text may hold a secret, so only its trace is logged."""
+    """Words for a user. Any error but our own is a fault: its text may hold a secret, so only its trace is logged."""
     import logging
     import traceback
 

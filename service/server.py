@@ -27,10 +27,12 @@ from service.web.access.tokens import Access
 from service.web.app import create_app
 
 _THREADS = 16
+# A browser cannot open the address that means "every interface".
+_LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 class Service:
-    """All but the listening socket."""
+    """The database, scheduler and web application. As a context manager, it starts and stops the scheduler."""
 
     def __init__(
         self, config: Config, data: Path | None, admin_token: str | None, clock: Callable[[], float] = time.time
@@ -58,9 +60,10 @@ class Service:
         self.database.close()
 
     def web_server(self, listener: socket.socket) -> Any:
+        """A waitress server for the application on that socket. It is not running yet."""
         host, port = listener.getsockname()[:2]
         if not ip_address(host).is_unspecified:
-            self.context.listening_at = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+            self.context.listening_at = _url_of(host, port)
         return create_server(
             self.app,
             sockets=[listener],
@@ -73,12 +76,14 @@ class Service:
 
 
 def run(config: Config, data: Path | None, host: str | None, port: int | None) -> None:
+    """Serves until SIGTERM or Ctrl-C. `host` and `port`, if given, replace those of the config."""
     _set_up_logging()
     settings = config.values.server
     # Storing a big outcome keeps a thread busy. Short turns let requests through in between.
     sys.setswitchinterval(0.001)
+    admin_token = os.environ.get("COINCIDE_TOKEN", "").strip() or None
     with listen(host or settings.host, settings.port if port is None else port) as listener:
-        with Service(config, data, os.environ.get("COINCIDE_TOKEN", "").strip() or None) as service:
+        with Service(config, data, admin_token) as service:
             server = service.web_server(listener)
             signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
             if sys.platform != "win32":
@@ -93,6 +98,7 @@ def run(config: Config, data: Path | None, host: str | None, port: int | None) -
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """A listening socket. Raises `SetupError` with the cause if there can be none."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError) as error:
@@ -105,14 +111,20 @@ def listen(host: str, port: int) -> socket.socket:
 
 def _announce(service: Service, listener: socket.socket) -> None:
     host, port = listener.getsockname()[:2]
-    host = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    url = _url_of(_LOOPBACK_FOR.get(host, host), port)
     settings = service.context.settings
-    click.echo(f"Coincide is listening on http://{host}:{port}")
-    if token := service.access.first_admin_token():
+    click.echo(f"Coincide is listening on {url}")
+    token = service.access.first_admin_token()
+    if token:
         click.echo(f"Admin token (shown only this once): {token}")
     if settings.sign_in_link:
-        base = (settings.public_url or f"http://{host}:{port}").rstrip("/")
+        base = (settings.public_url or url).rstrip("/")
         click.echo(f"Sign in (works once, within an hour): {base}/sign-in?code={service.access.new_link_code()}")
+
+
+def _url_of(host: str, port: int) -> str:
+    is_ipv6 = ":" in host
+    return f"http://[{host}]:{port}" if is_ipv6 else f"http://{host}:{port}"
 
 
 def _set_up_logging() -> None:
