@@ -24,31 +24,44 @@ _FILE_OPTIONS = ("template", "keyfile", "subfile", "pgpkey", "pgppub", "pgpprv")
 
 
 def check_address(address: str) -> str | None:
-    """For an address from the API or a page. Returns the host that it names, if it names one.
+    """Refuses an address that the API or a page may not give. Returns the host that it names, if it names one.
 
     It runs in a worker, which spares the service Apprise's plugins.
     """
     import apprise
 
     logging.disable()
-    options = unquote(address.partition("?")[2]).lower().replace(";", "&").split("&")
-    local = address.lower().partition(":")[0] in _LOCAL_SCHEMES
-    if local or any(option.partition("=")[0].strip() in _FILE_OPTIONS for option in options):
+    if _uses_the_server(address):
         raise DefinitionError(
             "an address that uses the server's own files or desktop must be in config.yaml", ("apprise",)
         )
     service = apprise.Apprise.instantiate(address)
     if service is None:
         raise DefinitionError(_UNKNOWN, ("apprise",))
+    mail_server: str | None = getattr(service, "smtp_host", None)
+    if mail_server:
+        return mail_server
     # Most hosted services keep a token where the host would stand.
-    return getattr(service, "smtp_host", None) or (service.host if "host" in service.template_tokens else None)
+    return service.host if "host" in service.template_tokens else None
+
+
+def _uses_the_server(address: str) -> bool:
+    """Whether it would read the server's own files, or reach its desktop or log."""
+    scheme = address.lower().partition(":")[0]
+    query = unquote(address.partition("?")[2]).lower()
+    option_names = [option.partition("=")[0].strip() for option in query.replace(";", "&").split("&")]
+    return scheme in _LOCAL_SCHEMES or any(name in _FILE_OPTIONS for name in option_names)
 
 
 def notify(address: str, payload: dict[str, Any], message_id: str, guard: Guard | None, delivered_to: set[str]) -> None:
-    """Only for a worker process, which it changes for good. Mail skips the addresses in `delivered_to`."""
+    """Sends one message, or raises. Mail skips the addresses in `delivered_to`.
+
+    Call it only in a worker: it changes TLS, logging and the checking of sockets for the rest of the process.
+    """
     import truststore
 
-    if authorities := own_authorities():
+    authorities = own_authorities()
+    if authorities:
         os.environ["REQUESTS_CA_BUNDLE"] = authorities
     truststore.inject_into_ssl()
     import apprise
@@ -79,12 +92,16 @@ def notify(address: str, payload: dict[str, Any], message_id: str, guard: Guard 
 
 
 def _audit(guard: Guard, refusals: list[FetchError], event: str, arguments: tuple[Any, ...]) -> None:
-    if event not in ("socket.connect", "socket.sendto", "socket.sendmsg") or arguments[1] is None:
+    """Python's audit hook. It stops a connection that the guard refuses, and notes why, since Apprise will not say."""
+    if event not in ("socket.connect", "socket.sendto", "socket.sendmsg"):
+        return
+    connection, destination = arguments
+    if destination is None:
         return
     try:
-        if arguments[0].family not in (socket.AF_INET, socket.AF_INET6):
+        if connection.family not in (socket.AF_INET, socket.AF_INET6):
             raise FetchError("the address leads to a socket on the server itself")
-        guard.check(_numeric(arguments[1][0]))
+        guard.check(_numeric(destination[0]))
     except FetchError as refusal:
         refusals.append(refusal)
         raise PermissionError from None

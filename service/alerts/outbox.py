@@ -1,4 +1,8 @@
-"""Alerts wait here until they have arrived."""
+"""Alerts wait here until they have arrived.
+
+Each target gets its messages in order, with longer and longer waits after a failure. A message that has been refused
+three times is set aside: it is tried once an hour, and no longer holds up those behind it.
+"""
 
 import uuid
 from collections.abc import Sequence
@@ -22,6 +26,8 @@ _ASIDE = MessageRow.refusals >= _MOST_REFUSALS
 
 @dataclass(frozen=True)
 class Backlog:
+    """How a target's deliveries stand. `waiting` includes those `set_aside`; `error` is the newest message's."""
+
     waiting: int = 0
     set_aside: int = 0
     oldest_at: int | None = None
@@ -30,10 +36,12 @@ class Backlog:
 
 
 def new_message_id() -> str:
+    """An id that stays the same through all attempts, so that a receiver can tell a repeat."""
     return f"msg_{uuid.uuid4().hex}"
 
 
 def post(session: Session, rule: str, payload: dict[str, Any], now: int) -> None:
+    """Queues the message for each target that listens to that rule. One that names no rules listens to all."""
     for target in all_of(session, TargetRow):
         if rule in target.definition.get("rules", [rule]):
             message = MessageRow(message_id=new_message_id(), target=target.name, payload=payload)
@@ -42,12 +50,13 @@ def post(session: Session, rule: str, payload: dict[str, Any], now: int) -> None
 
 
 def next_for(session: Session, target: str, now: int) -> MessageRow | None:
-    """Messages go out in order, so that "resolved" never overtakes "opened", unless one has stepped aside."""
+    """The message to try now. They go in order, so that "resolved" never overtakes "opened", unless set aside."""
     due = _due(now).where(MessageRow.target == target)
     return session.scalar(due.order_by(_ASIDE, MessageRow.id).limit(1))
 
 
 def due_targets(session: Session, now: int) -> list[str]:
+    """The names of the targets that have a message to try now."""
     return list(session.scalars(_due(now).with_only_columns(MessageRow.target).distinct()))
 
 
@@ -61,34 +70,51 @@ def _due(now: int) -> Select[MessageRow]:
 
 
 def note_attempt(session: Session, message_id: str, failure: DeliveryError | None, now: int) -> None:
+    """Marks the message as sent, or, after a `failure`, sets the time of its next attempt."""
     message = session.scalar(select(MessageRow).where(MessageRow.message_id == message_id, _UNSENT))
     if message is None:
         return
-    message.attempts, message.error = message.attempts + 1, str(failure) if failure else None
-    if failure is None:
-        message.sent_at = now
-        session.execute(delete(MessageRow).where(MessageRow.sent_at < now - _KEEP_SENT))
+    message.attempts += 1
+    if failure is not None:
+        _note_failure(session, message, failure, now)
         return
-    message.refusals += failure.refused
-    message.delivered_to = "\n".join(sorted({*message.delivered_to.splitlines(), *failure.delivered_to}))
-    wait = min(_FIRST_RETRY * 2 ** min(message.attempts - 1, 20), _LONGEST_RETRY)
-    message.next_attempt_at = now + (_LONGEST_RETRY if message.refusals >= _MOST_REFUSALS else wait)
-    if failure.pause and (target := session.get(TargetRow, message.target)):
+    message.error = None
+    message.sent_at = now
+    session.execute(delete(MessageRow).where(MessageRow.sent_at < now - _KEEP_SENT))
+
+
+def _note_failure(session: Session, message: MessageRow, failure: DeliveryError, now: int) -> None:
+    message.error = str(failure)
+    if failure.refused:
+        message.refusals += 1
+    delivered_to = {*message.delivered_to.splitlines(), *failure.delivered_to}
+    message.delivered_to = "\n".join(sorted(delivered_to))
+    message.next_attempt_at = now + _seconds_to_wait(message)
+    target = session.get(TargetRow, message.target)
+    if target is not None and failure.pause:
         target.paused_until = now + failure.pause
 
 
+def _seconds_to_wait(message: MessageRow) -> int:
+    if message.refusals >= _MOST_REFUSALS:
+        return _LONGEST_RETRY
+    doublings = min(message.attempts - 1, 20)
+    return min(_FIRST_RETRY << doublings, _LONGEST_RETRY)
+
+
 def backlog(session: Session, target: str) -> Backlog:
+    """How the deliveries to the target of that name stand."""
     own = MessageRow.target == target
     waiting, oldest_at = session.execute(
         select(func.count(), func.min(MessageRow.created_at)).where(own, _UNSENT)
     ).one()
     failed = select(MessageRow.error).where(own, _UNSENT, MessageRow.error.is_not(None))
     return Backlog(
-        waiting,
-        session.scalar(select(func.count()).select_from(MessageRow).where(own, _UNSENT, _ASIDE)) or 0,
-        oldest_at,
-        session.scalar(failed.order_by(MessageRow.id.desc()).limit(1)),
-        session.scalar(select(func.max(MessageRow.sent_at)).where(own)),
+        waiting=waiting,
+        set_aside=session.scalar(select(func.count()).select_from(MessageRow).where(own, _UNSENT, _ASIDE)) or 0,
+        oldest_at=oldest_at,
+        error=session.scalar(failed.order_by(MessageRow.id.desc()).limit(1)),
+        last_sent_at=session.scalar(select(func.max(MessageRow.sent_at)).where(own)),
     )
 
 

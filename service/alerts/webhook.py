@@ -13,7 +13,9 @@ from service.net.http import Http
 
 
 def send_webhook(http: Http, address: str, secret: str, message_id: str, payload: dict[str, Any]) -> None:
-    body, timestamp = json.dumps(payload).encode(), str(int(time.time()))
+    """Signs the payload and posts it. Raises `FetchError` unless the answer is a success."""
+    body = json.dumps(payload).encode()
+    timestamp = str(int(time.time()))
     try:
         key = signing_key(secret)
     except ValueError as error:

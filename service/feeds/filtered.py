@@ -5,36 +5,51 @@ from collections import defaultdict
 from datetime import datetime
 
 from service.config.rule import RuleDefinition
-from service.feeds.topics import Topic, topic_of
+from service.feeds.topics import NOTE_SECONDS, Topic, next_time, topic_of
+from service.findings.coming import UnixSpan
 from service.findings.finding import Finding, short_hash
 from service.times import unix_of
 
+# An event as `ics_feed` writes it. Its UID is the id of its finding, then "-" and its start unless that is cut off.
 _EVENT = re.compile(rb"\nDTSTART:(\w+)\r\nDTEND:(\w+)\r\nDTSTAMP:\w+\r\nUID:(\w+)(-?)")
 _NOTE = b"\r\nX-WR-CALDESC:"
+_HEAD_BYTES = 2000
 
 
 def filtered_topics(
     name: str, rule: RuleDefinition, findings: list[Finding], whole_feed: bytes, now: int
 ) -> list[Topic]:
-    """One that the whole ICS feed had no room for gets its next date."""
-    wanted = {finding.id.encode() for finding in findings}
-    times, cut_at = defaultdict(list), dict[str, int]()
-    for start, end, key, has_start in _EVENT.findall(whole_feed):
-        if key in wanted:
-            times[key.decode()].append(span := (_unix(start), _unix(end)))
-            cut_at |= {} if has_start else {key.decode(): span[0]}
+    """The topics of those findings, with their times in the ICS `whole_feed`. One that is not there has its next."""
+    wanted_ids = {finding.id for finding in findings}
+    times: dict[str, list[UnixSpan]] = defaultdict(list)
+    cut_at: dict[str, int] = {}
+    for start, end, uid, dash in _EVENT.findall(whole_feed):
+        finding_id = uid.decode()
+        if finding_id not in wanted_ids:
+            continue
+        times[finding_id].append(UnixSpan(_unix(start), _unix(end)))
+        if not dash:
+            cut_at[finding_id] = _unix(start)
     topics = []
-    for each in findings:
-        only = (now, now + 900) if each.start is None or each.end is None else (each.start, each.end)
-        topics.append(topic_of(each, rule, times[each.id] or [only], cut_at.get(each.id)))
-    if topics and _NOTE in whole_feed[:2000]:
-        start = min(max(topic.times)[0] for topic in topics)
-        text = "The rule's feed has no room for every coming time, so later ones may be left out from here on."
-        note = f"{name}: some entries may be left out"
-        topics.append(
-            Topic(short_hash(name, "left out"), note, text, [(start, start + 900)], is_finding=False, listed=False)
-        )
+    for finding in findings:
+        own_times = times[finding.id] or [next_time(finding, if_undated=UnixSpan(now, now + NOTE_SECONDS))]
+        topics.append(topic_of(finding, rule, own_times, cut_at.get(finding.id)))
+    if topics and _NOTE in whole_feed[:_HEAD_BYTES]:
+        topics.append(_note_of_left_out(name, topics))
     return topics
+
+
+def _note_of_left_out(name: str, topics: list[Topic]) -> Topic:
+    """It stands where the first of the topics runs out of times."""
+    start = min(max(topic.times).start for topic in topics)
+    return Topic(
+        id=short_hash(name, "left out"),
+        title=f"{name}: some entries may be left out",
+        text="The rule's feed has no room for every coming time, so later ones may be left out from here on.",
+        times=[UnixSpan(start, start + NOTE_SECONDS)],
+        is_finding=False,
+        listed=False,
+    )
 
 
 def _unix(stamp: bytes) -> int:

@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from service.feeds.ics import ics_feed
 from service.feeds.topics import Topic
@@ -16,14 +16,23 @@ MEDIA_TYPES = {
 }
 
 
+class FeedBody(NamedTuple):
+    """A feed in one format, as it is served."""
+
+    etag: str
+    body: bytes
+
+
 @dataclass(frozen=True)
 class Publication:
-    # The ETag and the body, by format.
-    bodies: dict[str, tuple[str, bytes]]
+    """A rule's feeds by their formats, and the `versions` to store for the next time."""
+
+    bodies: dict[str, FeedBody]
     versions: dict[str, Any]
 
 
 def publish(name: str, topics: list[Topic], stored_versions: dict[str, Any], now: int, site: Site) -> Publication:
+    """Writes the feeds of the rule `name`. `stored_versions` are those of its last publication."""
     versions = Versions(stored_versions, now)
     entries = entries_of(name, topics, versions, site)
     bodies = {
@@ -31,5 +40,9 @@ def publish(name: str, topics: list[Topic], stored_versions: dict[str, Any], now
         "atom": atom_feed(name, entries, versions, site),
         "json": json_feed(name, entries),
     }
-    tagged = {key: (hashlib.sha256(body).hexdigest()[:32], body) for key, body in bodies.items()}
+    tagged = {feed_format: FeedBody(_etag_of(body), body) for feed_format, body in bodies.items()}
     return Publication(tagged, versions.stored())
+
+
+def _etag_of(body: bytes) -> str:
+    return hashlib.sha256(body).hexdigest()[:32]

@@ -22,6 +22,8 @@ class Site(NamedTuple):
 
 
 class FeedEntry(NamedTuple):
+    """An entry of either feed. Its `repr` is hashed, so renaming it or a field would mark all Atom feeds as updated."""
+
     id: str
     title: str
     text: str
@@ -30,6 +32,7 @@ class FeedEntry(NamedTuple):
 
 
 def entries_of(name: str, topics: list[Topic], versions: Versions, site: Site) -> list[FeedEntry]:
+    """An entry for each listed topic. If there are too many, a first entry says that the rest are left out."""
     listed = [topic for topic in topics if topic.listed]
     if len(listed) > _MOST_ENTRIES:
         text = f"This feed holds the soonest {_MOST_ENTRIES} of {len(listed):,} findings. See Coincide for the rest."
@@ -47,6 +50,7 @@ def _entry(topic: Topic, versions: Versions, site: Site) -> FeedEntry:
 
 
 def atom_feed(name: str, entries: list[FeedEntry], versions: Versions, site: Site) -> bytes:
+    """The feed by RFC 4287. Its own date changes only when an entry does."""
     feed = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = from_unix(versions.of("atom", entries).modified).isoformat()
     _add(feed, id=_urn(f"{site.mark}/{name}"), title=f"Coincide: {name}", updated=updated)
@@ -60,11 +64,13 @@ def atom_feed(name: str, entries: list[FeedEntry], versions: Versions, site: Sit
 
 
 def json_feed(name: str, entries: list[FeedEntry]) -> bytes:
-    items = [
-        {"id": entry.id, "title": entry.title, "content_text": entry.text, "date_modified": entry.updated}
-        | ({"url": entry.link} if entry.link else {})
-        for entry in entries
-    ]
+    """The feed by JSON Feed 1.1."""
+    items = []
+    for entry in entries:
+        item = {"id": entry.id, "title": entry.title, "content_text": entry.text, "date_modified": entry.updated}
+        if entry.link:
+            item["url"] = entry.link
+        items.append(item)
     feed = {"version": "https://jsonfeed.org/version/1.1", "title": f"Coincide: {name}", "items": items}
     return json.dumps(feed, ensure_ascii=False).encode()
 

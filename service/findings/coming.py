@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import NamedTuple
 
 from calendars import Calendar, RuleResult
 from calendars.rules import Rule, coming_spans, names_pairs
@@ -15,23 +16,38 @@ _AHEAD = 366 * DAY
 _MARGIN = 35 * DAY
 
 
+class UnixSpan(NamedTuple):
+    """A span of time in Unix seconds, as findings and feeds hold it."""
+
+    start: int
+    end: int
+
+
 @dataclass(frozen=True)
 class Coming:
     """`spans` are all that begin before `until`. One that begins at `earliest` or ends at `latest` is cut there."""
 
-    spans: list[tuple[int, int]]
+    spans: list[UnixSpan]
     until: int
     earliest: int
     latest: int
 
 
+def start_of_day(time: int) -> int:
+    """The midnight in UTC at or before that time."""
+    return time - time % DAY
+
+
 def year_ahead(now: int) -> int:
-    return now - now % DAY + _AHEAD
+    """The end of the coming year. It is a midnight in UTC, so that it moves only once a day."""
+    return start_of_day(now) + _AHEAD
 
 
 def coming_of(rule: Rule, result: RuleResult, calendars: Mapping[str, Calendar], now: int, tz: str) -> list[Coming]:
-    """One, or one for each offender."""
-    until = min(year_ahead(now), now + seconds_of(rule.horizon) if rule.horizon else year_ahead(now))
+    """The coming year of each offender, in their order. A result with no offenders gets one for the whole rule."""
+    until = year_ahead(now)
+    if rule.horizon:
+        until = min(until, now + seconds_of(rule.horizon))
     found: list[list[Span]] = [[]]
     if result.first and not names_pairs(rule):
         found = coming_spans(
@@ -44,6 +60,15 @@ def coming_of(rule: Rule, result: RuleResult, calendars: Mapping[str, Calendar],
             most=MOST_TIMES + 1,
             offenders=result.offenders,
         )
-    margins = now - now % DAY - _MARGIN, until - until % DAY + _MARGIN
-    lists = ([(unix_of(start), unix_of(end)) for start, end in spans] for spans in found)
-    return [Coming(spans, spans[-1][0] if len(spans) > MOST_TIMES else until, *margins) for spans in lists]
+    return [_coming(spans, now, until) for spans in found]
+
+
+def _coming(spans: list[Span], now: int, until: int) -> Coming:
+    in_seconds = [UnixSpan(unix_of(start), unix_of(end)) for start, end in spans]
+    is_cut_short = len(spans) > MOST_TIMES
+    return Coming(
+        spans=in_seconds,
+        until=in_seconds[-1].start if is_cut_short else until,
+        earliest=start_of_day(now) - _MARGIN,
+        latest=start_of_day(until) + _MARGIN,
+    )

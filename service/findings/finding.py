@@ -30,6 +30,8 @@ class FindingJson(TypedDict):
 
 @dataclass(frozen=True)
 class Finding:
+    """A conflict, a violation, or the fact that a rule cannot be decided. Times are in Unix seconds."""
+
     id: str
     rule: str
     kind: str
@@ -51,17 +53,22 @@ class Finding:
 
     @property
     def series(self) -> list[dict[str, Any]]:
-        return [self.pair[side] for side in "ab" if side in self.pair]
+        """The JSON of the series that it is about: two for a conflict, one for an offender, otherwise none."""
+        return [self.pair[side] for side in ("a", "b") if side in self.pair]
 
     @property
     def places(self) -> list[str]:
         """The file and line of each of its jobs."""
-        return list(dict.fromkeys(f"{each['file']}:{each['line']}" for each in self.series if "line" in each))
+        jobs = [series for series in self.series if "line" in series]
+        return list(dict.fromkeys(f"{job['file']}:{job['line']}" for job in jobs))
 
     @property
     def search_text(self) -> str:
-        series = (each[key] for each in self.series for key in ("calendar", "uid"))
-        return " ".join([self.title, self.pair.get("shared") or "", *series]).casefold()
+        """What a search for words looks through."""
+        words = [self.title, self.pair.get("shared") or ""]
+        for series in self.series:
+            words += [series["calendar"], series["uid"]]
+        return " ".join(words).casefold()
 
     @property
     def groups(self) -> list[str]:
@@ -69,22 +76,26 @@ class Finding:
         return list(self.pair.get("groups", ()))
 
     def span_json(self, tz: str) -> SpanJson | None:
+        """Its next or current occurrence in that zone, if it has a date."""
         if self.start is None or self.end is None:
             return None
         return {"start": from_unix(self.start, tz).isoformat(), "end": from_unix(self.end, tz).isoformat()}
 
     def conflict_json(self, tz: str) -> ConflictJson:
+        """A conflict as a rule's result lists it."""
         first = self.span_json(tz)
         assert first is not None, "a conflict has a date"
-        a, b, shared = (self.pair[key] for key in ("a", "b", "shared"))
-        return {"a": a, "b": b, "first": first, "shared": shared, "reason": self.reason}
+        pair = self.pair
+        return {"a": pair["a"], "b": pair["b"], "first": first, "shared": pair["shared"], "reason": self.reason}
 
     def offender_json(self, tz: str) -> OffenderJson:
+        """An offender as a rule's result lists it."""
         first = self.span_json(tz)
         assert first is not None, "an offender has a date"
         return {"series": self.pair["a"], "first": first, "reason": self.reason}
 
     def as_json(self, tz: str) -> FindingJson:
+        """The finding as the API and webhooks show it."""
         return {
             "id": self.id,
             "rule": self.rule,
@@ -102,11 +113,12 @@ class Finding:
 
 
 class Change(NamedTuple):
-    """With no `event`, the finding has only moved on in time, which is nobody's news."""
+    """A finding as it is after a check. With no `event`, it has only moved on in time, which is nobody's news."""
 
     event: Literal["opened", "changed", "reminder", "resolved"] | None
     finding: Finding
 
 
 def short_hash(*parts: object) -> str:
+    """A hash of the `repr` of the parts. These are stored, so even a list for a tuple would change ids."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

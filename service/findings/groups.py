@@ -38,7 +38,8 @@ def _rooms_called(name: str, places: Places) -> list[Place]:
     if any(room.meets(known) for room in rooms for known in places.all):
         return rooms
     # Addresses are in use that have `Birch East` for `Birch (East) - Teams`.
-    return [place for place in places.all if _words(name) in map(_words, _names_of(place))]
+    words = _words(name)
+    return [place for place in places.all if any(_words(known) == words for known in _names_of(place))]
 
 
 def _names_of(place: Place) -> list[str]:
@@ -46,6 +47,7 @@ def _names_of(place: Place) -> list[str]:
 
 
 def _words(name: str) -> list[str]:
+    """The words of a name, without brackets and the marks that separate its parts."""
     return re.sub(r"[()\[\]]|:\s|\s[-/|+&]\s", " ", name).casefold().split()
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Executable, Select, delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from calendars.words import comparable
@@ -29,7 +29,7 @@ _SOONEST = 8
 
 @dataclass(frozen=True)
 class Filter:
-    """With no `state`, all but the resolved."""
+    """Which findings are wanted. With no `state`, all but the resolved."""
 
     rule: str | None = None
     state: str | None = None
@@ -70,8 +70,9 @@ def _naming(
     A name is looked up when it is asked for, so that it also finds what was stored under an earlier reading.
     """
     means = cache(GroupName(name, known_places(session)).means)
-    stored = session.scalars(query.with_only_columns(names).distinct())
-    return query.where(names.in_([text for text in stored if text and any(map(means, json.loads(text)))]))
+    stored_lists = [text for text in session.scalars(query.with_only_columns(names).distinct()) if text]
+    matching_lists = [text for text in stored_lists if any(means(group) for group in json.loads(text))]
+    return query.where(names.in_(matching_lists))
 
 
 def room_clashes(session: Session, rules: Sequence[str]) -> list[RoomClashes]:
@@ -83,40 +84,48 @@ def room_clashes(session: Session, rules: Sequence[str]) -> list[RoomClashes]:
 
 
 def matching(session: Session, wanted: Filter, offset: int = 0, limit: int | None = None) -> list[Finding]:
-    """Soonest first, after those that have no date."""
+    """The wanted findings: first those that have no date, then the others, soonest first."""
     query = _select(session, wanted).order_by(FindingRow.start.nulls_first(), FindingRow.id).offset(offset).limit(limit)
     return [Finding(*row) for row in session.execute(query)]
 
 
 def without_series(session: Session, rule: str) -> list[Finding]:
-    """Those that are about the whole rule."""
+    """The unresolved findings that are about the whole rule."""
     rows = session.execute(_select(session, Filter(rule)).where(FindingRow.kind != CONFLICT))
-    return [finding for row in rows if not (finding := Finding(*row)).series]
+    findings = [Finding(*row) for row in rows]
+    return [finding for finding in findings if not finding.series]
 
 
 def soonest(session: Session, wanted: Filter) -> tuple[list[Finding], int]:
-    """The first few, and how many there are in all."""
+    """The first few of the wanted findings, and how many there are in all."""
     return matching(session, wanted, 0, _SOONEST), count(session, wanted)
 
 
 def count(session: Session, wanted: Filter) -> int:
+    """How many findings `matching` would give with no limit."""
     return session.scalar(_select(session, wanted).with_only_columns(func.count(FindingRow.id))) or 0
 
 
 def worst_groups(session: Session, wanted: Filter) -> list[tuple[str, int]]:
     """Each room, person or job with the number of its findings, most first."""
     spellings: dict[str, str] = {}
+    counts: Counter[str] = Counter()
     rows = session.scalars(_select(session, wanted).with_only_columns(FindingRow.pair["groups"]))
-    counts = Counter(spellings.setdefault(comparable(each), each) for groups in rows for each in groups or ())
+    for groups in rows:
+        for group in groups or ():
+            first_spelling = spellings.setdefault(comparable(group), group)
+            counts[first_spelling] += 1
     return sorted(counts.items(), key=lambda row: (-row[1], row[0]))
 
 
 def counts_by_rule(session: Session) -> dict[tuple[str, str], int]:
+    """The number of findings for each pair of a rule's name and a state."""
     query = select(FindingRow.rule, FindingRow.state, func.count()).group_by(FindingRow.rule, FindingRow.state)
     return {(rule, state): number for rule, state, number in session.execute(query)}
 
 
 def with_id(session: Session, finding_id: str) -> Finding:
+    """The finding, resolved or not. Raises `NotFoundError`, also if its rule is gone."""
     query = select(*_COLUMNS).join(RuleRow, RuleRow.name == FindingRow.rule).where(FindingRow.id == finding_id)
     row = session.execute(query).first()
     if row is None:
@@ -125,6 +134,7 @@ def with_id(session: Session, finding_id: str) -> Finding:
 
 
 def acknowledge(session: Session, finding_id: str, *, accepted: bool) -> Finding:
+    """Marks the finding as acknowledged, or as open again if it is not `accepted`, and returns it."""
     if with_id(session, finding_id).state == RESOLVED:
         raise DefinitionError("the finding is resolved already")
     state = ACKNOWLEDGED if accepted else OPEN
@@ -133,21 +143,32 @@ def acknowledge(session: Session, finding_id: str, *, accepted: bool) -> Finding
 
 
 def apply(session: Session, rule: str, changes: Sequence[Change], now: int) -> list[Change]:
-    """Returns the changes that people should hear of."""
+    """Stores the changes of one check, and returns those that people should hear of."""
     states = dict(session.execute(select(FindingRow.id, FindingRow.state).where(FindingRow.rule == rule)).all())
-    new: list[dict[str, Any]] = []
-    known: list[dict[str, Any]] = []
-    for change in changes:
-        row = {**vars(change.finding), "search_text": change.finding.search_text}
-        if change.event in (None, "reminder"):
+    new_rows: list[dict[str, Any]] = []
+    known_rows: list[dict[str, Any]] = []
+    for event, finding in changes:
+        row = {**vars(finding), "search_text": finding.search_text}
+        if finding.id not in states:
+            new_rows.append(row)
+            continue
+        if event in (None, "reminder"):
             # Someone may have acknowledged it while the check ran.
-            row["state"] = states.get(change.finding.id, change.finding.state)
-        (known if change.finding.id in states else new).append(row)
-    for statement, rows in (insert(FindingRow), new), (update(FindingRow), known):
-        for start in range(0, len(rows), _BATCH):
-            session.execute(statement, rows[start : start + _BATCH])
+            row["state"] = states[finding.id]
+        known_rows.append(row)
+    _execute_in_batches(session, insert(FindingRow), new_rows)
+    _execute_in_batches(session, update(FindingRow), known_rows)
     long_resolved = (FindingRow.state == RESOLVED) & (FindingRow.changed_at < now - _KEEP_RESOLVED)
     session.execute(delete(FindingRow).where(FindingRow.rule == rule, long_resolved))
-    return [
-        each for each in changes if each.event and (each.event != "reminder" or states.get(each.finding.id) == OPEN)
-    ]
+    return [change for change in changes if _is_news(change, states.get(change.finding.id))]
+
+
+def _execute_in_batches(session: Session, statement: Executable, rows: list[dict[str, Any]]) -> None:
+    for start in range(0, len(rows), _BATCH):
+        session.execute(statement, rows[start : start + _BATCH])
+
+
+def _is_news(change: Change, stored_state: str | None) -> bool:
+    if change.event == "reminder":
+        return stored_state == OPEN
+    return change.event is not None

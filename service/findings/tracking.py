@@ -1,4 +1,12 @@
-"""Compares what a check has seen with what was known: what is new, what has changed, what is gone."""
+"""Compares what a check has seen with what was known: what is new, what has changed, what is gone.
+
+The mere passing of time is no change. For a weekly clash on Mondays at 09:00:
+
+    its next date becomes the following Monday   it is stored, and nobody is told
+    that Monday is within `warn_before`          "reminder", unless it has been acknowledged
+    one of its events is moved to 09:30          "changed", and it is open again
+    the check no longer sees it                  "resolved", unless the check could not have seen it
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -13,7 +21,7 @@ from service.findings.groups import same_room
 
 
 class Circumstances(NamedTuple):
-    """Of one check. `same_inputs` is whether only time has passed since the one before."""
+    """When and how a check ran. `same_inputs` is whether only time has passed since the one before."""
 
     now: int
     warn_before: int
@@ -21,10 +29,20 @@ class Circumstances(NamedTuple):
     places: Places
 
 
+class _Span(NamedTuple):
+    """A time of violation. Its end is infinite if it lies beyond view."""
+
+    start: int
+    end: float
+
+    def lies_in_any(self, others: Iterable["_Span"]) -> bool:
+        return any(other.start <= self.start and self.end <= other.end for other in others)
+
+
 def changes_between(
     known: Iterable[Finding], seen: Iterable[Finding], unverified: Callable[[Finding], bool], check: Circumstances
 ) -> Iterator[Change]:
-    """A finding that was not seen is resolved, unless this check could not have seen it."""
+    """The changes to store. A known finding that was not seen is resolved, unless it is `unverified`."""
     now = check.now
     missing = {finding.id: finding for finding in known}
     for new in seen:
@@ -35,8 +53,7 @@ def changes_between(
             yield Change("changed", replace(new, opened_at=old.opened_at, changed_at=now, alerted_at=now))
         else:
             current = _moved_on(old, new, now, check.same_inputs)
-            due = reminder_due(current, check.warn_before)
-            if due is not None and current.start is not None and due <= now < current.start:
+            if _needs_reminder(current, check):
                 yield Change("reminder", replace(current, alerted_at=now))
             elif current != old:
                 yield Change(None, current)
@@ -46,10 +63,18 @@ def changes_between(
 
 
 def reminder_due(finding: Finding, warn_before: int) -> int | None:
-    """None if people have been told within that time of its start."""
+    """When to remind people of its next occurrence. None if there is no need, as when they have been told since."""
     if not warn_before or finding.state != OPEN or finding.start is None:
         return None
-    return finding.start - warn_before if finding.alerted_at < finding.start - warn_before else None
+    due = finding.start - warn_before
+    return due if finding.alerted_at < due else None
+
+
+def _needs_reminder(finding: Finding, check: Circumstances) -> bool:
+    due = reminder_due(finding, check.warn_before)
+    if due is None or finding.start is None:
+        return False
+    return due <= check.now < finding.start
 
 
 def _is_different(old: Finding, new: Finding, check: Circumstances) -> bool:
@@ -68,7 +93,8 @@ def _is_different(old: Finding, new: Finding, check: Circumstances) -> bool:
 
 def _is_elsewhere(old: Finding, new: Finding, places: Places) -> bool:
     """Whether the two now need another room or person. A room that is only read in a new way is the same room."""
-    was, shared = old.pair["shared"] or "", new.pair["shared"] or ""
+    was = old.pair["shared"] or ""
+    shared = new.pair["shared"] or ""
     if comparable(was) == comparable(shared):
         return False
     if not was or "locations" not in new.traits:
@@ -81,20 +107,30 @@ def _is_elsewhere(old: Finding, new: Finding, places: Places) -> bool:
 
 
 def _is_at_new_times(old: Finding, new: Finding) -> bool:
-    is_once = new.pair["repeats"] in (ONLY_ONCE, ONCE_IN_RANGE)
-    return old.pair["repeats"] == ONLY_ONCE and not (is_once and new.start == old.start)
+    """Whether a clash that was to happen only once now repeats, or is at another time."""
+    if old.pair["repeats"] != ONLY_ONCE:
+        return False
+    is_still_once = new.pair["repeats"] in (ONLY_ONCE, ONCE_IN_RANGE)
+    return not is_still_once or new.start != old.start
 
 
 def _has_unforeseen_spans(old: Finding, new: Finding, now: int) -> bool:
     """Whether the rule is now violated at a time that was clear, or only at times that nobody has been told of."""
-    foreseen = [(start, inf if end is None else end) for start, end in old.traits["spans"]]
-    spans = [(max(start, now), inf if end is None else end) for start, end in new.traits["spans"]]
+    foreseen = _spans_of(old)
     until = old.traits["until"]
-    in_view = [(start, min(end, until)) for start, end in spans if start < until]
-    return not all(any(low <= start and end <= high for low, high in foreseen) for start, end in in_view or spans[:1])
+    from_now = [_Span(max(span.start, now), span.end) for span in _spans_of(new)]
+    in_view = [_Span(span.start, min(span.end, until)) for span in from_now if span.start < until]
+    # If all lie beyond what the earlier check looked at, the first decides.
+    to_compare = in_view or from_now[:1]
+    return not all(span.lies_in_any(foreseen) for span in to_compare)
+
+
+def _spans_of(finding: Finding) -> list[_Span]:
+    return [_Span(start, inf if end is None else end) for start, end in finding.traits["spans"]]
 
 
 def _moved_on(old: Finding, new: Finding, now: int, same_inputs: bool) -> Finding:
+    """The finding to store when nothing but time has changed it."""
     # A violation seems to start anew at each check while it is under way, and to grow while a horizon cuts
     # it off. Keep its first telling until an input changes, so that its feeds keep their bytes.
     same_span = old.start == new.start or (_is_under_way(old, now) and _is_under_way(new, now))

@@ -25,17 +25,18 @@ _BUILT_IN = RuleDefinition.parse({"never": [ADDED]}).stored()
 
 
 def prepare(session: Session, config: Config, now: int) -> str:
-    """Returns the key that signs session cookies."""
+    """Stores what the config defines, and removes what it no longer does. Returns the key that signs cookies."""
     key = session.get(SettingRow, SESSION_KEY)
     if key is None:
-        session.add(key := SettingRow(key=SESSION_KEY, value=secrets.token_hex(32)))
+        # This is the first start.
+        key = SettingRow(key=SESSION_KEY, value=secrets.token_hex(32))
+        session.add(key)
         definitions.save_rule(session, BUILT_IN_RULE, _BUILT_IN, now)
     values = config.values
-    sections: list[tuple[type[Named], Mapping[str, Definition]]] = [
-        (CalendarRow, values.calendars), (RuleRow, values.rules), (GateRow, values.gates), (TargetRow, values.alerts),
-    ]  # fmt: skip
-    for table, given in sections:
-        _make_way(session, table, given)
+    _make_way(session, CalendarRow, values.calendars)
+    _make_way(session, RuleRow, values.rules)
+    _make_way(session, GateRow, values.gates)
+    _make_way(session, TargetRow, values.alerts)
     _save_calendars(session, config, now)
     for name, rule in values.rules.items():
         definitions.save_rule(session, name, rule.stored(), now, from_config=True)
@@ -54,6 +55,7 @@ def prepare(session: Session, config: Config, now: int) -> str:
 
 
 def _make_way(session: Session, table: type[Named], given: Mapping[str, Definition]) -> None:
+    """Removes the rows that have left the config, and hands it those that it now defines."""
     for row in definitions.all_of(session, table):
         _refuse_namesake(row, given)
         if row.from_config and row.name not in given:
@@ -77,7 +79,8 @@ def _refuse_namesake(row: Named, given: Mapping[str, Definition]) -> None:
 
 def _save_calendars(session: Session, config: Config, now: int) -> None:
     for name, calendar in config.values.calendars.items():
-        definition, row = calendar.stored(), session.get(CalendarRow, name)
+        definition = calendar.stored()
+        row = session.get(CalendarRow, name)
         if not calendar.is_fetched:
             summary = StoredCalendar(name, definition, None).summary(config.tz, now)
             save_calendar(session, name, definition, Reading(None, summary), now, from_config=True)
@@ -86,8 +89,10 @@ def _save_calendars(session: Session, config: Config, now: int) -> None:
             row, _ = save_calendar(session, name, definition, Reading(None, {}), now, from_config=True)
         elif row.definition != definition:
             # The same source with other options: its last good copy may be all that there is just now.
-            row.definition, row.digest = definition, definitions.digest_of(definition, row.content)
-            row.expires_at, row.expired = row.fetched_at and expiry_of(calendar, row.fetched_at), False
+            row.definition = definition
+            row.digest = definitions.digest_of(definition, row.content)
+            row.expires_at = None if row.fetched_at is None else expiry_of(calendar, row.fetched_at)
+            row.expired = False
             _summarize(row, config, now)
             definitions.calendar_changed(session, row)
         row.next_fetch_at = now

@@ -13,10 +13,13 @@ from service.times import parse_duration
 
 
 class Context:
+    """The config, database, clock and workers of one running service."""
+
     def __init__(
         self, config: Config, database: Database, clock: Callable[[], float] = time.time, data: Path | None = None
     ) -> None:
-        self.database, self._clock = database, clock
+        self.database = database
+        self._clock = clock
         # Holds the old versions of the events that plans have changed.
         self.undo_folder = data_folder(config, data).resolve() / "undo"
         # The last good one. It is replaced whole when the file changes.
@@ -28,15 +31,18 @@ class Context:
         self.wake: Callable[[], None] = lambda: None
 
     def use(self, config: Config) -> None:
+        """Puts a reloaded config into effect."""
         self.config = config
         self.workers.timeout = parse_duration(self.settings.check_timeout).total_seconds()
 
     @property
     def settings(self) -> ServerSettings:
+        """The config's `server` section."""
         return self.config.values.server
 
     @property
     def tz(self) -> str:
+        """The name of the config's time zone."""
         return self.config.tz
 
     @property
@@ -46,9 +52,10 @@ class Context:
         return 2 * sum(parse_duration(limit).total_seconds() for limit in limits)
 
     def now(self) -> int:
+        """In Unix seconds, by the service's clock, which tests can set."""
         return int(self._clock())
 
     def http(self, *, trusted: bool) -> Http:
-        """Only addresses from config.yaml are trusted."""
+        """A client for an address. Unless that is `trusted`, as those in config.yaml are, it is guarded."""
         guard = None if trusted else Guard.allowing(self.settings.allow_networks)
         return Http(guard, parse_duration(self.settings.fetch_timeout).total_seconds())

@@ -1,7 +1,6 @@
 """Sends what waits in the outbox. A message counts as sent only once its target has taken it."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -19,8 +18,10 @@ log = logging.getLogger(__name__)
 
 
 def deliver_if_due(context: Context, name: str) -> bool:
+    """Tries to send that target its next message. Returns whether one was due."""
     with context.database.reading() as session:
-        target, message = session.get(TargetRow, name), outbox.next_for(session, name, context.now())
+        target = session.get(TargetRow, name)
+        message = outbox.next_for(session, name, context.now())
         if target is None or message is None:
             return False
         payload = message.payload
@@ -36,11 +37,19 @@ def deliver_if_due(context: Context, name: str) -> bool:
 
 
 def send(context: Context, target: TargetRow, message_id: str, payload: dict[str, Any], delivered_to: str = "") -> None:
-    definition, http = TargetDefinition.parse(target.definition), context.http(trusted=target.from_config)
-    filled: Callable[[str], str] = from_environment if target.from_config else str
+    """Sends one message, or raises. `delivered_to` has a line for each mail address that has it already."""
+    definition = TargetDefinition.parse(target.definition)
+    http = context.http(trusted=target.from_config)
     if definition.apprise:
-        address, done = filled(definition.apprise), set(delivered_to.splitlines())
-        context.workers.run(by_apprise.notify, address, payload, message_id, http.guard, done, timeout=_TIMEOUT)
+        address = _filled_in(definition.apprise, target)
+        skipped = set(delivered_to.splitlines())
+        context.workers.run(by_apprise.notify, address, payload, message_id, http.guard, skipped, timeout=_TIMEOUT)
     else:
-        http = replace(http, timeout=min(http.timeout, _TIMEOUT))
-        send_webhook(http, filled(definition.webhook or ""), filled(definition.secret or ""), message_id, payload)
+        address = _filled_in(definition.webhook or "", target)
+        secret = _filled_in(definition.secret or "", target)
+        send_webhook(replace(http, timeout=min(http.timeout, _TIMEOUT)), address, secret, message_id, payload)
+
+
+def _filled_in(text: str, target: TargetRow) -> str:
+    """Only config.yaml may refer to the environment, which holds secrets."""
+    return from_environment(text) if target.from_config else text

@@ -32,29 +32,41 @@ _PAUSE_AFTER_FAULT = 5
 log = logging.getLogger(__name__)
 
 
-class _Duty(NamedTuple):
-    due: Callable[[Session, int], list[str]]
-    # Returns whether it did anything.
-    do: Callable[[Context, str], bool]
+class _Task(NamedTuple):
+    """One piece of work: a kind of duty, and the name of the source, rule or target that it is for."""
+
+    duty: str
+    name: str
 
 
-_DUTIES = {
-    "sources": _Duty(due_sources, refresh_if_due),
-    "checks": _Duty(due_rules, check_if_due),
-    "alerts": _Duty(due_targets, deliver_if_due),
-    # The scheduler itself tells which are.
-    "stuck": _Duty(lambda *_: [], report_stuck),
+# Each returns whether it did anything.
+_DUTIES: dict[str, Callable[[Context, str], bool]] = {
+    "sources": refresh_if_due,
+    "checks": check_if_due,
+    "alerts": deliver_if_due,
+    "stuck": report_stuck,
 }
 
 
+def _due_tasks(session: Session, now: int) -> list[_Task]:
+    return [
+        *(_Task("sources", name) for name in due_sources(session, now)),
+        *(_Task("checks", name) for name in due_rules(session, now)),
+        *(_Task("alerts", name) for name in due_targets(session, now)),
+    ]
+
+
 class Scheduler:
+    """Does the service's own work in the background. APScheduler gives it a timer and pools of threads."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._busy: set[tuple[str, str]] = set()
-        self._looking, self._stopping = threading.Lock(), threading.Event()
+        self._busy: set[_Task] = set()
+        self._looking = threading.Lock()
+        self._stopping = threading.Event()
         self._last_look = time.monotonic()
         # Since when this process has seen each rule due, and those for which that is too long.
-        self._waiting: dict[str, float] = {}
+        self._due_since: dict[str, float] = {}
         self.stuck: set[str] = set()
         # Each duty has its own threads, so that a hanging source holds up no check and no alert.
         threads = {
@@ -65,7 +77,7 @@ class Scheduler:
             "checks": context.settings.workers,
             "alerts": _NETWORK_THREADS,
         }
-        self.jobs = BackgroundScheduler(
+        self.timer = BackgroundScheduler(
             executors={name: ThreadPoolExecutor(size) for name, size in threads.items()},
             job_defaults={"misfire_grace_time": None, "coalesce": True},
             timezone=UTC,
@@ -73,82 +85,95 @@ class Scheduler:
 
     @property
     def alive(self) -> bool:
-        return bool(self.jobs.running) and time.monotonic() - self._last_look < _SILENCE
+        """Whether it has looked into the database lately."""
+        return bool(self.timer.running) and time.monotonic() - self._last_look < _SILENCE
 
     def start(self, *each_second: Callable[[], None]) -> None:
+        """Starts looking for work. The functions in `each_second` are called too, on a thread of their own."""
         for chore in each_second:
-            self.jobs.add_job(chore, "interval", seconds=1, executor="chores")
-        self.jobs.add_job(
+            self.timer.add_job(chore, "interval", seconds=1, executor="chores")
+        self.timer.add_job(
             self._look, "interval", seconds=1, id="look", next_run_time=datetime.now(UTC), max_instances=2
         )
-        self.jobs.start()
+        self.timer.start()
         self._context.wake = self._wake
 
     def stop(self, grace: float = 5) -> bool:
         """Lets work under way finish, alerts above all. Returns whether all of it did."""
         self._stopping.set()
         deadline = time.monotonic() + grace
-        self._wait(lambda: any(duty == "alerts" for duty, _ in tuple(self._busy)), deadline)
+        _wait_while(lambda: any(task.duty == "alerts" for task in self._busy.copy()), deadline)
         self._context.workers.stop()
-        self._wait(lambda: bool(self._busy), deadline)
+        _wait_while(lambda: bool(self._busy), deadline)
         # A look can hang on a database that has gone silent.
         if not self._looking.acquire(timeout=max(deadline - time.monotonic(), 0.5)):
             return False
         try:
-            if self.jobs.running:
-                # APScheduler's thread fails if it is shut down while it hands out a job. This waits for it.
-                self.jobs.remove_all_jobs()
-                self.jobs.shutdown(wait=False)
+            if self.timer.running:
+                # APScheduler's thread fails if it is shut down while it hands out a task. This waits for it.
+                self.timer.remove_all_jobs()
+                self.timer.shutdown(wait=False)
         finally:
             self._looking.release()
         return not self._busy
 
-    def _wait(self, busy: Callable[[], bool], deadline: float) -> None:
-        while busy() and time.monotonic() < deadline:
-            time.sleep(0.02)
-
     def _wake(self) -> None:
         with suppress(JobLookupError):
-            self.jobs.modify_job("look", next_run_time=datetime.now(UTC))
+            self.timer.modify_job("look", next_run_time=datetime.now(UTC))
 
     def _look(self) -> None:
         with self._looking:
             if self._stopping.is_set():
                 return
+            now = self._context.now()
             try:
                 with self._context.database.reading() as session:
-                    due = [
-                        (key, name) for key, duty in _DUTIES.items() for name in duty.due(session, self._context.now())
-                    ]
-                    overdue = rules_on_lapsed_sources(session, self._context.now())
+                    tasks = _due_tasks(session, now)
+                    waiting_rules = rules_on_lapsed_sources(session, now)
             except DBAPIError as error:
                 log.error("The database cannot be reached: %s", str(error.orig).splitlines()[0])
                 return
-            for task in due + self._newly_stuck(overdue + [name for duty, name in due if duty == "checks"]):
+            waiting_rules += [task.name for task in tasks if task.duty == "checks"]
+            tasks += [_Task("stuck", name) for name in self._newly_stuck(waiting_rules)]
+            for task in tasks:
                 if task not in self._busy:
                     self._busy.add(task)
-                    self.jobs.add_job(self._do, args=task, executor=task[0])
+                    self.timer.add_job(self._do, args=[task], executor=task.duty)
             self._last_look = time.monotonic()
 
-    def _newly_stuck(self, due_rules: list[str]) -> list[tuple[str, str]]:
-        now, before = time.monotonic(), self.stuck
-        waiting = {name: self._waiting.get(name, now) for name in due_rules}
-        self.stuck = {name for name, since in waiting.items() if now - since > self._context.patience}
-        self._waiting = waiting
-        return [("stuck", name) for name in self.stuck - before]
+    def _newly_stuck(self, waiting_rules: list[str]) -> set[str]:
+        """Notes which rules wait for a check, and returns those that have now waited too long."""
+        now = time.monotonic()
+        stuck_before = self.stuck
+        due_since = {name: self._due_since.get(name, now) for name in waiting_rules}
+        self.stuck = {name for name, since in due_since.items() if now - since > self._context.patience}
+        self._due_since = due_since
+        return self.stuck - stuck_before
 
-    def _do(self, duty: str, name: str) -> None:
+    def _do(self, task: _Task) -> None:
         done = False
         try:
-            if not self._stopping.is_set():
-                with self._context.database.claim(f"{duty}/{name}") as won:
-                    done = won and _DUTIES[duty].do(self._context, name)
+            done = self._do_if_claimed(task)
         except Exception:
-            log.exception("Work on %s (%s) failed and will be tried again", name, duty)
+            log.exception("Work on %s (%s) failed and will be tried again", task.name, task.duty)
             self._stopping.wait(_PAUSE_AFTER_FAULT)
         finally:
-            self._busy.discard((duty, name))
+            self._busy.discard(task)
         if done:
-            if duty == "checks":
-                self._waiting.pop(name, None)
+            if task.duty == "checks":
+                self._due_since.pop(task.name, None)
             self._wake()
+
+    def _do_if_claimed(self, task: _Task) -> bool:
+        """Another instance of the service may have claimed the task first."""
+        if self._stopping.is_set():
+            return False
+        with self._context.database.claim(f"{task.duty}/{task.name}") as is_ours:
+            if not is_ours:
+                return False
+            return _DUTIES[task.duty](self._context, task.name)
+
+
+def _wait_while(is_busy: Callable[[], bool], deadline: float) -> None:
+    while is_busy() and time.monotonic() < deadline:
+        time.sleep(0.02)

@@ -9,13 +9,15 @@ from service.times import from_unix, parse_duration, unix_of
 
 
 def next_run(schedule: str, after: int, tz: str) -> int:
-    """Counted from the last run, however late that was: that is why missed runs are made up only once.
+    """The next time after `after`, the last run. However late that was, missed runs are made up only once.
 
     A cron line is read as in a schedule, and not by APScheduler, whose trigger skips or doubles runs when
     the clocks change.
     """
     if not is_cron(schedule):
         return after + seconds_of(parse_duration(schedule))
-    series = Series("", "", "", tuple(parse_schedule(schedule).recurrences(zone_named(tz), Length(), Details())))
-    starts = (start for start, _ in occurrence_starts(series, instant_of(from_unix(after)) + 1, END_OF_TIME))
+    recurrences = parse_schedule(schedule).recurrences(zone_named(tz), Length(), Details())
+    unnamed_series = Series("", "", "", tuple(recurrences))
+    earliest = instant_of(from_unix(after)) + 1
+    starts = (start for start, _ in occurrence_starts(unnamed_series, earliest, END_OF_TIME))
     return unix_of(utc_of(next(starts, END_OF_TIME)))

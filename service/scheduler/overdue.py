@@ -13,7 +13,10 @@ from service.times import from_unix
 
 
 def why_overdue(context: Context, session: Session, rule: RuleRow) -> str | None:
-    """Worked out at each reading, from what is stored alone, so that it holds even if nothing else runs."""
+    """Why the rule's stored result is too old to trust, or None if it is not.
+
+    It is worked out at each reading, from what is stored alone, so that it holds even if nothing else runs.
+    """
     now = context.now()
     if now > rule.next_run_at + context.patience:
         due = moment_words(instant_of(from_unix(rule.next_run_at)), zone_named(context.tz))
@@ -21,10 +24,13 @@ def why_overdue(context: Context, session: Session, rule: RuleRow) -> str | None
     if rule.result.get("status") == "unknown":
         return None
     expired = session.scalars(select(CalendarRow).where(CalendarRow.expires_at <= now)).all()
-    return next((doubt_about(row, now, context.tz) for row in expired if rule in rules_using(session, row)), None)
+    for source in expired:
+        if rule in rules_using(session, source):
+            return doubt_about(source, now, context.tz)
+    return None
 
 
 def rules_on_lapsed_sources(session: Session, now: int) -> list[str]:
-    """Those that have not been told that a source has expired, because its fetch has not ended."""
+    """The rules that have not been told that a source has expired, because its fetch has not ended."""
     lapsed = session.scalars(select(CalendarRow).where(CalendarRow.expires_at <= now, ~CalendarRow.expired))
     return [rule.name for row in lapsed.all() for rule in rules_using(session, row)]

@@ -18,40 +18,55 @@ log = logging.getLogger(__name__)
 
 
 def due_sources(session: Session, now: int) -> list[str]:
+    """The names of the calendars that are due for a fetch, or have just expired."""
     newly_expired = (CalendarRow.expires_at <= now) & ~CalendarRow.expired
     return list(session.scalars(select(CalendarRow.name).where((CalendarRow.next_fetch_at <= now) | newly_expired)))
 
 
 def refresh_if_due(context: Context, name: str) -> bool:
+    """Fetches the source if its time has come, and notes if it has expired. Returns False if it is no source."""
     with context.database.reading() as session:
         row = session.get(CalendarRow, name)
     if row is None or row.next_fetch_at is None:
         return False
-    if row.next_fetch_at <= (started := context.now()):
+    started = context.now()
+    if row.next_fetch_at <= started:
         _refresh(context, row, started)
-    with context.database.writing() as session:
-        row = session.get(CalendarRow, name)
-        if row and row.expires_at is not None and row.expires_at <= context.now() and not row.expired:
-            row.expired = True
-            calendar_changed(session, row)
+    _note_if_expired(context, name)
     return True
 
 
+def _note_if_expired(context: Context, name: str) -> None:
+    with context.database.writing() as session:
+        row = session.get(CalendarRow, name)
+        if row is None or row.expired or row.expires_at is None:
+            return
+        if row.expires_at <= context.now():
+            row.expired = True
+            calendar_changed(session, row)
+
+
 def read_checked(context: Context, name: str, definition: dict[str, object], content: bytes | None) -> Reading:
-    """Raises if the content is not a whole calendar."""
-    return Reading(
-        content, context.workers.run(StoredCalendar(name, definition, content).summary, context.tz, context.now())
-    )
+    """Reads a calendar in a worker, and sums it up. Raises if the content is not a whole calendar."""
+    calendar = StoredCalendar(name, definition, content)
+    summary = context.workers.run(calendar.summary, context.tz, context.now())
+    return Reading(content, summary)
+
+
+def _is_new(row: CalendarRow, content: bytes | None) -> bool:
+    """There is no content if the server has answered that nothing has changed."""
+    if content is None:
+        return False
+    return row.fetched_at is None or digest_of(row.definition, content) != row.digest
 
 
 def _refresh(context: Context, row: CalendarRow, started: int) -> None:
-    definition, reading = CalendarDefinition.parse(row.definition), None
+    definition = CalendarDefinition.parse(row.definition)
+    reading = None
     try:
         earlier = Copy(None, row.etag, row.last_modified)
         copy = fetch(definition, context.http(trusted=row.from_config), context.config.folder, earlier)
-        if copy.content is not None and (
-            row.fetched_at is None or digest_of(row.definition, copy.content) != row.digest
-        ):
+        if _is_new(row, copy.content):
             reading = read_checked(context, row.name, row.definition, copy.content)
     except Exception as error:
         if not context.workers.stopped:

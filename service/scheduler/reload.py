@@ -16,6 +16,8 @@ log = logging.getLogger(__name__)
 
 
 class Reloader:
+    """Watches the config file. `error` is why its last edit was refused, if it was."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self._tried: bytes | None = context.config.content
@@ -27,9 +29,14 @@ class Reloader:
 
     @property
     def notices(self) -> list[str]:
-        refused = [f"The edited config was refused, and the last good one is in use: {self.error}"] * bool(self.error)
-        keys = list_words([f"server.{key}" for key in self.waiting_keys])
-        return refused + [f"Restart the service to put {keys} into effect."] * bool(keys)
+        """Sentences for the operator on whatever in the file is not in effect."""
+        notices = []
+        if self.error:
+            notices.append(f"The edited config was refused, and the last good one is in use: {self.error}")
+        if self.waiting_keys:
+            keys = list_words([f"server.{key}" for key in self.waiting_keys])
+            notices.append(f"Restart the service to put {keys} into effect.")
+        return notices
 
     def ask(self) -> None:
         """Reload at the next look, changed or not. It is safe in a signal handler."""
@@ -44,9 +51,11 @@ class Reloader:
             content = path.read_bytes()
         except OSError:
             content = None
-        is_settled, self._last_seen = content == self._last_seen, content
+        is_settled = content == self._last_seen
+        self._last_seen = content
         if self._asked or (is_settled and content != self._tried):
-            self._asked, self._tried = False, content
+            self._asked = False
+            self._tried = content
             self._reload(path)
 
     def _reload(self, path: Path) -> None:
@@ -54,24 +63,28 @@ class Reloader:
         try:
             config = load_config(path)
             config.require_environment()
-            server, running = config.values.server, context.settings
+            server = config.values.server
+            running = context.settings
             waiting = [key for key in RESTART_KEYS if getattr(server, key) != getattr(running, key)]
             server = server.model_copy(update={key: getattr(running, key) for key in waiting})
             config = replace(config, values=config.values.model_copy(update={"server": server}))
             self._apply(config)
         except DBAPIError:
-            self._asked, self.error = True, "the database cannot be reached"
+            self.error = "the database cannot be reached"
+            self.ask()
         except Exception as error:
             self.error = cause_of(error)
         else:
-            self.error, self.waiting_keys = None, waiting
+            self.error = None
+            self.waiting_keys = waiting
             log.info("Reloaded %s", path)
             context.wake()
         for notice in self.notices:
             log.error("%s", notice)
 
     def _apply(self, config: Config) -> None:
-        context, earlier = self._context, self._context.config
+        context = self._context
+        earlier = context.config
         try:
             with context.database.writing() as session:
                 prepare(session, config, context.now())

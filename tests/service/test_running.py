@@ -70,7 +70,7 @@ def test_any_exception_is_a_failed_check_and_raises_an_alert(serve, hook, monkey
 def test_an_overdue_result_reads_as_unknown_wherever_it_is_read(serve):
     running = serve(**ONE_RULE)
     feeds = running.api.rule("r")["feeds"]
-    running.service.scheduler.jobs.pause()
+    running.service.scheduler.timer.pause()
     running.clock.set("2027-01-01T00:16")
     assert running.api.read("/rules/r")["status"] == "ok"
     running.clock.set("2027-01-01T01:00")
@@ -194,11 +194,11 @@ def opened(url, monkeypatch):
 
 def test_the_urls_own_options_stand_and_an_idle_timeout_does_not_break_a_claim(new_postgres, monkeypatch):
     url = f"{new_postgres()}?options=-cidle_in_transaction_session_timeout%3D300"
-    with opened(url, monkeypatch) as database, database.claim("job") as first:
+    with opened(url, monkeypatch) as database, database.claim("task") as first:
         with database.reading() as session:
             assert session.scalar(select(func.current_setting("idle_in_transaction_session_timeout"))) == "300ms"
         time.sleep(0.7)
-        with database.claim("job") as second:
+        with database.claim("task") as second:
             assert (first, second) == (True, False)
 
 

@@ -104,7 +104,7 @@ def test_healthz_notices_a_dead_scheduler(serve, monkeypatch):
     running = serve()
     assert running.api.get(f"{running.url}/healthz").status_code == 200
     monkeypatch.setattr(loop, "_SILENCE", 0.2)
-    running.service.scheduler.jobs.pause()
+    running.service.scheduler.timer.pause()
     eventually(lambda: running.api.get(f"{running.url}/healthz").status_code == 503)
 
 
