@@ -10,7 +10,7 @@ from calendars.formats.ics.extent import extent_between
 from calendars.formats.ics.master import Master
 from calendars.formats.ics.versions import first_event, first_start
 from calendars.formats.ics.vevent import VEvent
-from calendars.model import Likeness, is_random, likeness
+from calendars.model import MeetingFingerprint, is_random, meeting_fingerprint
 from calendars.time import END_OF_TIME, Instant
 from calendars.words import comparable
 
@@ -128,7 +128,7 @@ def _doubt_its_master(amendment: VEvent) -> None:
 
 def _with_copies_joined(meetings: Iterable[Meeting]) -> list[Meeting]:
     """Meetings of different VCALENDARs are one if they agree in title, first start, length and place."""
-    joined: dict[Likeness, Meeting] = {}
+    joined: dict[MeetingFingerprint, Meeting] = {}
     without_master: dict[str, Meeting] = {}
     for meeting in meetings:
         first = first_event(meeting.events)
@@ -136,7 +136,8 @@ def _with_copies_joined(meetings: Iterable[Meeting]) -> list[Meeting]:
             title = comparable(first.details.summary)
             without_master[title] = _together(without_master.get(title), meeting)
         else:
-            key = likeness(first.details.summary, first_start(first), first.length.nominal, first.details.location)
+            details = first.details
+            key = meeting_fingerprint(details.summary, first_start(first), first.length.nominal, details.location)
             joined[key] = _together(joined.get(key), meeting)
     # Edits that came without their master go to the one master of their title.
     masters_titled = Counter(key.title for key in joined)
