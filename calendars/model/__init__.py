@@ -54,16 +54,12 @@ from calendars.model.series import (
 )
 from calendars.model.sharing import Per, Share, Sharing, UnsureSharing
 
-# The former names, which the ICS reader still uses.
-Likeness = MeetingFingerprint
-likeness = meeting_fingerprint
-
 __all__ = [
     "CANCELLED_EVENT", "UNSCHEDULED_JOB", "Calendar", "ClockPolicy", "DeclaredPlace", "Details", "Extent", "Identity",
-    "Invited", "Likeness", "MeetingFingerprint", "Meetings", "Notice", "OtherClock", "Part", "PassedOver", "Per",
-    "Place", "PlaceError", "PlacePatterns", "Places", "Recurrence", "ResourceLabel", "RoomMove", "Rooms", "Series",
-    "SeriesPart", "Share", "Sharing", "Single", "UnsureSharing", "as_one_series", "by_meeting", "check_declared",
-    "copies_in", "doubt_words", "event_key", "is_job", "is_random", "is_same_meeting", "job_place", "keeping_context",
-    "likeness", "meeting_fingerprint", "meeting_named", "merged", "names_in", "parts_of", "place_key", "quoted",
-    "settling_words", "time_taken", "title_of", "weighed", "with_places",
+    "Invited", "MeetingFingerprint", "Meetings", "Notice", "OtherClock", "Part", "PassedOver", "Per", "Place",
+    "PlaceError", "PlacePatterns", "Places", "Recurrence", "ResourceLabel", "RoomMove", "Rooms", "Series", "SeriesPart",
+    "Share", "Sharing", "Single", "UnsureSharing", "as_one_series", "by_meeting", "check_declared", "copies_in",
+    "doubt_words", "event_key", "is_job", "is_random", "is_same_meeting", "job_place", "keeping_context",
+    "meeting_fingerprint", "meeting_named", "merged", "names_in", "parts_of", "place_key", "quoted", "settling_words",
+    "time_taken", "title_of", "weighed", "with_places",
 ]  # fmt: skip
