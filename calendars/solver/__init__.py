@@ -23,11 +23,17 @@ Once a pair is known to conflict, `counting` tells how often it overlaps, and `l
 The modules read these of a sequence, whose times are all in UTC:
 
     origin, step      its starts are at `origin + k * step`
-    opens, closes     but only in this window of a day, in seconds after midnight; a daily sequence starts at `opens`
-    first, last       and only from this day to that one
-    day_sets          and only on days that are in all these periodic sets, each of which is shifted by a "lead"
+    opens, closes     but only in this window of a day, in seconds after midnight; `closes` itself is outside it
+    first, last       and only from this day to that one, less the ranges of days in `skipped`
+    day_sets          and only on days that are in all these periodic sets; each comes with a "lead", and day d counts
+                      if d + lead is in the set: Mondays with a lead of 1 are Sundays
     length, reach     how long an occurrence lasts, and how long after its day's midnight the last one can end
-    settled, period   from the day `settled` on, it repeats every `period` days
+    final_day         no occurrence runs past this day, whereas `last` bounds the starts
+    step_period       the days after which the steps come back to the same times of day
+    settled, period   from the day `settled` on, all of it repeats every `period` days
+    phases            the residues that its days can have modulo 52 weeks; these are not the paper's phases
+    mask, mask_after  its days as bits; the days that come some lags after those
+    single            it has one occurrence; this is said of a sequence, whereas `Single` is a kind of `Part`
 
 A search ends in an overlap, in a proof that there is none, or at the work limit. That last leaves its pair undecided,
 which is never taken for clear.

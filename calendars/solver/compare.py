@@ -55,6 +55,7 @@ def compare_groups(groups: Groups, limit: int = MAX_CONFLICTS, progress: Progres
     """Finds every pair of meetings that overlap in any of the groups. Raises `LimitError` past `limit` of them."""
     possible_pairs = groups.meetings * (groups.meetings - 1) // 2
     if possible_pairs > limit and limit > _MANY_CONFLICTS:
+        # Most checks end in this first try. One that does not is started again below, which repeats only that much.
         with suppress(TooManyPairsError):
             return _compare(groups, _MANY_CONFLICTS, progress)
         if surely_more_conflicts(groups, limit):
@@ -84,6 +85,7 @@ class _Joined:
 
     def add(self, found: FirstOverlaps) -> None:
         for overlap in found.by_pair.values():
+            # Ranks follow the numbers of meetings, so `a` has the lower.
             known = self.overlaps[overlap.a.meeting, overlap.b.meeting]
             if known and overlap.start < known[0].start:
                 known.insert(0, overlap)

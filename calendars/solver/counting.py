@@ -3,7 +3,7 @@
 An overlap begins wherever one series starts while the other is running. Overlaps that begin together count as one.
 A day is cut into ticks, which are minutes unless a series needs seconds. When a series starts, and when it runs, are
 then a few blocks, each a mask of days with a mask of ticks. What two blocks share is a block too, and its size is a
-product. Over four weeks:
+product. Over four weeks, with a Poll that takes a minute:
 
                                             days        ticks
     Poll, every 15 minutes, starting        all 28      00:00, 00:15, ...
@@ -42,7 +42,10 @@ _MOST_PRODUCTS = 5_000
 
 
 class Tally(NamedTuple):
-    """How many overlaps there are, and when the last of them begins."""
+    """How many overlaps there are, and when the last of them begins.
+
+    If more begin after the range has ended but on its last day, `last` is the end of the range instead.
+    """
 
     overlaps: int
     last: Instant
@@ -108,22 +111,35 @@ def tally(firsts: list[Overlap], since: Instant, until: Instant) -> Tally | None
         beginnings = _beginnings_in_all_groups(firsts, days, tick)
     except WorkLimitError:
         return None
-    # Those up to and at `since` are left out below. One that is in progress then counts once, from there.
-    total = 1 if first.start == since else 0
-    last = since
     # Counting bits is slow, and there are none to count before the first overlap.
     clear_days = first.start // DAY - days.start
-    for block in beginnings:
-        total += block.ticks.bit_count() * (block.days >> clear_days).bit_count()
-        if clear_days == 0 and block.days & 1:
-            too_early = block.ticks & ones(since % DAY // tick + 1)
-            total -= too_early.bit_count()
-        last_day = days.start + block.days.bit_length() - 1
-        if last_day == days.stop - 1:
-            too_late = block.ticks >> ((until - 1) % DAY // tick + 1)
-            total -= too_late.bit_count()
-        last = max(last, last_day * DAY + (block.ticks.bit_length() - 1) * tick)
+    total = sum(block.ticks.bit_count() * (block.days >> clear_days).bit_count() for block in beginnings)
+    # The first and the last day lie only partly within the range.
+    if clear_days == 0:
+        up_to_since = ones(since % DAY // tick + 1)
+        total -= _count_on_day(beginnings, 0, up_to_since)
+    from_until = ~ones((until - 1) % DAY // tick + 1)
+    total -= _count_on_day(beginnings, len(days) - 1, from_until)
+    # An overlap that is in progress at `since` counts once, from there.
+    if first.start == since:
+        total += 1
+    last = max(since, _last_beginning(beginnings, days, tick))
     return Tally(total, min(last, until))
+
+
+def _count_on_day(blocks: list[_Block], day_number: int, ticks: int) -> int:
+    """How many of those ticks the blocks have on one day. The first day is number 0."""
+    return sum((block.ticks & ticks).bit_count() for block in blocks if (block.days >> day_number) & 1)
+
+
+def _last_beginning(blocks: list[_Block], days: range, tick: int) -> Instant:
+    """The latest tick of the latest day in any of the blocks, or 0 if there are none."""
+    last = 0
+    for block in blocks:
+        last_day = days.start + block.days.bit_length() - 1
+        last_tick = block.ticks.bit_length() - 1
+        last = max(last, last_day * DAY + last_tick * tick)
+    return last
 
 
 def _beginnings_in_all_groups(firsts: list[Overlap], days: range, tick: int) -> list[_Block]:
@@ -143,6 +159,7 @@ def _beginnings(a: ComparedSeries, b: ComparedSeries, days: range, tick: int) ->
         raise WorkLimitError
     if a.series is b.series:
         # An edit can put an occurrence on the very start of another, which these bits cannot show.
+        # The caller then lists a few overlaps instead, as it does when counting is too much work.
         if a is not b or any(sequence.part.edited for sequence in a.sequences):
             raise WorkLimitError
         return of_a.starting_inside_own
@@ -174,6 +191,7 @@ def _timetable(compared: ComparedSeries, days: range, tick: int) -> _Timetable |
                 start_days_by_ticks[starts] = _union(start_days_by_ticks[starts], pattern.days)
                 held_days_by_ticks[held] = _union(held_days_by_ticks[held], pattern.days)
         # `split_days` serves for any masks. Here it sorts the ticks into classes that have the same days.
+        # Each row is some ticks, with (the days on which it starts at them, the days on which it holds them).
         rows = [(ticks, (start_days, 0)) for ticks, start_days in start_days_by_ticks.items()]
         rows += [(ticks, (0, held_days)) for ticks, held_days in held_days_by_ticks.items()]
         classes = split_days(rows, budget)
@@ -200,27 +218,35 @@ def _union(a: int, b: int) -> int:
 
 
 def _day_patterns(sequence: OccurrenceSequence, days: range, tick: int, budget: Budget) -> Iterator[_DayPattern]:
-    """All that the sequence does on those days. An occurrence that passes midnight has a pattern for each side."""
+    """All that the sequence does on those days. An occurrence that passes midnight has a pattern for each side.
+
+    Masks of start days begin `margin` days early, and a shift turns them into masks of `days`. With a margin of 2:
+
+        bit of `start_days`      0   1   2   3
+        starts on day           -2  -1   0   1
+        shifted by margin                0   1    the days of the starts
+        shifted by margin - 1        0   1   2    the days after those
+    """
     ticks_a_day = DAY // tick
-    # An occurrence that starts so many days before the first can still reach it. `start_days` begins that early.
-    lead = sequence.length // DAY + 1
-    for start_days, times in daily_starts(sequence, days.start - lead, len(days) + lead, budget):
+    # An occurrence that starts so many days before the first can still reach it.
+    margin = sequence.length // DAY + 1
+    for start_days, times in daily_starts(sequence, days.start - margin, len(days) + margin, budget):
         start_ticks = _ticks_of(times, tick)
         has_pauses = len(times) > 1 and sequence.length < times.step
         if has_pauses:
             after_first_tick = ones(sequence.length // tick) & ~1
             # The product puts those bits at each start.
             held_ticks = start_ticks * after_first_tick
-            yield _DayPattern(start_days >> lead, start_ticks, held_ticks & ones(ticks_a_day))
-            next_days = (start_days >> (lead - 1)) & ones(len(days))
+            yield _DayPattern(start_days >> margin, start_ticks, held_ticks & ones(ticks_a_day))
+            next_days = (start_days >> (margin - 1)) & ones(len(days))
             yield _DayPattern(next_days, 0, held_ticks >> ticks_a_day)
             continue
         for lags, opens, closes in cut_at_midnights(times[0], times[-1] + sequence.length):
             if lags[0] == 0:
                 held_ticks = between(opens // tick + 1, closes // tick, ticks_a_day)
-                yield _DayPattern(start_days >> lead, start_ticks, held_ticks)
+                yield _DayPattern(start_days >> margin, start_ticks, held_ticks)
             else:
-                later_days = (smear(start_days, len(lags) - 1) >> (lead - lags[-1])) & ones(len(days))
+                later_days = (smear(start_days, len(lags) - 1) >> (margin - lags[-1])) & ones(len(days))
                 yield _DayPattern(later_days, 0, between(opens // tick, closes // tick, ticks_a_day))
 
 
@@ -238,6 +264,7 @@ def overlaps_per_cycle(a: Recurrence, b: Recurrence, gap: int, b_ahead: int) -> 
 
     None if either has a period too long to list its starts.
     """
+    # `shift` and `wait` move the starts, `nominal` is the length with days of 24 hours, and a gap lengthens it.
     a_sequences = bare_sequences(a.rule, a.start, a.shift + a.wait, a.length.nominal + gap)
     b_sequences = bare_sequences(b.rule, b.start, b.shift + b.wait, b.length.nominal + gap)
     if not a_sequences or not b_sequences:

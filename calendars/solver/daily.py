@@ -69,12 +69,16 @@ class DailySweep:
         return entries
 
     def _may_run_outside_near_days(self, sequence: OccurrenceSequence) -> bool:
-        """Whether it starts just before them, or may start after them. A date in July on winter time does neither."""
+        """Whether a sequence with no near day matters: an earlier start reaches the check, or it may have later days.
+
+        This drops sequences whose day sets have no day in common, such as "1 July" and "on winter time".
+        """
         if sequence.mask_after(self._days.start, 1, range(sequence.reach // DAY + 1)):
             return True
         if not self._has_later_years:
             return False
-        # Days that never meet themselves are no days at all.
+        # The sets that come from time zones are joined into one, since together they may rule out more than each does.
+        # Compared with themselves, the sets are apart if two of them have no day in common.
         day_sets = with_zone_days_joined(sequence.day_sets)
         return not days_never_meet(day_sets, day_sets, _SAME_DAY, self.near_days.stop)
 

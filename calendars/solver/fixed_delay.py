@@ -18,11 +18,13 @@ from calendars.sequences import OccurrenceSequence
 from calendars.solver.pair import Apart, first_overlap_start
 from calendars.time import DAY, Scope
 
+# With more tiles than this the spans stay whole, and the job is reported as overlapping itself.
 _MOST_TILES = 1000
 
 
 def without_overlaps_by_delay(sequences: list[OccurrenceSequence], scope: Scope) -> list[OccurrenceSequence]:
     """The sequences of one series, as tiles if nothing but its fixed delay makes them overlap. Otherwise the same."""
+    # A delay belongs to the whole job, so its first part speaks for all.
     part = sequences[0].part
     if not isinstance(part, Recurrence) or not part.fixed_delay:
         return sequences
@@ -76,6 +78,7 @@ def _later(sequence: OccurrenceSequence, seconds: int, length: int) -> Occurrenc
         sequence,
         origin=sequence.origin + seconds,
         opens=opens,
+        # The window keeps its width, even if it then passes midnight.
         closes=opens + sequence.closes - sequence.opens,
         day_sets=tuple((day_set, lead - days) for day_set, lead in sequence.day_sets),
         first=sequence.first + days,

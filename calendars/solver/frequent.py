@@ -48,6 +48,7 @@ class FrequentSweep:
         """Compares the frequent sequences with the daily ones, with each other, and each with itself."""
         seen = self._bundles(daily)
         for a in self._bundles(frequent):
+            # It joins first, so that it is compared with itself too.
             seen.append(a)
             for b in seen:
                 if not a.owner.competes_with(b.owner):

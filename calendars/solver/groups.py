@@ -45,7 +45,8 @@ class ComparedSeries:
     sequences: list[OccurrenceSequence]
     # With `per`: the location, attendee or resource that the group shares.
     shared: str | None
-    # It takes only a part of the group's place, as "Room 4, Annex" does of the Annex. Two such are not compared here.
+    # It takes only a part of the group's place. In the group of the Annex, "Room 4, Annex" is in part and "Annex" is
+    # not. Two that are both in part are not compared in this group.
     in_part: bool
     side: int
     # Copies of one meeting in several calendars have one number.
@@ -57,7 +58,10 @@ class ComparedSeries:
 
     @cached_property
     def short_rule(self) -> Recurrence | None:
-        """Its recurrence, if it has just one, which repeats by the week or sooner and has no EXRULE."""
+        """Its recurrence, if it has just one, which repeats by the week or sooner and has no EXRULE.
+
+        This and `has_exceptions` serve the wording of a conflict: "every 2 weeks", or "about every 2 weeks".
+        """
         parts = (sequence.part for sequence in self.sequences)
         recurrences = {id(part): part for part in parts if isinstance(part, Recurrence)}
         if len(recurrences) != 1:

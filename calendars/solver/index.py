@@ -37,6 +37,7 @@ from calendars.time import DAY, HOUR, Day
 # So few are quicker to try than to sort out.
 _FEW_ENTRIES = 48
 # Seasons are worked out only if the sequences that keep to dates of the year last longer than this together.
+# The more of the year they take, the more of their pairs share a time of day, and only seasons tell those apart.
 _LENGTH_WORTH_SEASONS = 100 * DAY
 # Dates are told apart in blocks of days. The last block stands for all later ones too.
 _BLOCK_DAYS = 64
@@ -52,7 +53,7 @@ class DailyEntry(OwnedSequence):
     days: int
     # The same, less a first or last day on which its start is outside the check's range.
     start_days: int
-    # The residues modulo 52 weeks that its days can have.
+    # The residues modulo 52 weeks that its days can have. `recurrence` calls them phases.
     residues: int
 
 
@@ -77,6 +78,7 @@ class _Aspect:
     def sharing(self, wanted: int) -> int:
         """The set of the entries whose mask has a bit in common with `wanted`."""
         if wanted not in self._answers:
+            # Each entry is in one of the sets only, so their sum is their union.
             self._answers[wanted] = sum(entries for mask, entries in self._entries_by_mask.items() if mask & wanted)
         return self._answers[wanted]
 

@@ -61,6 +61,7 @@ def _overlap_of_same_pair(known: Overlap, since: Instant, until: Instant, *, und
         b = replace(known.b, side=1)
         group = [a, b]
     found = first_overlaps(group, since, until, under_way=under_way)
+    # An overlap that was found is a real one, though a search that reached the limit may have missed an earlier one.
     if found.undecided and not found.by_pair:
         raise WorkLimitError("the work limit was reached")
     return found.of(a, b)

@@ -113,6 +113,7 @@ def _edges(sequences: list[OccurrenceSequence], scope: Scope, most_occurrences: 
     for number, sequence in enumerate(sequences):
         if sequence.length <= 0:
             continue
+        # It gets 28 years, from the start of the check or from its own first day if that is later.
         begin = max(scope.since, sequence.first * DAY)
         stop = min(scope.until, begin + NEAR_DAYS * DAY)
         for start in islice(sequence.starts(scope.since - sequence.length + 1, stop), share):

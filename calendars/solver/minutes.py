@@ -1,7 +1,7 @@
 """Compares two series that start at the same minutes on each of their days, as cron jobs do.
 
 Each sequence becomes a mask of the 1,440 minutes of a day and a mask of its days. One starts inside another wherever
-both the minutes and the days have a bit in common, so two ANDs settle 28 years:
+both the minutes and the days have a bit in common, so two ANDs settle 28 years. Poll takes a minute:
 
                                             minutes               days
     Poll, every 15 minutes, starting        00:00, 00:15, ...     all
@@ -80,6 +80,7 @@ class MinuteMasks:
 
     def _add(self, owned: OwnedSequence, day_count: int) -> None:
         sequence = owned.sequence
+        # The times are the same on all its days, so those of day 0 serve, whether or not that is one of them.
         times = sequence.starts_on(0)
         if not times:
             return
@@ -95,6 +96,7 @@ class MinuteMasks:
             without_pause = ones(end - first_start)
             running = without_pause << first_start
         # Those two masks can be longer than a day. Each further day of them comes so many days after the sequence's.
+        # In UTC a window can pass midnight, so even the first start may be on a further day.
         for lag in range(first_start // _MINUTES_A_DAY, (end - 1) // _MINUTES_A_DAY + 1):
             days = sequence.mask(self._first_day - lag, day_count)
             starting_that_day = (starting >> (lag * _MINUTES_A_DAY)) & _WHOLE_DAY

@@ -30,6 +30,7 @@ class Overlap:
         """When the occurrence of `a` began, and when that of `b` did. They are worked out once, when first asked."""
         if self._starts is None:
             if self.a_sequence is self.b_sequence:
+                # A sequence that overlaps itself has two or more in progress, and this gives the last two.
                 later, earlier = self.a_sequence.in_progress(self.start)
                 self._starts = later, earlier
             else:
@@ -59,7 +60,7 @@ class FirstOverlaps:
         self._limit = limit
         # In each key, the series of the lower rank comes first.
         self.by_pair: dict[tuple[ComparedSeries, ComparedSeries], Overlap] = {}
-        # The pairs that reached the work limit, and up to when they are clear.
+        # The pairs that reached the work limit, and up to when they are clear. These keys are in either order.
         self.undecided: dict[tuple[ComparedSeries, ComparedSeries], Instant] = {}
 
     def of(self, a: ComparedSeries, b: ComparedSeries) -> Overlap | None:

@@ -4,7 +4,7 @@ Every overlap begins so, one way round or the other. A sequence is evenly spaced
 window and on some days take place. So there are two things to ask, and the search goes back and forth between them:
 masks tell the next day that both have, and `first_start_inside` tells the next time at which their steps meet.
 
-    Starter: every 5 hours from Monday 00:00, day 0.    Holder: Mondays 09:00-10:00.
+    Starter: every 5 hours from Monday 00:00, day 0.    Holder: daily at 09:00-10:00, but only on Mondays.
 
     day 0    both have it, but the steps first meet on day 4; they repeat every 5 days, so days 0 to 3 always miss
     day 7    both have it, but it is like day 2, and is passed over
@@ -28,7 +28,7 @@ from calendars.recurrence import Cycle, ShiftedDays, between, lowest, ones
 from calendars.sequences import OccurrenceSequence, days_apart, first_start_inside, starts_inside
 from calendars.time import CYCLE_DAYS, DAY, Day, Instant
 
-# 28 years hold every kind of year, and most first overlaps.
+# Dates and weekdays repeat after 28 years, except across a year like 2100. So these hold most first overlaps.
 NEAR_DAYS = 10_240
 # Stretches of days begin on multiples of this, so that all pairs share their masks.
 _ROUND_DAYS = 1024
@@ -72,6 +72,7 @@ def first_overlap_start(
         budget.spend()
         outcome = _Search(starter, holder, lags, range(after, before), budget).run()
         if isinstance(outcome, Apart):
+            # The pair needs the least plain argument that any of its lags needs, and `Apart` is in that order.
             proof = max(proof, outcome)
         else:
             first = outcome
@@ -81,7 +82,11 @@ def first_overlap_start(
 
 
 def _possible_lags(starter: OccurrenceSequence, holder: OccurrenceSequence) -> Iterator[_Lags]:
-    """Every lag at which an occurrence of the holder can touch the starter's window."""
+    """Every lag at which an occurrence of the holder can touch the starter's window.
+
+    A holder from 12:00 for three days touches a window of 09:00-17:00 at lags 0 to 3, and covers it at lags 1 and 2.
+    A window's last second is the one before `closes`.
+    """
     touching = range((holder.opens - starter.closes) // DAY + 1, (holder.reach - 1 - starter.opens) // DAY + 1)
     # Wherever in its own window the holder starts, it has begun when the starter's opens, and lasts until that closes.
     first_covering = -((starter.opens - holder.closes + 1) // DAY)
@@ -107,7 +112,8 @@ def days_never_meet(starts: Sequence[ShiftedDays], holds: Sequence[ShiftedDays],
         for held_days, held_lead in holds:
             if held_days.settled > since - longest_lag + held_lead:
                 continue
-            if days_apart(start_days, held_days, held_lead - longest_lag - start_lead, len(lags) - 1):
+            lead = held_lead - longest_lag - start_lead
+            if days_apart(start_days, held_days, lead=lead, reach=len(lags) - 1):
                 return True
     if len(lags) == 1:
         return False
@@ -175,10 +181,12 @@ class _Search:
             self._budget.spend()
             day = days.start + lowest(candidates)
             times = self._times_on(day)
+            # There is always such a start, since `first_overlap_start` has asked `starts_inside`.
             start = first_start_inside(self._starter, self._holder, times.start)
             if start < times.stop:
                 return start
             # The steps do not meet before `start`, so go on from the day whose window may hold it.
+            # The days between miss at every lag, and this day at the lags of this search, whose memory it is.
             next_day = max(day + 1, (start - self._starter.closes) // DAY + 1)
             self._remember_missed(day, next_day)
             candidates >>= next_day - days.start

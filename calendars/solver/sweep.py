@@ -129,7 +129,8 @@ class _Sweep:
         to_search: list[OwnedSequence] = []
         for other in self._daily.in_progress_during(single):
             if single.owner.series is other.owner.series or single.start < self._since:
-                # This may be the very same occurrence, or one that is over before the check. A later one may count.
+                # Within one series, `other` may be the single occurrence itself. And if that began before the check,
+                # `other` may be over by then. Either way a later occurrence may count, so it takes a full search.
                 to_search.append(other)
             elif other.start < self._until and single.owner.competes_with(other.owner):
                 self._found.record(single, other, max(single.start, other.start))
@@ -137,6 +138,7 @@ class _Sweep:
             if not single.owner.competes_with(recurring.owner):
                 continue
             if self._found.first_start(single.owner, recurring.owner, default=self._until) > single.start:
+                # Only the days of one occurrence are searched. Should even that use up the budget, the sweep fails.
                 search = PairSearch(self._found, self._since, self._until, Budget(MAX_PAIR_STEPS))
                 search.record_first(starter=single, holder=recurring)
                 search.record_first(starter=recurring, holder=single)
