@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from calendars.formats.options import ReadOptions
-from calendars.formats.outcomes import Found, Joined, Passed, Reason, Remark, Unread
+from calendars.formats.outcomes import FileOutcome, Joined, Passed, Reason, Remark, Unread
 from calendars.model import Calendar, Notice, PassedOver, Series
 from calendars.time import Zone
 
@@ -31,7 +31,7 @@ class Ledger:
         self.files += 1
         self._awaited[file] = None
 
-    def enter(self, found: Iterable[Found]) -> None:
+    def enter(self, found: Iterable[FileOutcome]) -> None:
         """Takes outcomes, and the warnings beside them."""
         for file, outcome in found:
             if not isinstance(outcome, Remark | Notice):
@@ -59,7 +59,7 @@ class Ledger:
 
     def calendar(self, zone: Zone, *, used_default_zone: bool) -> Calendar:
         """A file that no reader accounted for blocks the all-clear."""
-        self.enter([Found(file, _FORGOTTEN) for file in self._awaited])
+        self.enter([FileOutcome(file, _FORGOTTEN) for file in self._awaited])
         return Calendar(
             self._options.name,
             tuple(self._series),

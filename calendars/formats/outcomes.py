@@ -70,7 +70,7 @@ class Remark:
         return cls(message, blocks_all_clear=True)
 
 
-class Found(NamedTuple):
+class FileOutcome(NamedTuple):
     """An outcome, or a warning beside one, with its file. A `Notice` is a warning about one series."""
 
     file: str
@@ -80,7 +80,7 @@ class Found(NamedTuple):
 class Reading(NamedTuple):
     """All that one reader made of its files. `zone` is the one that those files name, if any does."""
 
-    found: Iterable[Found]
+    found: Iterable[FileOutcome]
     zone: Zone | None
     used_default_zone: bool
 

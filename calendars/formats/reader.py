@@ -11,7 +11,7 @@ from calendars.formats.kinds import Kind, is_zip, kind_of
 from calendars.formats.ledger import IGNORED, Ledger
 from calendars.formats.options import CronDialect, ReadOptions
 from calendars.formats.other_files import EMPTY_FILE, SPREADSHEET, is_workbook, unread_file
-from calendars.formats.outcomes import Found, Passed, Unread
+from calendars.formats.outcomes import FileOutcome, Passed, Unread
 from calendars.formats.sifting import Content, File
 from calendars.model import Calendar
 from calendars.time import zone_named
@@ -133,7 +133,7 @@ class _Walker:
         self._jobs.add(name, kind, data)
 
     def _settle(self, name: str, outcome: Passed | Unread) -> None:
-        self._ledger.enter([Found(name, outcome)])
+        self._ledger.enter([FileOutcome(name, outcome)])
 
     def finish(self) -> Calendar:
         readings = [reader.finish() for reader in (self._ics, self._jobs) if reader]

@@ -21,7 +21,7 @@ A move is worked out by `moves` for an event and by `rescheduling` for a job, an
 and `config_events` put it into the text of a file, and `guard` proves that this text reads as planned.
 """
 
-from calendars.repair.allowed import Leeway, parse_hours
+from calendars.repair.allowed import AllowedMoves, parse_hours
 from calendars.repair.changes import Change, change_of
 from calendars.repair.config_events import changed_keys, rewritten_yaml
 from calendars.repair.guard import require_as_planned
@@ -32,6 +32,19 @@ from calendars.repair.suggestions import Suggestion, suggest
 from calendars.repair.under_rules import suggest_under_rules
 
 __all__ = [
-    "Change", "Clash", "Leeway", "Move", "Plan", "Suggestion", "change_of", "changed_keys", "parse_hours", "plan",
-    "require_as_planned", "rewritten", "rewritten_yaml", "suggest", "suggest_under_rules",
+    "AllowedMoves",
+    "Change",
+    "Clash",
+    "Move",
+    "Plan",
+    "Suggestion",
+    "change_of",
+    "changed_keys",
+    "parse_hours",
+    "plan",
+    "require_as_planned",
+    "rewritten",
+    "rewritten_yaml",
+    "suggest",
+    "suggest_under_rules",
 ]  # fmt: skip

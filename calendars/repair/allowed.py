@@ -19,7 +19,7 @@ class Hours(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Leeway:
+class AllowedMoves:
     """The moves that may be tried. Raises `InvalidValueError`, or `LimitError` if they are too many."""
 
     # Shifts are multiples of `step` seconds, and at most `within` seconds in either direction.

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calendars.model import Series, is_job
-from calendars.repair.allowed import Hours, Leeway, parse_hours
+from calendars.repair.allowed import AllowedMoves, Hours, parse_hours
 from calendars.repair.changes import can_say, keeps_past
 from calendars.repair.dates import keeping_tested_date, sparing_left_out_dates
 from calendars.repair.moves import seconds_until_next
@@ -26,7 +26,7 @@ from calendars.time import DAY, Instant, Scope
 
 
 def moves_of(
-    copies: list[Series], usage: CalendarUsage, allowed: Leeway, scope: Scope, *, writable: bool = True
+    copies: list[Series], usage: CalendarUsage, allowed: AllowedMoves, scope: Scope, *, writable: bool = True
 ) -> list[Option]:
     """The meeting's moves: other rooms first, then shifts. Without `writable`, also those that no file can say."""
     earliest_shift = _earliest_shift(copies, scope.since)
@@ -55,7 +55,7 @@ def _earliest_shift(copies: Sequence[Series], since: Instant) -> int | None:
     return -min(wait for wait in waits if wait is not None)
 
 
-def _usual_shifts(copies: Sequence[Series], usage: CalendarUsage, allowed: Leeway) -> list[int]:
+def _usual_shifts(copies: Sequence[Series], usage: CalendarUsage, allowed: AllowedMoves) -> list[int]:
     """The allowed shifts that keep to `allowed.hours`.
 
     "auto" means any time for a job, the calendar's weekdays if the step is whole days, and else the calendar's hours.

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from calendars.conflicts import Conflict
 from calendars.model import Recurrence, Series, quoted
 from calendars.recurrence import Freq
-from calendars.repair.allowed import Leeway
+from calendars.repair.allowed import AllowedMoves
 from calendars.repair.constraints import Constraint
 from calendars.repair.faults import Violation, violations_in
 from calendars.repair.report import Clash, Results, clash_of
@@ -42,7 +42,9 @@ class _Rhythm(NamedTuple):
     length: int
 
 
-def leftovers_of(after: Results, movable: Collection[Series], allowed: Leeway, *, is_optimal: bool) -> list[Clash]:
+def leftovers_of(
+    after: Results, movable: Collection[Series], allowed: AllowedMoves, *, is_optimal: bool
+) -> list[Clash]:
     """A clash with a reason for each violation that is left, and for each rule that cannot be decided."""
     general_reason = _out_of_reach(allowed) if is_optimal else _NOT_FOUND
     clashes = []
@@ -57,7 +59,7 @@ def leftovers_of(after: Results, movable: Collection[Series], allowed: Leeway, *
     return clashes
 
 
-def _out_of_reach(allowed: Leeway) -> str:
+def _out_of_reach(allowed: AllowedMoves) -> str:
     needs = [f"more than {duration_words(allowed.within)}"]
     if allowed.hours == "auto":
         needs.append("unusual hours")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from calendars.errors import InvalidValueError, LimitError
 from calendars.limits import MAX_ROOM_OPTIONS
 from calendars.model import Calendar, Places, Rooms, Series, by_meeting, copies_in, keeping_context, merged
-from calendars.repair.allowed import Leeway
+from calendars.repair.allowed import AllowedMoves
 from calendars.repair.candidates import moves_of
 from calendars.repair.constraints import Constraint
 from calendars.repair.leftovers import leftovers_of
@@ -84,7 +84,7 @@ def plan(
         raise InvalidValueError("there is no rule with a calendar to plan for")
     deadline = monotonic() + seconds
     scope = scope_of(since, until, tz)
-    allowed = Leeway(seconds_of(step), seconds_of(within), hours, rooms)
+    allowed = AllowedMoves(seconds_of(step), seconds_of(within), hours, rooms)
     permissions = _Permissions(keep, move)
     calendars = {name: _named(name, calendar) for name, calendar in calendars.items()}
     _require_known(permissions, rules.values(), calendars)
@@ -151,7 +151,7 @@ def _matches(pattern: str, series: Series) -> bool:
     return pattern == series.uid or matches_pattern(pattern, series.summary) or matches_pattern(pattern, series.uid)
 
 
-def _candidates(problem: PlanningProblem, allowed: Leeway, permissions: _Permissions) -> _Candidates:
+def _candidates(problem: PlanningProblem, allowed: AllowedMoves, permissions: _Permissions) -> _Candidates:
     """Lists the meetings and their moves. A meeting has moves only if all its copies may move."""
     if not problem.violated:
         return _Candidates([], [], is_complete=True)

@@ -7,7 +7,7 @@ variables to make 1 that keeps to all rows:
     stay, move = program.add_variable(cost=0), program.add_variable(cost=3)
     program.require_one_of([stay, move])
     program.require_at_most(0, {stay: 1})
-    program.solve(seconds=1)                # Solution(ones={move}, is_proved=True)
+    program.solve(seconds=1)                # ProgramSolution(ones={move}, is_proved=True)
 """
 
 from collections.abc import Collection, Mapping
@@ -24,7 +24,7 @@ Variable: TypeAlias = int
 _LEAST_SECONDS = 0.02
 
 
-class Solution(NamedTuple):
+class ProgramSolution(NamedTuple):
     """What HiGHS found in the time that it had."""
 
     # The variables that are 1, or None if no solution was found.
@@ -65,7 +65,7 @@ class Program:
         self._term_variables.extend(factors.keys())
         self._term_factors.extend(factors.values())
 
-    def solve(self, seconds: float, start: Collection[Variable] = ()) -> Solution:
+    def solve(self, seconds: float, start: Collection[Variable] = ()) -> ProgramSolution:
         """Searches for about that long. `start` has the variables that are 1 in a good solution, if one is known."""
         import highspy
 
@@ -83,10 +83,10 @@ class Program:
 
         is_proved = highs.getModelStatus() in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
         if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            return Solution(None, is_proved)
+            return ProgramSolution(None, is_proved)
         # HiGHS computes in floating point, so a 1 may come back as 0.999999.
         is_one = np.array(highs.getSolution().col_value) > 0.5
-        return Solution(set(np.flatnonzero(is_one).tolist()), is_proved)
+        return ProgramSolution(set(np.flatnonzero(is_one).tolist()), is_proved)
 
     def _pass_variables(self, highs: "Highs") -> None:
         count = len(self._costs)

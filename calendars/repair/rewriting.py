@@ -10,7 +10,7 @@ from typing import NamedTuple
 from calendars.errors import InvalidValueError
 from calendars.formats.archive import check_total
 from calendars.formats.document import Document
-from calendars.formats.ics.writer import Move, start_of_new_part, write_move
+from calendars.formats.ics.writer import EventMove, start_of_new_part, write_move
 from calendars.formats.ics.writing.file import EditedFile, uids_in
 from calendars.formats.ics.writing.new_names import unused_file_name, unused_uid
 from calendars.formats.jobs.series import JobOrigin
@@ -109,7 +109,7 @@ class _Rewriter:
         new_files = []
         for change in changes:
             new_uid = self._new_uid(change)
-            move = Move(change.before, change.shift, change.room, self._since, self._now, new_uid)
+            move = EventMove(change.before, change.shift, change.room, self._since, self._now, new_uid)
             try:
                 # A file that was given by itself has no name, and no folder for a second one.
                 content = write_move(file, move, may_add_file=bool(name))

@@ -25,7 +25,7 @@ from calendars.model import (
     meeting_named,
     parts_of,
 )
-from calendars.repair.allowed import Leeway
+from calendars.repair.allowed import AllowedMoves
 from calendars.repair.candidates import moves_of
 from calendars.repair.moves import next_start
 from calendars.repair.options import Option
@@ -74,7 +74,7 @@ def suggest(
     first_copy, _ = own_parts[0]
     own_calendar = next(calendar for calendar in calendars if first_copy in calendar.series)
 
-    allowed = Leeway(seconds_of(step), seconds_of(within), hours)
+    allowed = AllowedMoves(seconds_of(step), seconds_of(within), hours)
     usage = CalendarUsage(own_calendar, scope, Rooms(calendars))
     unmoved = Option([series], scope.since)
     moves = moves_of([series], usage, allowed, scope, writable=False)

@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import partial
 
 from calendars.model import Calendar, Rooms, Series, SeriesPart
-from calendars.repair.allowed import Leeway
+from calendars.repair.allowed import AllowedMoves
 from calendars.repair.candidates import moves_of
 from calendars.repair.harm import harmless_to
 from calendars.repair.options import Option, after_moves
@@ -40,7 +40,7 @@ def suggest_under_rules(
     rules: Iterable[Rule],
     calendars: Mapping[str, Calendar],
     scope: Scope,
-    allowed: Leeway,
+    allowed: AllowedMoves,
     most: int,
 ) -> list[Suggestion]:
     """The nearest moves that leave the meeting in no conflict and inside its windows, and break no other rule.

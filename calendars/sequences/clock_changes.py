@@ -26,7 +26,7 @@ from calendars.time import DAY, ClockChange, Day, Zone
 _ICALENDAR = ClockPolicy()
 
 
-class Reading(NamedTuple):
+class StartsAtOffset(NamedTuple):
     """On the days in all of `day_sets`, these wall-clock `starts` are `offset` ahead of UTC and last `length`."""
 
     starts: Progression
@@ -44,11 +44,11 @@ class Clock:
         self._changes = sorted(zone.changes_from(since * DAY))
         self._offset_days = lru_cache(maxsize=4096)(self._find_offset_days)
 
-    def readings(self, progression: Progression, recurrence: Recurrence) -> list[Reading]:
+    def readings(self, progression: Progression, recurrence: Recurrence) -> list[StartsAtOffset]:
         """Each way that the clock can stand at the progression's starts and at their ends. No start is in two."""
         if not self._changes:
-            return [Reading(progression, self._offsets[0], recurrence.length.nominal, ())]
-        readings: list[Reading] = []
+            return [StartsAtOffset(progression, self._offsets[0], recurrence.length.nominal, ())]
+        readings: list[StartsAtOffset] = []
         if recurrence.clock.skipped == "cut":
             for start in progression.starts_on(0):
                 readings += self._cut_readings(daily(start, progression.day_sets), recurrence)
@@ -86,15 +86,15 @@ class Clock:
                 times.add(change.end - change.size)
         return {(time - recurrence.shift) % DAY for time in times}
 
-    def _start_readings(self, piece: Progression, recurrence: Recurrence) -> list[Reading]:
+    def _start_readings(self, piece: Progression, recurrence: Recurrence) -> list[StartsAtOffset]:
         """The readings of a piece's starts, with the length that they have if the clock does not change meanwhile."""
         time = piece.opens + recurrence.shift
         length = recurrence.length.nominal
         if recurrence.clock == _ICALENDAR:
-            return [Reading(piece, offset, length, (days,)) for offset, days in self._offset_days(time)]
+            return [StartsAtOffset(piece, offset, length, (days,)) for offset, days in self._offset_days(time)]
         # iCalendar reads a skipped or repeated start with the earlier offset. Others give that up, or add one, or both.
         days_kept: defaultdict[int, list[ShiftedDays]] = defaultdict(list)
-        added: list[Reading] = []
+        added: list[StartsAtOffset] = []
         for change in self._changes:
             change_end = _next_end(change, time)
             if change_end - time > change.size:
@@ -102,30 +102,35 @@ class Clock:
             if not _keeps_earlier_offset(recurrence.clock, change):
                 days_kept[change.before].append(self._days_without(change, change_end))
             added += self._added_readings(piece, recurrence, change)
-        usual = [Reading(piece, offset, length, (days, *days_kept[offset])) for offset, days in self._offset_days(time)]
+        usual = [
+            StartsAtOffset(piece, offset, length, (days, *days_kept[offset]))
+            for offset, days in self._offset_days(time)
+        ]
         return usual + added
 
-    def _added_readings(self, piece: Progression, recurrence: Recurrence, change: ClockChange) -> Iterator[Reading]:
+    def _added_readings(
+        self, piece: Progression, recurrence: Recurrence, change: ClockChange
+    ) -> Iterator[StartsAtOffset]:
         """What the scheduler does, and iCalendar does not, with starts that the change skips or repeats."""
         change_end = _next_end(change, piece.opens + recurrence.shift)
         days = (self._days_with(change, change_end),)
         length = recurrence.length.nominal
         if not _skips(change):
             if recurrence.clock.repeated != "first":
-                yield Reading(piece, change.after, length, days)
+                yield StartsAtOffset(piece, change.after, length, days)
         elif recurrence.clock.skipped == "at_end":
             for start in piece.starts_on(0):
                 delay = change_end - (start + recurrence.shift)
-                yield Reading(daily(start, piece.day_sets), change.after - delay, length, days)
+                yield StartsAtOffset(daily(start, piece.day_sets), change.after - delay, length, days)
 
-    def _by_offset_at_end(self, reading: Reading, recurrence: Recurrence) -> Iterator[Reading]:
+    def _by_offset_at_end(self, reading: StartsAtOffset, recurrence: Recurrence) -> Iterator[StartsAtOffset]:
         """A length in wall-clock days is shorter or longer by as much as the offset has changed at its end."""
         end = reading.starts.opens + recurrence.shift + recurrence.length.wall
         for end_offset, end_days in self._offset_days(end):
             length = reading.length + reading.offset - end_offset
-            yield Reading(reading.starts, reading.offset, length, (*reading.day_sets, end_days))
+            yield StartsAtOffset(reading.starts, reading.offset, length, (*reading.day_sets, end_days))
 
-    def _cut_readings(self, piece: Progression, recurrence: Recurrence) -> Iterator[Reading]:
+    def _cut_readings(self, piece: Progression, recurrence: Recurrence) -> Iterator[StartsAtOffset]:
         """For a span that is on whenever the clock shows one of its times. `piece` starts once a day."""
         start = piece.opens + recurrence.shift
         length = recurrence.length.nominal
@@ -136,9 +141,9 @@ class Clock:
                 untouched_days.append(self._days_without(change, change_end))
                 days = (self._days_with(change, change_end),)
                 for offset, part_length in _parts_around(change, change_end, start, start + length):
-                    yield Reading(piece, offset, part_length, days)
+                    yield StartsAtOffset(piece, offset, part_length, days)
         for offset, days_with_offset in self._offset_days(start):
-            yield Reading(piece, offset, length, (days_with_offset, *untouched_days))
+            yield StartsAtOffset(piece, offset, length, (days_with_offset, *untouched_days))
 
     def _days_with(self, change: ClockChange, change_end: int) -> ShiftedDays:
         """The days for which that change ends at the time `change_end`."""

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from calendars.model import Part, Recurrence
 from calendars.recurrence import LAST_DAY
-from calendars.sequences.clock_changes import Reading, clock_from
+from calendars.sequences.clock_changes import StartsAtOffset, clock_from
 from calendars.sequences.occurrence_sequence import OccurrenceSequence, single_sequence
 from calendars.time import DAY, Day, Instant, ceil_div
 
@@ -49,7 +49,7 @@ def _recurrence_sequences(recurrence: Recurrence, since: Instant, gap: int) -> I
             yield from _restrict(sequence, [(low + to_utc, high + to_utc) for low, high in kept])
 
 
-def _moved(reading: Reading, seconds: int, recurrence: Recurrence, gap: int) -> OccurrenceSequence:
+def _moved(reading: StartsAtOffset, seconds: int, recurrence: Recurrence, gap: int) -> OccurrenceSequence:
     """The reading's starts, so many seconds later. If that takes the window to another day, its days move along."""
     starts = reading.starts
     days_later, opens = divmod(starts.opens + seconds, DAY)

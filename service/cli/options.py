@@ -101,7 +101,7 @@ def question(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def leeway(hours: str) -> Callable[[_Command], _Command]:
+def move_limits(hours: str) -> Callable[[_Command], _Command]:
     """The options that say how far a series may be moved."""
     step = click.option(
         "--step", default="15m", show_default=True, metavar="DURATION", help="Move by multiples of this."

@@ -52,7 +52,7 @@ class _Result:
 
 @click.command()
 @options.question
-@options.leeway("auto")
+@options.move_limits("auto")
 @click.option("--keep", multiple=True, metavar="PATTERN", help="Never move what has such a title or UID.")
 @click.option("--move", multiple=True, metavar="CALENDAR", help="Change only this calendar.")
 @click.option("--rooms", is_flag=True, help="Also try the calendar's other rooms.")

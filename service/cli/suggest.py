@@ -38,7 +38,7 @@ class _Request(NamedTuple):
 @options.files
 @options.config
 @click.option("--uid", required=True, help="The series to move.")
-@options.leeway("any")
+@options.move_limits("any")
 @options.since
 @options.tz
 @options.read_flags
@@ -75,7 +75,7 @@ def suggest(output: str, **arguments: Any) -> None:
 
 def _under_rules(request: _Request, inputs: "Inputs", start: datetime) -> "list[Suggestion]":
     from calendars.model import copies_in, meeting_named
-    from calendars.repair import Leeway, suggest_under_rules
+    from calendars.repair import AllowedMoves, suggest_under_rules
     from calendars.time import scope_of, seconds_of
     from service.times import parse_duration
 
@@ -84,7 +84,7 @@ def _under_rules(request: _Request, inputs: "Inputs", start: datetime) -> "list[
     within = seconds_of(parse_duration(request.within))
     rules = [definition.rule() for definition in inputs.config.values.rules.values()]
     copies = copies_in(meeting_named(inputs.calendars, request.uid))
-    allowed = Leeway(step, within, request.hours)
+    allowed = AllowedMoves(step, within, request.hours)
     scope = scope_of(start, None, inputs.output_tz)
     return suggest_under_rules(copies, rules, inputs.by_name, scope, allowed, _MOST_SUGGESTIONS)
 

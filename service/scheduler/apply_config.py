@@ -13,7 +13,7 @@ from service.config.base import Definition
 from service.config.file import Config
 from service.config.rule import ADDED, BUILT_IN_RULE, RuleDefinition
 from service.errors import DefinitionError, SetupError
-from service.sources.state import Reading, expiry_of, is_awaited, save_calendar
+from service.sources.state import AcceptedContent, expiry_of, is_awaited, save_calendar
 from service.sources.stored_calendar import READING_VERSION, StoredCalendar
 from service.store import definitions
 from service.store.places import save_ignored_attendees, save_places
@@ -83,10 +83,10 @@ def _save_calendars(session: Session, config: Config, now: int) -> None:
         row = session.get(CalendarRow, name)
         if not calendar.is_fetched:
             summary = StoredCalendar(name, definition, None).summary(config.tz, now)
-            save_calendar(session, name, definition, Reading(None, summary), now, from_config=True)
+            save_calendar(session, name, definition, AcceptedContent(None, summary), now, from_config=True)
             continue
         if row is None or any(row.definition.get(key) != definition.get(key) for key in ("file", "url", "caldav")):
-            row, _ = save_calendar(session, name, definition, Reading(None, {}), now, from_config=True)
+            row, _ = save_calendar(session, name, definition, AcceptedContent(None, {}), now, from_config=True)
         elif row.definition != definition:
             # The same source with other options: its last good copy may be all that there is just now.
             row.definition = definition

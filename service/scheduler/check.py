@@ -41,7 +41,7 @@ def check_if_due(context: Context, name: str) -> bool:
         rule = session.get(RuleRow, name)
         if rule is None or not (rule.pending or rule.next_run_at <= context.now()):
             return False
-        inputs = job_for(context, session, rule)
+        inputs = check_inputs_for(context, session, rule)
         names = inputs.definition.calendar_names(inputs.added)
         sources = session.scalars(select(CalendarRow).where(CalendarRow.name.in_(names)))
         if any(is_awaited(row, inputs.now) for row in sources):
@@ -74,7 +74,7 @@ def report_stuck(context: Context, name: str) -> bool:
         rule = session.get(RuleRow, name)
         if rule is None:
             return False
-        inputs = job_for(context, session, rule)
+        inputs = check_inputs_for(context, session, rule)
     outcome = failed(inputs, _STUCK)
     if outcome.result != rule.result:
         log.error("The check of %s is overdue", name)
@@ -83,7 +83,7 @@ def report_stuck(context: Context, name: str) -> bool:
     return False
 
 
-def job_for(context: Context, session: Session, rule: RuleRow) -> CheckInputs:
+def check_inputs_for(context: Context, session: Session, rule: RuleRow) -> CheckInputs:
     """The inputs of a check of that rule. They lack its calendars, which are large and not always needed."""
     definition = RuleDefinition.parse(rule.definition)
     added = added_calendars(session)

@@ -9,7 +9,7 @@ from service.config.calendar import CalendarDefinition
 from service.errors import cause_of
 from service.scheduler.context import Context
 from service.sources.fetch import Copy, fetch
-from service.sources.state import Reading, note_failed, note_fetched, save_calendar
+from service.sources.state import AcceptedContent, note_failed, note_fetched, save_calendar
 from service.sources.stored_calendar import StoredCalendar
 from service.store.definitions import calendar_changed, digest_of
 from service.store.tables import CalendarRow
@@ -46,11 +46,11 @@ def _note_if_expired(context: Context, name: str) -> None:
             calendar_changed(session, row)
 
 
-def read_checked(context: Context, name: str, definition: dict[str, object], content: bytes | None) -> Reading:
+def read_checked(context: Context, name: str, definition: dict[str, object], content: bytes | None) -> AcceptedContent:
     """Reads a calendar in a worker, and sums it up. Raises if the content is not a whole calendar."""
     calendar = StoredCalendar(name, definition, content)
     summary = context.workers.run(calendar.summary, context.tz, context.now())
-    return Reading(content, summary)
+    return AcceptedContent(content, summary)
 
 
 def _is_new(row: CalendarRow, content: bytes | None) -> bool:

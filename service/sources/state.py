@@ -17,7 +17,7 @@ from service.times import from_unix
 
 
 @dataclass(frozen=True)
-class Reading:
+class AcceptedContent:
     """Content that has been found to be a whole calendar, and a summary of it."""
 
     content: bytes | None
@@ -25,7 +25,13 @@ class Reading:
 
 
 def save_calendar(
-    session: Session, name: str, definition: dict[str, Any], reading: Reading, now: int, *, from_config: bool = False
+    session: Session,
+    name: str,
+    definition: dict[str, Any],
+    reading: AcceptedContent,
+    now: int,
+    *,
+    from_config: bool = False,
 ) -> tuple[CalendarRow, list[str]]:
     """Also returns the rules that must now be checked again: none, if nothing has changed."""
     row = session.get(CalendarRow, name) or CalendarRow(name=name, from_config=from_config, expired=False)

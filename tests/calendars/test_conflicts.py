@@ -277,7 +277,7 @@ def test_a_suggestion_moves_nothing_into_the_past_and_nothing_out_of_it():
 
 @pytest.mark.parametrize("since", [SINCE, at("2030-01-01")])
 @pytest.mark.parametrize(
-    ("leeway", "error", "cause"),
+    ("allowed", "error", "cause"),
     [
         ({"step": timedelta(0)}, InvalidValueError, "above 0"),
         ({"within": -timedelta(hours=1)}, InvalidValueError, "cannot be negative"),
@@ -285,9 +285,9 @@ def test_a_suggestion_moves_nothing_into_the_past_and_nothing_out_of_it():
         ({"step": timedelta(seconds=1)}, LimitError, "shifts to try"),
     ],
 )
-def test_a_bad_leeway_is_refused_whether_or_not_the_event_is_still_to_come(since, leeway, error, cause):
+def test_a_bad_leeway_is_refused_whether_or_not_the_event_is_still_to_come(since, allowed, error, cause):
     with pytest.raises(error, match=cause):
-        suggest([calendar(event("a", MONDAY, "PT1H"))], "a", since=since, **leeway)
+        suggest([calendar(event("a", MONDAY, "PT1H"))], "a", since=since, **allowed)
 
 
 def test_a_clash_that_the_range_cuts_off_is_not_called_weekly_or_a_one_off():

@@ -10,7 +10,7 @@ from calendars.formats.ics.namesakes import Meeting
 from calendars.formats.ics.series import Joining, join
 from calendars.formats.ics.versions import first_event, first_start
 from calendars.formats.ics.vevent import VEvent
-from calendars.formats.outcomes import Found, Joined, Passed, Unread
+from calendars.formats.outcomes import FileOutcome, Joined, Passed, Unread
 from calendars.limits import WorkLimitError
 from calendars.model import Extent, Identity, Notice, Series
 
@@ -63,30 +63,30 @@ class MeetingOutcomes:
     def __init__(self, calendar: str, files: list[IcsFile]) -> None:
         self._calendar, self._files = calendar, files
 
-    def of(self, uid: str, meeting: Meeting, *, uid_is_made_up: bool) -> Iterator[Found]:
+    def of(self, uid: str, meeting: Meeting, *, uid_is_made_up: bool) -> Iterator[FileOutcome]:
         """One outcome for each component, and the warnings beside them. The first that stands is the series."""
         try:
             joining = join([event for event in meeting.events if not event.unreadable])
         except WorkLimitError as error:
             for event in _one_for_each_component(meeting.events):
                 unread = Unread(f"the event was skipped: {error}", self._line(event), uid=uid)
-                yield Found(self._files[event.file].label, unread)
+                yield FileOutcome(self._files[event.file].label, unread)
             return
         series = self._series(uid, meeting, joining, uid_is_made_up) if joining.parts else None
         # Most meetings are one plain event, and a large export is read faster for this.
         if series and len(meeting.events) == 1 and not meeting.events[0].remarks:
-            yield Found(self._files[meeting.events[0].file].label, series)
+            yield FileOutcome(self._files[meeting.events[0].file].label, series)
             return
         result = _Result(uid, set(joining.standing), bool(series), _extents(meeting, joining))
         for event in _one_for_each_component(meeting.events):
             label, outcome = self._files[event.file].label, self._outcome(event, result)
             if series and isinstance(outcome, Joined):
-                yield Found(label, series)
+                yield FileOutcome(label, series)
                 series = None
             else:
-                yield Found(label, outcome)
+                yield FileOutcome(label, outcome)
             if event.remarks:
-                yield from (Found(label, notice) for notice in self._notices(event, outcome, result))
+                yield from (FileOutcome(label, notice) for notice in self._notices(event, outcome, result))
         assert series is None, "its occurrences come from an event that stands"
 
     def _outcome(self, event: VEvent, result: _Result) -> Joined | Passed | Unread:

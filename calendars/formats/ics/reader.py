@@ -21,7 +21,7 @@ from calendars.formats.ics.tzid import OwnZones, ZoneResolver, definitions_in
 from calendars.formats.ics.values import text_of, value_of
 from calendars.formats.ics.vevent import VEvent
 from calendars.formats.options import ReadOptions
-from calendars.formats.outcomes import Found, Joined, Passed, Reading, Remark, Unread
+from calendars.formats.outcomes import FileOutcome, Joined, Passed, Reading, Remark, Unread
 from calendars.limits import MAX_DATES, MAX_EVENTS
 from calendars.time import Zone
 
@@ -60,7 +60,7 @@ class IcsReader:
         # The events wait for `finish`, since a later file may hold a newer version. All else is settled at once.
         self.events: dict[str, list[VEvent]] = {}
         self.nameless: list[_Nameless] = []
-        self.settled: list[Found] = []
+        self.settled: list[FileOutcome] = []
         self.own_zones = OwnZones()
         self.zone: Zone | None = None
         self.used_default = False
@@ -77,9 +77,9 @@ class IcsReader:
         self.files.append(IcsFile(label, lines))
         if lines.code_page:
             message = f"the text is not UTF-8 and was read as {lines.code_page}; if titles look wrong, save it as UTF-8"
-            self.settled.append(Found(label, Remark(message)))
+            self.settled.append(FileOutcome(label, Remark(message)))
         if outside:
-            self.settled.append(Found(label, outcome_of_outside(outside, lines)))
+            self.settled.append(FileOutcome(label, outcome_of_outside(outside, lines)))
         in_file = {key: zone for calendar in calendars for key, zone in definitions_in(calendar).items()}
         for calendar in calendars:
             zones = ZoneResolver(calendar, in_file, self.own_zones, self.chosen_zone, self.default_zone)
@@ -88,7 +88,7 @@ class IcsReader:
     def _add_calendar(self, calendar: Component, zones: ZoneResolver) -> None:
         label, lines = self.files[-1]
         self.calendar_count += 1
-        self.settled.append(Found(label, outcome_of_calendar(calendar, lines)))
+        self.settled.append(FileOutcome(label, outcome_of_calendar(calendar, lines)))
         # Google names a person's own calendar by their address.
         name = text_of(calendar.first("X-WR-CALNAME")).casefold()
         owner = name if "@" in name else ""
@@ -101,7 +101,7 @@ class IcsReader:
             if isinstance(outcome, list):
                 self._file_by_uid(component, outcome)
             else:
-                self.settled.append(Found(label, outcome))
+                self.settled.append(FileOutcome(label, outcome))
         self.zone = self.zone or zones.zone
         self.used_default |= zones.used_default
 
@@ -148,7 +148,7 @@ class IcsReader:
         """The outcomes of all that was added."""
         return Reading(chain(self._outcomes_of_events(), self.settled), self.zone, self.used_default)
 
-    def _outcomes_of_events(self) -> Iterator[Found]:
+    def _outcomes_of_events(self) -> Iterator[FileOutcome]:
         outcomes = MeetingOutcomes(self.name, self.files)
         made_up = self._with_made_up_uids()
         for uid, namesakes in chain(self.events.items(), made_up.items()):

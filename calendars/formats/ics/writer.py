@@ -23,7 +23,7 @@ from calendars.time import DAY, Instant, Wall
 _CHANGED_AND_INHERITED = ("LOCATION", "RESOURCES", "ATTENDEE")
 
 
-class Move(NamedTuple):
+class EventMove(NamedTuple):
     """What to write for the occurrences of a series from `since` on. `new_uid` is needed if it is split."""
 
     series: Series
@@ -74,7 +74,7 @@ def start_of_new_part(series: Series, since: Instant) -> Wall | None:
     return parting.next_start if parting and parting.is_split else None
 
 
-def write_move(file: EditedFile, move: Move, *, may_add_file: bool) -> bytes | None:
+def write_move(file: EditedFile, move: EventMove, *, may_add_file: bool) -> bytes | None:
     """For a move that `can_write`. Returns a new file if the series is split and its own is to keep one UID."""
     writer = _SeriesWriter(file, move)
     written = [writer.written(event) for event in _events_of(move.series)]
@@ -108,7 +108,7 @@ class _Written(NamedTuple):
 
 
 class _SeriesWriter:
-    def __init__(self, file: EditedFile, move: Move) -> None:
+    def __init__(self, file: EditedFile, move: EventMove) -> None:
         self._file = file
         self._move = move
         self._parting = _parting(move.series, move.since)

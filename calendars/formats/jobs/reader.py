@@ -10,7 +10,7 @@ from calendars.formats.jobs.series import series_of_jobs
 from calendars.formats.kinds import COMMAND_LINE, Kind, as_text
 from calendars.formats.options import ReadOptions
 from calendars.formats.other_files import EMPTY_FILE, unread_file
-from calendars.formats.outcomes import Found, Passed, Reading
+from calendars.formats.outcomes import FileOutcome, Passed, Reading
 from calendars.limits import MAX_JOB_FILE_BYTES, MAX_JOB_LINES, MAX_JOBS, MEGABYTE
 
 _SCHEDULE_KEY = re.compile(rb"""schedule["']?[ \t]*:""")
@@ -53,11 +53,11 @@ class JobReader:
                 outcome.file = file
                 jobs.append(outcome)
             else:
-                found.append(Found(file, outcome))
+                found.append(FileOutcome(file, outcome))
         _check_count(len(jobs))
         for job, (series, warnings) in zip(jobs, series_of_jobs(jobs, self._options), strict=True):
-            found.append(Found(job.file, series))
-            found += [Found(job.file, warning) for warning in warnings]
+            found.append(FileOutcome(job.file, series))
+            found += [FileOutcome(job.file, warning) for warning in warnings]
         has_no_zone = any(not job.zone and not written.schedule.zone for job in jobs for written in job.schedules)
         return Reading(found, None, has_no_zone and not self._options.chosen_zone)
 

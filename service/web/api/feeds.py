@@ -9,7 +9,7 @@ from service.config.rule import RuleDefinition
 from service.feeds.filtered import filtered_topics
 from service.feeds.publish import MEDIA_TYPES, Publication, publish
 from service.findings import queries as findings
-from service.scheduler.check import job_for, site_of
+from service.scheduler.check import check_inputs_for, site_of
 from service.scheduler.evaluate import failed
 from service.scheduler.overdue import why_overdue
 from service.store.tables import FeedBodyRow, FeedRow, RuleRow
@@ -47,7 +47,7 @@ def _current_body(session: Session, rule: RuleRow, feed_format: str) -> FeedBody
     overdue = why_overdue(context, session, rule)
     shared = "".join(filter(str.isprintable, request.args.get("shared", ""))).strip()
     if overdue:
-        publication = failed(job_for(context, session, rule), overdue).publication
+        publication = failed(check_inputs_for(context, session, rule), overdue).publication
     elif written and shared:
         publication = _filtered(session, rule, shared)
     else:

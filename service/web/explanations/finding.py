@@ -10,7 +10,7 @@ from calendars import Calendar, Never, Suggestion, Together
 from calendars.explain import explain
 from calendars.limits import MAX_SET_STEPS, Budget
 from calendars.model import Details, Per, Places, Series, SeriesPart, by_meeting, copies_in, doubt_words, title_of
-from calendars.repair import Leeway, suggest_under_rules
+from calendars.repair import AllowedMoves, suggest_under_rules
 from calendars.rules import Inside, Rule, SelectedTime, Selection, coming_spans, warnings_of
 from calendars.time import DAY, HOUR, MINUTE, Day, Instant, Scope, Zone, instant_of, scope_of, zone_named
 from calendars.timesets import Window
@@ -27,9 +27,9 @@ from service.web.explanations.pictures import Role, Span, Track, timeline, timel
 _DAYS_AROUND = 15
 _MOST_VIOLATIONS = 200_000
 _MOST_SLOTS = 3
-_BY_QUARTER_HOURS = Leeway(15 * MINUTE, 12 * HOUR - 1, "auto", rooms=True)
+_BY_QUARTER_HOURS = AllowedMoves(15 * MINUTE, 12 * HOUR - 1, "auto", rooms=True)
 # Three days each way reach every weekday once.
-_BY_DAYS = Leeway(DAY, 3 * DAY, "auto", rooms=True)
+_BY_DAYS = AllowedMoves(DAY, 3 * DAY, "auto", rooms=True)
 
 
 def explain_finding(finding: Finding, rule: Rule, inputs: PageInputs) -> ExplanationView | None:

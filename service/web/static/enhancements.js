@@ -52,7 +52,7 @@ function upload(form) {
   request.upload.onprogress = (event) => (bar.value = event.loaded / event.total);
   request.upload.onload = () => {
     bar.removeAttribute("value");
-    status.textContent = "Reading and checking…";
+    status.textContent = "AcceptedContent and checking…";
   };
   request.onerror = () => fail("the server could not be reached, or the file is too large");
   request.onload = () => {

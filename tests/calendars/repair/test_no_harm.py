@@ -8,7 +8,7 @@ import pytest
 
 from calendars import AtMost, InvalidValueError, Never, Selector, plan
 from calendars.model import DeclaredPlace
-from calendars.repair import Leeway, change_of, suggest_under_rules
+from calendars.repair import AllowedMoves, change_of, suggest_under_rules
 from calendars.time import DAY, HOUR, instant_of, scope_of
 from tests.support.ics import SINCE, calendar, event
 from tests.support.jobs import read
@@ -105,15 +105,15 @@ def test_a_plan_with_teachers_equals_exhaustive_search(rng):
 def test_a_suggestion_makes_no_new_clash_of_a_person():
     source = calendar(*clash_in_elm(TUTOR), weekly("after", 11, "Oak", TUTOR), name="a")
     scope = scope_of(SINCE, None, "UTC")
-    found = suggest_under_rules([source.series[1]], [ROOMS], {"a": source}, scope, Leeway(HOUR, 2 * HOUR), 5)
+    found = suggest_under_rules([source.series[1]], [ROOMS], {"a": source}, scope, AllowedMoves(HOUR, 2 * HOUR), 5)
     assert [suggestion.start.hour for suggestion in found] == [9, 12, 8]
 
 
 def locations_offered(own, *others, places=()):
     events = [weekly(f"other {number}", 15, location) for number, location in enumerate(others)]
     source = replace(calendar(weekly("mover", 10, own), *events, name="a"), places=places)
-    scope, leeway = scope_of(SINCE, None, "UTC"), Leeway(HOUR, 0, rooms=True)
-    found = suggest_under_rules([source.series[0]], [ROOMS], {"a": source}, scope, leeway, 0)
+    scope, allowed = scope_of(SINCE, None, "UTC"), AllowedMoves(HOUR, 0, rooms=True)
+    found = suggest_under_rules([source.series[0]], [ROOMS], {"a": source}, scope, allowed, 0)
     return [suggestion.location for suggestion in found]
 
 
@@ -184,14 +184,14 @@ def edit_of_tuesday(line):
 def test_a_date_that_was_left_out_stays_free(lines, edits, days):
     source = calendar(event("class", "20270104T100000Z", "PT1H", "FREQ=WEEKLY;BYDAY=MO,TU", *lines), *edits, name="a")
     scope = scope_of(SINCE, None, "UTC")
-    found = suggest_under_rules([source.series[0]], [Never(ALL)], {"a": source}, scope, Leeway(DAY, DAY), 5)
+    found = suggest_under_rules([source.series[0]], [Never(ALL)], {"a": source}, scope, AllowedMoves(DAY, DAY), 5)
     assert [suggestion.shift.days for suggestion in found] == days
 
 
 def test_a_job_that_tests_the_date_stays_on_its_day():
     source = read('30 23 * * * [ "$(date +\\%d)" = 01 ] && close-books # duration: 10m\n', "a", tz="UTC")
     scope = scope_of(SINCE, None, "UTC")
-    found = suggest_under_rules([source.series[0]], [Never(ALL)], {"a": source}, scope, Leeway(HOUR, HOUR), 5)
+    found = suggest_under_rules([source.series[0]], [Never(ALL)], {"a": source}, scope, AllowedMoves(HOUR, HOUR), 5)
     assert [suggestion.shift / ONE_HOUR for suggestion in found] == [0, -1]
 
 

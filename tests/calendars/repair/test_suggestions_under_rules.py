@@ -1,7 +1,7 @@
 """What a suggestion makes of rules that are violated already, or cannot be decided."""
 
 from calendars import AtMost, Covered, Inside, Selector
-from calendars.repair import Leeway, suggest_under_rules
+from calendars.repair import AllowedMoves, suggest_under_rules
 from calendars.time import HOUR, scope_of
 from tests.support.ics import SINCE, calendar, event
 
@@ -15,8 +15,8 @@ def daily(uid, hour, hours=1, *lines):
 def hours_offered(rule, *events):
     """For the first of the events."""
     source = calendar(*events, name="a")
-    scope, leeway = scope_of(SINCE, None, "UTC"), Leeway(HOUR, 2 * HOUR)
-    found = suggest_under_rules([source.series[0]], [rule], {"a": source}, scope, leeway, 5)
+    scope, allowed = scope_of(SINCE, None, "UTC"), AllowedMoves(HOUR, 2 * HOUR)
+    found = suggest_under_rules([source.series[0]], [rule], {"a": source}, scope, allowed, 5)
     return [each.start.hour for each in found]
 
 

@@ -30,7 +30,7 @@ _RECENT = first_day_of(2026) * DAY
 _LONGEST_COMMAND = 2000
 
 
-class Setting(NamedTuple):
+class CronEnvironment(NamedTuple):
     """Where a command runs. `zones` are those in which its schedule may be read, and `date_zone` is that of `date`."""
 
     schedule: Schedule
@@ -79,7 +79,7 @@ class _Ends(NamedTuple):
         return _Ends(self.success.joined(other.success), self.failure.joined(other.failure))
 
 
-def prelude_of(command: str, setting: Setting) -> Prelude:
+def prelude_of(command: str, setting: CronEnvironment) -> Prelude:
     """`command` is as the shell gets it."""
     start = _Flow(EVERY_DAY, Wait(0, setting.random_delay))
     if not _MAY_MATTER.search(command):
@@ -93,7 +93,7 @@ def prelude_of(command: str, setting: Setting) -> Prelude:
     return prelude
 
 
-def date_test_of(command: str, setting: Setting, prelude: Prelude) -> DateTest | None:
+def date_test_of(command: str, setting: CronEnvironment, prelude: Prelude) -> DateTest | None:
     """When the command tests the date: in its prelude, or anywhere else. None if it never does."""
     tests = date_tests_in(command)
     # Of several tests, the prelude may have met only the first.
@@ -108,14 +108,14 @@ def date_test_of(command: str, setting: Setting, prelude: Prelude) -> DateTest |
     return DateTest(offsets, reads_time_of_day, may_follow_work) if offsets else None
 
 
-def _followed(command: str, setting: Setting, start: _Flow) -> Prelude:
+def _followed(command: str, setting: CronEnvironment, start: _Flow) -> Prelude:
     walk = _Walk(setting)
     walk.script(command, start)
     return walk.prelude() or Prelude(start.wait)
 
 
 class _Walk:
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: CronEnvironment) -> None:
         self._setting = setting
         self._found = Prelude(Wait())
         self._work = _Flow()
@@ -261,7 +261,7 @@ class _Walk:
         return _Ends(flow.on(verdict.passes), flow.on(verdict.fails))
 
 
-def _date_offsets(setting: Setting, date_zone: Zone, wait: Wait) -> frozenset[int]:
+def _date_offsets(setting: CronEnvironment, date_zone: Zone, wait: Wait) -> frozenset[int]:
     """By how much the clock that `date` reads after that wait can be ahead of the job's start on its own clock."""
     differences = set()
     for zone in setting.zones:

@@ -11,7 +11,7 @@ from calendars.formats.dialects.debian import parse_line
 from calendars.formats.jobs.crontab.anacrontab import UNKNOWN_PHASE, has_anacrontab_name, is_anacron_job
 from calendars.formats.jobs.crontab.commands import have_users, is_cut_short, program_of, shell_text
 from calendars.formats.jobs.crontab.day_sets import EVERY_DAY, narrowed
-from calendars.formats.jobs.crontab.prelude import Setting, date_test_of, prelude_of
+from calendars.formats.jobs.crontab.prelude import CronEnvironment, date_test_of, prelude_of
 from calendars.formats.jobs.job import Job, JobOutcome, Written, noted_duration
 from calendars.formats.options import ReadOptions
 from calendars.formats.outcomes import Passed, Reason, Remark, Unread, outcome_of_each
@@ -88,7 +88,7 @@ def _apply_prelude(job: Job, command: str, environment: _Environment, host_zone:
     schedule = written.schedule
     variables = environment.variables
     locale = variables.get("LC_ALL") or variables.get("LC_TIME") or variables.get("LANG") or "C"
-    setting = Setting(
+    setting = CronEnvironment(
         schedule,
         zones=tuple(filter(None, [job.zone or host_zone, job.other_zone])),
         date_zone=find_zone(variables["TZ"]) if variables.get("TZ") else host_zone,

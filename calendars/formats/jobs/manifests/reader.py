@@ -28,7 +28,7 @@ _ONE_PAGE = "the List is only one page of more. Fetch it whole, as `kubectl get 
 _SERVER_ERROR = "it is an error from the Kubernetes API, in place of what was asked for. Fetch that again"
 
 
-class Document(NamedTuple):
+class Manifest(NamedTuple):
     """A document of a stream, or an object inside a List or a Template."""
 
     kind: str
@@ -47,13 +47,13 @@ class Document(NamedTuple):
         return "/".join(filter(None, (self.kind, self.title))) if self.kind else ""
 
 
-def documents_in(text: str) -> list[Document | Unread]:
+def documents_in(text: str) -> list[Manifest | Unread]:
     """Every document, or why it cannot be read. Raises `UnreadableCalendarError` if the stream as a whole cannot."""
     sources = list(split_stream(text))
     if len(text) > MAX_YAML_VALUES and sum(count_values(source) for _, source in sources) > MAX_YAML_VALUES:
         raise UnreadableCalendarError(f"it has more than {MAX_YAML_VALUES:,} values, the limit for one YAML file")
     reader = YamlReader(allow_repeated_keys=True)
-    documents: list[Document | Unread] = []
+    documents: list[Manifest | Unread] = []
     is_yaml = False
     for line, source in sources:
         try:
@@ -70,7 +70,7 @@ def documents_in(text: str) -> list[Document | Unread]:
     return documents
 
 
-def _unwrapped(node: Node, kind: str = "") -> Iterator[Document | Unread]:
+def _unwrapped(node: Node, kind: str = "") -> Iterator[Manifest | Unread]:
     """The objects of a List or a Template, or else the node itself. The API server names a kind only on the list."""
     if isinstance(node, Text) and node.is_null:
         return
@@ -79,7 +79,7 @@ def _unwrapped(node: Node, kind: str = "") -> Iterator[Document | Unread]:
             yield from _unwrapped(item, kind)
         return
     if not isinstance(node, Keys):
-        yield Document("", node)
+        yield Manifest("", node)
         return
     try:
         own_kind = node.at("kind")
@@ -89,11 +89,11 @@ def _unwrapped(node: Node, kind: str = "") -> Iterator[Document | Unread]:
         yield skipped("the document", error, node.line)
 
 
-def _contents(kind: str, keys: Keys) -> Iterator[Document | Unread]:
+def _contents(kind: str, keys: Keys) -> Iterator[Manifest | Unread]:
     if kind == "Template" and isinstance(keys.at("objects"), Items):
         for item in items_at(keys, "objects"):
             yield from _unwrapped(item)
-        yield Document(kind, keys.without("objects"))
+        yield Manifest(kind, keys.without("objects"))
     elif kind.endswith("List") and "items" in keys:
         items = items_at(keys, "items")
         if keys.at("metadata", "continue") or keys.at("metadata", "remainingItemCount") not in (None, "0"):
@@ -105,10 +105,10 @@ def _contents(kind: str, keys: Keys) -> Iterator[Document | Unread]:
     elif kind == "Status" and keys.at("status") == "Failure":
         yield skipped("the document", _SERVER_ERROR, keys.line)
     else:
-        yield Document(kind, keys)
+        yield Manifest(kind, keys)
 
 
-def read_documents(documents: Sequence[Document | Unread], file: str, application: str | None) -> list[JobOutcome]:
+def read_documents(documents: Sequence[Manifest | Unread], file: str, application: str | None) -> list[JobOutcome]:
     """At least one outcome for each document, and for a file that has none."""
     outcomes: list[JobOutcome] = []
     for document in documents:
@@ -126,7 +126,7 @@ def shows_schedules(outcomes: Sequence[JobOutcome]) -> bool:
     return False
 
 
-def _outcomes_of(document: Document, file: str, application: str | None) -> Sequence[JobOutcome]:
+def _outcomes_of(document: Manifest, file: str, application: str | None) -> Sequence[JobOutcome]:
     node, name = document.node, document.name
     try:
         outcomes = _schedules_in(document.kind, node, application) if isinstance(node, Keys) else None

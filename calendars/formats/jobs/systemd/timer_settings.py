@@ -22,7 +22,7 @@ _PROMPT = re.compile(r"[$#%>] (?:sudo )?systemctl (?:--user )?cat ")
 _NO_SETTING = "it is neither KEY=VALUE nor the header of a section"
 
 
-class Setting(NamedTuple):
+class Directive(NamedTuple):
     """A line of [Timer], with the file that it stands in."""
 
     line: Line
@@ -33,9 +33,9 @@ class Setting(NamedTuple):
 class TimerSettings:
     """Triggers add up; of an option, the last value counts. `clears` says that earlier files' triggers are void."""
 
-    triggers: list[Setting] = field(default_factory=list)
+    triggers: list[Directive] = field(default_factory=list)
     clears: bool = False
-    options: dict[str, Setting] = field(default_factory=dict)
+    options: dict[str, Directive] = field(default_factory=dict)
     noted: str | None = None
     warnings: list[Unread | Remark] = field(default_factory=list)
 
@@ -52,9 +52,9 @@ def settings_in(source: UnitFile) -> TimerSettings:
         if line.section == "Timer" and line.key in _TRIGGERS and not line.value:
             settings.triggers, settings.clears = [], True
         elif line.section == "Timer" and line.key in _TRIGGERS:
-            settings.triggers.append(Setting(line, source))
+            settings.triggers.append(Directive(line, source))
         elif line.section == "Timer" and line.key in _OPTIONS and line.value:
-            settings.options[line.key] = Setting(line, source)
+            settings.options[line.key] = Directive(line, source)
         elif warning := _warning_on(line):
             settings.warnings.append(warning)
     for text in source.lines:

@@ -12,7 +12,7 @@ from calendars.formats.jobs.systemd.timer_settings import (
     AFTER_START,
     DELAYS,
     ON_CHANGE,
-    Setting,
+    Directive,
     TimerSettings,
     combined,
     settings_in,
@@ -110,7 +110,7 @@ class _Timer:
         if self._unit.name.endswith("@"):
             self._job.warn(_ONE_INSTANCE)
 
-    def _add_schedule(self, setting: Setting) -> None:
+    def _add_schedule(self, setting: Directive) -> None:
         """The job stands where its first schedule does. A schedule that a plan must not rewrite has the line 0."""
         job, line = self._job, setting.line
         schedule = parse(_with_instance(line.value, instance_of(self._unit.name)))
@@ -144,7 +144,7 @@ class _Timer:
             self._job.doubt(f"{key} was left out: {error}")
             return 0
 
-    def _switched_on(self, key: str) -> Setting | None:
+    def _switched_on(self, key: str) -> Directive | None:
         """The setting, if it is true. One that cannot be read counts as false, which hides no start at a known time."""
         setting = self._settings.options.get(key)
         try:
@@ -153,7 +153,7 @@ class _Timer:
             self._job.warn(f"{key} was taken as false: {error}")
             return None
 
-    def _skip(self, setting: Setting, what: str, cause: Exception | str) -> None:
+    def _skip(self, setting: Directive, what: str, cause: Exception | str) -> None:
         unread = skipped(what, cause, setting.line.number, f"{self._unit.name}.timer")
         self._unread.append((setting.source.file, unread))
 
