@@ -1,4 +1,4 @@
-"""Finds the best moves for a cluster: meetings whose moves bear on each other, and on no others.
+"""Finds the best moves for a cluster: meetings whose moves bear on each other under the rules that were asked.
 
 No model can hold all days to come, so it starts with a few typical ones and is corrected in rounds of three steps:
 

@@ -48,6 +48,7 @@ def _require_no_new_doubt(before: Calendar, read_back: Calendar) -> None:
 
 def _require_shifted(calendar: Calendar, change: Change, since: Instant) -> None:
     """A job's new expression must mean its old times, shifted, and nothing else."""
+    # A schedule keeps no past, so all its times are shifted, from the beginning of time.
     _require_same(calendar, [shifted(change.before, change.shift, since=0)], [change.after], since)
 
 

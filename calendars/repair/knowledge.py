@@ -51,7 +51,8 @@ class Knowledge:
             if constraint.limit is None:
                 self.unavoidable.add(fault)
             elif constraint.counts_pairs and not constraint.outside_times:
-                # Conflicts can be thousands, and the typical days show nearly all. With no time, no day is sampled.
+                # Conflicts can be thousands, and the typical days show nearly all. So their first times are
+                # left out (None), and their own days are not sampled.
                 to_clear[fault] = None
             else:
                 to_clear[fault] = start

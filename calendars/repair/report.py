@@ -59,7 +59,8 @@ class Move:
 class Plan:
     """The moves to make, and the clashes that remain after them.
 
-    It is "clear" only when the ordinary check has proved that, and `optimal` only with the optimiser's proof.
+    It is "clear" only when the ordinary check has proved that, and `optimal` only with the optimiser's proof, or
+    when no move could end anything.
     """
 
     status: Literal["clear", "partial", "unknown"]

@@ -64,6 +64,7 @@ def _sees_same_date(job: JobOrigin, schedule: Schedule, shift: int) -> bool:
 
 
 def _moved_event(series: Series, entry: Entry, shift: int, location: str | None) -> Series | None:
+    # A maintenance window is what other things keep to, and never moves.
     if entry.schedule and entry.schedule.dialect == "rds":
         return None
     if location is not None and "location" in entry.fixed_keys:
@@ -97,7 +98,10 @@ def _by_expression(entry: Entry, shift: int) -> Entry | None:
 
 
 def _by_start(entry: Entry, series: Series, shift: int) -> Entry | None:
-    """Only where all its occurrences follow its start: not if its rule names their times, or ends at a date."""
+    """Only where all its occurrences follow its start: not if its rule names their times, or ends at a date.
+
+    A start that is written with an offset from UTC is not on the wall clock along which a move shifts.
+    """
     if entry.start is None or entry.start.utcoffset() or entry.schedule or entry.fixed_keys & {"start", "end"}:
         return None
     rules = [part for part in series.parts if isinstance(part, Recurrence)]

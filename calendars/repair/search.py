@@ -74,7 +74,7 @@ class Search:
         self._unproved: set[Meeting] = set()
         # The same, where that is because other clusters were taken to stand still.
         self._hemmed_in: set[Meeting] = set()
-        # Whether a choice was ruled out because it gave a person a new clash.
+        # Whether a single cluster had to give up a choice because it gave a person a new clash.
         self.has_spared_people = False
 
     @property

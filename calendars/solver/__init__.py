@@ -37,6 +37,7 @@ The modules read these of a sequence, whose times are all in UTC:
 
 A search ends in an overlap, in a proof that there is none, or at the work limit. That last leaves its pair undecided,
 which is never taken for clear.
+The one exception is a single occurrence against a recurring sequence, where the limit ends the whole sweep.
 """
 
 from calendars.solver.compare import Progress, compare_groups

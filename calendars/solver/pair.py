@@ -186,7 +186,8 @@ class _Search:
             if start < times.stop:
                 return start
             # The steps do not meet before `start`, so go on from the day whose window may hold it.
-            # The days between miss at every lag, and this day at the lags of this search, whose memory it is.
+            # No start on the days in between is inside any step of the holder, and none on this day is at our lags.
+            # The steps fall the same way one step period later, so those days will miss again for these lags.
             next_day = max(day + 1, (start - self._starter.closes) // DAY + 1)
             self._remember_missed(day, next_day)
             candidates >>= next_day - days.start

@@ -1,6 +1,6 @@
 """Finds the first overlap of every pair of series in a group, by giving each kind of sequence its own method.
 
-A sequence is single (one occurrence), daily (one start a day at most) or frequent (any other):
+A sequence is single (one occurrence), daily (at most one start a day, always at one time) or frequent (any other):
 
                 single               daily                 frequent
     single      one pass over time   `daily`, by index     `pair`
