@@ -51,7 +51,10 @@ def _with_following(first: Overlap, until: Instant) -> Iterator[Overlap]:
 
 
 def _overlap_of_same_pair(known: Overlap, since: Instant, until: Instant, *, under_way: bool) -> Overlap | None:
-    """The first that is found from `since` on: the work limit may hide an earlier one. `under_way` is as in `first_overlaps`."""
+    """The first that is found from `since` on: the work limit may hide an earlier one.
+
+    `under_way` is as in `first_overlaps`.
+    """
     if known.a is known.b:
         a = b = known.a
         group = [a]
