@@ -46,7 +46,7 @@ def undo(folder: Path, config: Path, yes: bool) -> None:
 def calendars_to_apply(inputs: "Inputs", changed: "Sequence[ChangedFile]") -> "list[Planned]":
     """All CalDAV calendars of the plan. Raises a `CoincideError` if the changes cannot be made in them."""
     from service.plans.caldav.applying import planned_calendars, require_applicable
-    from service.plans.changed_files import only_content
+    from service.sources.source import only_content
 
     assert inputs.config, "--apply goes with --config"
     remotes = _caldav_calendars(inputs.config)

@@ -18,7 +18,7 @@ from service.cli.options import InputOptions, ReadFlags
 from service.cli.output import ShowProgress
 from service.errors import DefinitionError
 from service.sources.local import local_files
-from service.sources.source import Source
+from service.sources.source import Source, only_content
 from service.times import duration_doubts, machine_zone, parse_duration
 
 if TYPE_CHECKING:
@@ -150,7 +150,7 @@ def _config_source(
     if not definition.is_fetched:
         return Source(
             [("", config.content)],
-            lambda files: config.with_content(_only_content(files)).schedule(name, tz),
+            lambda files: config.with_content(only_content(files)).schedule(name, tz),
             path,
             is_config=True,
         )
@@ -173,12 +173,6 @@ def _config_source(
     return Source(
         files, lambda contents: given.read(name, contents, config.tz, _progress_of_reading(name, show_progress)), path
     )
-
-
-def _only_content(files: Files) -> bytes:
-    [(_, content)] = files
-    assert isinstance(content, bytes)
-    return content
 
 
 def _progress_of_reading(name: str, show_progress: ShowProgress) -> Callable[[int], None]:

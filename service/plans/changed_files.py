@@ -55,13 +55,6 @@ def repaired(task: Task, sources: Mapping[str, Source], changes: Sequence[Change
     return changed
 
 
-def only_content(files: list[File]) -> bytes:
-    """The bytes of a calendar that is one file or one zip, as every stored or fetched calendar is."""
-    [(_, content)] = files
-    assert isinstance(content, bytes)
-    return content
-
-
 def _sharing_a_file(sources: Mapping[str, Source]) -> Iterable[list[str]]:
     """The names of the calendars, in groups. Several of a config may stand in one file."""
     groups: defaultdict[Hashable, list[str]] = defaultdict(list)

@@ -16,10 +16,10 @@ from service.config.rule import RuleDefinition
 from service.errors import DefinitionError
 from service.plans.answer import PlanJson, plan_json
 from service.plans.asking import PlanOptions, Task
-from service.plans.changed_files import ChangedFile, only_content, repaired
+from service.plans.changed_files import ChangedFile, repaired
 from service.plans.handover import Handover, PlanWithFilesJson
 from service.sources.bundles import pack_repaired
-from service.sources.source import Source
+from service.sources.source import Source, only_content
 from service.sources.stored_calendar import StoredCalendar, read_all
 
 _SUFFIXES = {"zip": ".zip", "ics": ".ics", "timer": ".timer", "manifests": ".yaml"}

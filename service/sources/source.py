@@ -16,3 +16,10 @@ class Source(NamedTuple):
     path: Path | None = None
     # Whether the one file is a config, in which the calendar is a list of `events` or a `cycle`.
     is_config: bool = False
+
+
+def only_content(files: list[File]) -> bytes:
+    """The bytes of a calendar that is one file or one zip, as every stored or fetched calendar is."""
+    [(_, content)] = files
+    assert isinstance(content, bytes)
+    return content
