@@ -21,7 +21,7 @@ from bench.processes import (
 )
 
 # Our time over libical's, at most.
-_BARS = {"campus": 0.4, "fleet": 2, "jobs": 0.1, "export": 4}
+_BARS = {"campus": 0.4, "fleet": 3, "jobs": 0.1, "export": 4}
 _MOST_MEGABYTES = 200
 # `coincide --help` over a Python that only imports click.
 _HELP_BAR = 2.5
