@@ -8,7 +8,7 @@ from random import Random
 from statistics import median
 
 from bench.cluster import cron_jobs
-from bench.processes import COINCIDE, FOLDER, built_libical, measure, print_head, print_row, workload
+from bench.processes import COINCIDE, FOLDER, built_libical, measure, median_ratio, print_head, print_row, workload
 from bench.workloads import START, calendar_text, event
 
 _BAR = 4
@@ -75,7 +75,7 @@ def main() -> None:
             (measure([COINCIDE, command[0], "--format", "json", *command[1:]], output), measure(yardstick, output))
             for _ in range(_RUNS)
         ]
-        ratio = median(ours.seconds / theirs.seconds for ours, theirs in turns)
+        ratio = median_ratio([ours for ours, _ in turns], [theirs for _, theirs in turns])
         megabytes = max(ours.megabytes for ours, _ in turns)
         print_row(name, f"{median(ours.seconds for ours, _ in turns):.2f} s, {megabytes:.0f} MB", f"{ratio:.1f}")
         if ratio > _BAR or megabytes >= _MOST_MEGABYTES:

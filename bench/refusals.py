@@ -8,7 +8,7 @@ from datetime import timedelta
 from pathlib import Path
 from statistics import median
 
-from bench.processes import COINCIDE, FOLDER, built_libical, measure, print_head, print_row, workload
+from bench.processes import COINCIDE, FOLDER, built_libical, measure, median_ratio, print_head, print_row, workload
 from bench.workloads import START, calendar_text, event
 from calendars import limits
 
@@ -79,7 +79,7 @@ def main() -> None:
     for name, write in _CASES.items():
         command: list[str | Path] = [COINCIDE, "check", _INPUTS / write.__name__, "--from", "2027-01-01"]
         turns = [(measure(command, output, refused=True), measure(yardstick, output)) for _ in range(_RUNS)]
-        ratio = median(ours.seconds / theirs.seconds for ours, theirs in turns)
+        ratio = median_ratio([ours for ours, _ in turns], [theirs for _, theirs in turns])
         seconds = median(ours.seconds for ours, _ in turns)
         megabytes = max(ours.megabytes for ours, _ in turns)
         print_row(name, f"{seconds:.2f} s, {megabytes:.0f} MB", f"{ratio:.1f}")

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 from calendars import Clash, Move, Plan
 from calendars.explain import describe
 from calendars.model import Recurrence
-from service.wire import series_json, span_json, warnings_json
+from service.wire import minutes_json, series_json, span_json, warnings_json
 from service.wire_types import SeriesJson, SpanJson, WarningJson
 
 
@@ -63,7 +63,6 @@ def plan_json(plan: Plan) -> PlanJson:
 def _move_json(move: Move) -> MoveJson:
     series = move.series
     first_part = series.parts[0]
-    minutes = move.shift.total_seconds() / 60
     repeats = len(series.parts) > 1 or isinstance(first_part, Recurrence)
     old_schedule, schedule = move.schedules or (None, None)
     origin = series.origin
@@ -71,7 +70,7 @@ def _move_json(move: Move) -> MoveJson:
         "calendar": series.calendar,
         "uid": series.uid,
         "summary": series.summary,
-        "shift_minutes": int(minutes) if minutes.is_integer() else minutes,
+        "shift_minutes": minutes_json(move.shift),
         "location": move.location,
         "old_location": first_part.details.location,
         "before": span_json(move.before),
